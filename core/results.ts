@@ -1,0 +1,83 @@
+// What commands return, and `--json` prints. Paths are relative to the root unless said otherwise.
+
+/** How a package came into the root. */
+export type Origin = "install" | "compile" | "diff" | "patch";
+
+/** A package, as `list`, `direct` and `orphan` give it. */
+export interface PackageInfo {
+  oid: string;
+  name: string;
+  /** Empty where the oid has none. */
+  version: string;
+  origin: Origin;
+  /** Asked for by the user, and not only needed by another package. */
+  direct: boolean;
+  /** When it last entered the root, in ISO 8601. */
+  time: string;
+  /** The names of the packages that it needs at run time. */
+  depends: string[];
+}
+
+/** One path of a package. */
+export interface FileInfo {
+  path: string;
+  kind: "file" | "folder" | "symlink";
+  mode: number;
+  uid: number;
+  gid: number;
+  size: number;
+  /** In ISO 8601. */
+  mtime: string;
+  /** Of a file's content. */
+  sha256?: string;
+  /** Of a symlink. */
+  target?: string;
+  /** The path that this one is a hard link to. */
+  link?: string;
+}
+
+/** Who owns a path. */
+export interface Ownership {
+  path: string;
+  /** The current owner first. Empty for a path that is there but unowned. */
+  owners: string[];
+}
+
+/** How the root differs from the ledger. */
+export interface Difference {
+  added: string[];
+  changed: string[];
+  missing: string[];
+}
+
+/** A user's file that was moved out of harm's way. */
+export interface SavedFile {
+  path: string;
+  /** Where it is now, as an absolute path. */
+  copy: string;
+}
+
+/** What a command that changes the root did or, with `dry`, would do. */
+export interface Outcome {
+  dry: boolean;
+  /** Packages that entered the root, dependencies first. */
+  installed: string[];
+  /** Packages that left it. */
+  removed: string[];
+  /** Packages that had to be built, build-only dependencies among them. */
+  built: string[];
+  /** Edited files that were saved before being replaced or removed. */
+  saved: SavedFile[];
+  /** Files that were taken over from another package, or from nobody (`from` is then absent). */
+  covered: { path: string; by: string; from?: string }[];
+  /** With `dry`, where it is known without a build: the paths that would be written and deleted. */
+  paths?: { write: string[]; delete: string[] };
+}
+
+/** The log of a package's latest build. */
+export interface BuildLog {
+  oid: string;
+  /** An absolute path. */
+  file: string;
+  text: string;
+}
