@@ -83,10 +83,15 @@ function lastStat(name: string): Child {
     size,
     mtime: (statx[28] + (statx[29] | 0) * 2 ** 32) * 1000 + Math.floor(statx[30] / 1e6),
     links: statx[4],
-    device: statx[34] * 2 ** 20 + statx[35],
+    device: deviceOf(statx[34], statx[35]),
     inode: statx[8] + statx[9] * 2 ** 32,
     stamp: stampOf(statx[8], statx[9], size, statx[24], statx[26]),
   };
+}
+
+/** As `makedev` packs them, so that the number is the one that `Deno.stat` gives. */
+function deviceOf(major: number, minor: number): number {
+  return (minor >>> 8) * 2 ** 20 + (major << 8 | minor & 0xff);
 }
 
 function lstat(libc: Libc, path: string): Stat | undefined {

@@ -5,22 +5,17 @@ import { kindOf, SET_ID, stampOf } from "./stat.ts";
 import type { Child, Disk, OpenFile, Stat } from "./types.ts";
 
 const fs = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
+// The clock that dates files can lag the system's by a timer tick.
+const SECOND_AND_A_TICK = 1020;
 const NOT_ASCII = /[\u0080-\uffff]/;
 const NOT_UTF8 = "is not UTF-8, which rs supports only on Linux with glibc and FFI allowed";
 
-/** The disk through the runtime's own calls. Its stamps see only milliseconds, and its names must be UTF-8. */
+/** The disk through the runtime's own calls. Names must be UTF-8, and `list` may wait up to a second. */
 export const portableDisk: Disk = {
   lstat,
   list,
   open: (path, how, mode = 0o644) => how === "read" ? openToRead(path) : create(path, mode),
-  readlink(path): string {
-    const target = attempt(`read the link ${path}`, () => Deno.readLinkSync(native(path)));
-    // A replacement character that stands for a stray byte is longer than that byte was.
-    if (target.includes("\ufffd") && new TextEncoder().encode(target).length !== lstat(path)?.size) {
-      throw failure(`read the link ${path}`, "EILSEQ", `its target ${NOT_UTF8}`);
-    }
-    return escaped(target);
-  },
+  readlink: (path) => escaped(attempt(`read the link ${path}`, () => Deno.readLinkSync(native(path)))),
   symlink: (target, path) => attempt(`create the link ${path}`, () => Deno.symlinkSync(native(target), native(path))),
   link: (from, to) => attempt(`link ${from} to ${to}`, () => Deno.linkSync(native(from), native(to))),
   rename: (from, to) => attempt(`rename ${from} to ${to}`, () => Deno.renameSync(native(from), native(to))),
@@ -53,6 +48,7 @@ function attempt<T>(doing: string, call: () => T): T {
     return call();
   } catch (error) {
     if (error instanceof RsError) throw error;
+    if (error instanceof Deno.errors.InvalidData) throw failure(doing, "EILSEQ", `a name ${NOT_UTF8}`);
     const code = errnoOf(error) ?? "UNKNOWN";
     throw failure(doing, code, reasonFor(code) ?? messageOf(error).replace(/ \(os error \d+\).*/s, ""));
   }
@@ -74,9 +70,14 @@ function escaped(name: string): string {
 }
 
 function lstat(path: string): Stat | undefined {
+  const info = examine(path);
+  return info && toStat(info);
+}
+
+function examine(path: string): Deno.FileInfo | undefined {
   return attempt(`examine ${path}`, () => {
     try {
-      return toStat(Deno.lstatSync(native(path)));
+      return Deno.lstatSync(native(path));
     } catch (error) {
       if (errnoOf(error) === "ENOENT" || errnoOf(error) === "ENOTDIR") return undefined;
       throw error;
@@ -87,17 +88,20 @@ function lstat(path: string): Stat | undefined {
 function toStat(info: Deno.FileInfo): Stat {
   const inode = info.ino ?? 0;
   const ctime = info.ctime?.getTime() ?? 0;
+  const mtime = info.mtime?.getTime() ?? 0;
+  // The runtime cuts ctime to whole seconds, so whatever else can tell a change takes the place of the fraction.
+  const rest = stampOf(info.mode ?? 0, info.uid ?? 0, mtime, info.gid ?? 0, info.birthtime?.getTime() ?? 0);
   return {
     kind: kindOf(info.mode ?? 0),
     mode: (info.mode ?? 0) & 0o7777,
     uid: info.uid ?? 0,
     gid: info.gid ?? 0,
     size: info.size,
-    mtime: info.mtime?.getTime() ?? 0,
+    mtime,
     links: info.nlink ?? 1,
     device: info.dev,
     inode,
-    stamp: stampOf(inode, inode / 2 ** 32, info.size, ctime / 1000, ctime % 1000 * 1e6),
+    stamp: stampOf(inode, inode / 2 ** 32, info.size, ctime / 1000, rest),
   };
 }
 
@@ -107,13 +111,20 @@ function list(folder: string): Child[] {
     return Array.from(Deno.readDirSync(native(folder)), ({ name }) => escaped(name));
   });
   return names.flatMap((name, index) => {
-    const stat = lstat(`${folder}/${name}`);
+    const info = examine(`${folder}/${name}`);
     // The runtime replaces stray bytes, which gives a name that is not there, or that of another file.
-    if (name.includes("\ufffd") && (!stat || names.indexOf(name) !== index)) {
+    if (name.includes("\ufffd") && (!info || names.indexOf(name) !== index)) {
       throw failure(`list ${folder}`, "EILSEQ", `the name ${name} ${NOT_UTF8}`);
     }
-    return stat ? [{ name, ...stat }] : [];
+    if (info?.ctime && !info.isDirectory) outwait(info.ctime);
+    return info ? [{ name, ...toStat(info) }] : [];
   });
+}
+
+/** Lets the second of a ctime run out, so that a later rewrite changes the stamp even if it keeps size and mtime. */
+function outwait(ctime: Date): void {
+  const left = ctime.getTime() + SECOND_AND_A_TICK - Date.now();
+  if (left > 0 && left <= SECOND_AND_A_TICK) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, left);
 }
 
 function remove(doing: string, path: string, folder: boolean): void {
