@@ -40,13 +40,29 @@ export function loadLibc(): Libc | undefined {
   if (Deno.build.os !== "linux" || !["x86_64", "aarch64"].includes(Deno.build.arch)) return undefined;
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return undefined;
   try {
-    const c = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+    const c = bindLazily();
+    // The newest of the calls (glibc 2.30): where it binds, the others will.
+    void c.getdents64;
     const location = c.__errno_location();
     // A plain array read leaves the runtime no call of its own in which to overwrite errno.
     return location ? { c, errno: new Int32Array(Deno.UnsafePointerView.getArrayBuffer(location, 4)) } : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** Binding a call compiles a stub for it, so each waits for its first use. */
+function bindLazily(): Libc["c"] {
+  const c = {};
+  for (const [name, signature] of Object.entries(SYMBOLS)) {
+    const get = (): unknown => {
+      const value = Deno.dlopen("libc.so.6", { [name]: signature }).symbols[name];
+      Object.defineProperty(c, name, { value });
+      return value;
+    };
+    Object.defineProperty(c, name, { get, configurable: true });
+  }
+  return c as Libc["c"];
 }
 
 /** Makes a call, again if a signal interrupts it, and throws "Cannot `verb` `what`" if it fails. */
