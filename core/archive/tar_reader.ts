@@ -54,7 +54,9 @@ export class TarReader {
 
   /** Parses the next bytes, and keeps no reference to them. What follows the end marker is ignored. */
   write(chunk: Uint8Array): void {
-    for (let at = 0; at < chunk.length && this.#zeroBlocks < 2;) {
+    for (let at = 0; at < chunk.length;) {
+      // Ignored bytes count too, or a compressed archive could trail them without end.
+      if (this.#zeroBlocks > 1) return this.#quota.admitBytes(chunk.length - at);
       const length = Math.min(chunk.length - at, this.#contentLeft || this.#paddingLeft || BLOCK - this.#filled);
       if (this.#contentLeft > 0) {
         this.#sink?.write(chunk.subarray(at, at + length));

@@ -20,15 +20,12 @@ const PAX_MEMBER: TarMember = {
   target: "",
 };
 
-let slab = new ArrayBuffer(0);
-let slabUsed = 0;
-
 /**
  * The blocks that go before a member's content: a ustar header, after a pax header if ustar cannot say it all.
  * The mtime is cut to whole seconds, only a file has a size, and a `special` is written as a FIFO.
  */
 export function tarHeader(member: TarMember): Uint8Array {
-  const header = newBlock();
+  const header = new Uint8Array(BLOCK);
   const overflow = fillHeader(header, member, TYPES[member.kind]);
   if (overflow === "") return header;
 
@@ -44,16 +41,6 @@ export function tarHeader(member: TarMember): Uint8Array {
 /** The zeros that go after a content of this size. They are shared: do not write to them. */
 export function tarPadding(size: number): Uint8Array {
   return TAR_END.subarray(0, paddingOf(size));
-}
-
-function newBlock(): Uint8Array {
-  // An allocation costs more than filling a header, so blocks are cut from a slab. None is handed out twice.
-  if (slabUsed === slab.byteLength) {
-    slab = new ArrayBuffer(64 * BLOCK);
-    slabUsed = 0;
-  }
-  slabUsed += BLOCK;
-  return new Uint8Array(slab, slabUsed - BLOCK, BLOCK);
 }
 
 /** Returns pax records for what did not fit. */

@@ -1,0 +1,71 @@
+import { disk } from "../disk/disk.ts";
+import { chunksOf, makeFolders } from "../disk/files.ts";
+import { checkAborted, messageOf, RsError } from "../error.ts";
+import { ByteReader } from "./byte_reader.ts";
+import { unzstd } from "./decoder.ts";
+import { runDecompressor } from "./decompressor.ts";
+import { type Format, formatOf } from "./format.ts";
+import { gunzip, gunzipSmall } from "./gzip.ts";
+import { type Pace, startPace } from "./pace.ts";
+import { SourceTree } from "./source_tree.ts";
+import { TarReader } from "./tar_reader.ts";
+import { unzip } from "./zip.ts";
+
+type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** How much of a tar is unpacked between chances to yield: at most 256 entries. */
+const STEP = 128 * 1024;
+
+/**
+ * Unpacks a tar or zip archive, whose format is told by its content, into the new empty folder `into`. After a failure,
+ * what was written stays there for the caller to remove.
+ *
+ * @returns The source's top folder: the archive's single top-level folder if it has just one, else `into`.
+ */
+export async function unpack(archive: string, into: string, signal?: AbortSignal): Promise<string> {
+  const pace = startPace(signal);
+  await pace();
+  if (!disk.lstat(archive)) throw new RsError("not-found", `Cannot unpack ${archive}: it does not exist`);
+  try {
+    const { format, small } = inspect(archive);
+    makeFolders(into);
+    using tree = new SourceTree(into);
+    if (format === "zip") await unzip(archive, tree, pace);
+    else await untar(small ? [small] : decompress(format, chunksOf(archive)), tree, pace);
+    return tree.finish();
+  } catch (error) {
+    if (signal) checkAborted(signal);
+    const { code, details, cause } = error instanceof RsError ? error : new RsError("io", "", {}, error);
+    const reason = messageOf(error).replace(/^Cannot/, "cannot");
+    throw new RsError(code, `Cannot unpack ${archive}: ${reason}`, details, cause);
+  }
+}
+
+/** The archive's format, and for a small gzip file its whole tar. */
+function inspect(archive: string): { format: Format; small?: Uint8Array } {
+  using input = new ByteReader(chunksOf(archive));
+  const head = input.peek();
+  const format = formatOf(head);
+  if (format !== "gzip") return { format };
+  const file = input.take(head.length);
+  return { format, small: input.atEnd ? gunzipSmall(file) : undefined };
+}
+
+function decompress(format: Exclude<Format, "zip">, chunks: Iterable<Uint8Array>): Chunks {
+  if (format === "tar") return chunks;
+  if (format === "gzip") return gunzip(chunks);
+  if (format === "zstd") return unzstd(chunks);
+  return runDecompressor(format, chunks);
+}
+
+/** Reads on past the tar's end marker, since the compressor's checksum comes last. */
+async function untar(chunks: Chunks, tree: SourceTree, pace: Pace): Promise<void> {
+  const reader = new TarReader((member) => tree.add(member));
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at += STEP) {
+      reader.write(chunk.subarray(at, at + STEP));
+      await pace();
+    }
+  }
+  reader.end();
+}
