@@ -1,0 +1,52 @@
+import type { Root } from "../mod.ts";
+import type { FlagKey } from "./flags.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** One row of the command table. */
+export interface Command {
+  /** One word, or two with a space between. */
+  name: string;
+  /** Its heading in the overview. */
+  group: string;
+  /** Its arguments, as help shows them. */
+  usage: string;
+  summary: string;
+  /** The least and the most arguments. */
+  count: [number, number];
+  /** The flags that it heeds, besides those that every command does. */
+  flags: FlagKey[];
+  /** Command lines without the leading `rs`, each with what it does. */
+  examples: [line: string, meaning: string][];
+  /**
+   * `changes`: a signal cancels it, so that it can roll back. `program`: its arguments are another program's command
+   * line, and that program gets the terminal's signals. `reads`: a signal simply ends it.
+   */
+  effect: "reads" | "changes" | "program";
+  /** Its code, loaded only when it runs. */
+  load(): Promise<{ run: Run }>;
+}
+
+/** What a command works with. */
+export interface Context {
+  args: string[];
+  terminal: Terminal;
+  /** The root, opened on first use with the flags, the progress display and the abort signal. */
+  open(): Promise<Root>;
+}
+
+/** What a command has to say. It is printed once the root is closed, so that a pager holds nothing open. */
+export interface Report {
+  /** What `--json` prints. Without it, the flag changes nothing. */
+  value?: unknown;
+  /** What stdout gets otherwise. Control characters are made visible on the way out. */
+  lines(): string[];
+  /** A remark for stderr, left out with `--json`. */
+  note?: string;
+  /** Whether a terminal gets it through the pager. */
+  paged?: boolean;
+  /** The exit status. Default: 0. */
+  status?: number;
+}
+
+/** The code of a command. */
+export type Run = (context: Context) => Report | Promise<Report>;

@@ -1,0 +1,36 @@
+import type { Command } from "./command.ts";
+import { suggest } from "./suggest.ts";
+import { UsageError } from "./usage_error.ts";
+
+/** The command that the first two words name, or else the first. */
+export function findCommand(words: string[], commands: Command[]): Command | undefined {
+  const named = (length: number): Command | undefined =>
+    commands.find(({ name }) => name === words.slice(0, length).join(" ") && name.split(" ").length === length);
+  return named(2) ?? named(1);
+}
+
+/** The two-word commands that begin with a word. */
+export function familyOf(word: string, commands: Command[]): Command[] {
+  return commands.filter(({ name }) => name.startsWith(`${word} `));
+}
+
+/** The refusal of words that name no command. */
+export function unknownCommand(words: string[], commands: Command[]): UsageError {
+  const family = familyOf(words[0], commands).map(({ name }) => name.split(" ")[1]);
+  if (family.length === 0) {
+    const meant = suggest(words[0], commands.map(({ name }) => name.split(" ")[0])) ??
+      commands.find(({ name }) => name.endsWith(` ${words[0]}`))?.name;
+    const hint = meant === undefined ? "rs help lists the commands." : `Did you mean rs ${meant}?`;
+    return new UsageError(`Unknown command "${words[0]}"`, hint);
+  }
+  const choices = `Choose one of: ${family.join(", ")}.`;
+  if (words.length === 1) return new UsageError(`rs ${words[0]} needs a second word`, choices);
+  const meant = suggest(words[1], family);
+  const hint = meant === undefined ? choices : `Did you mean rs ${words[0]} ${meant}?`;
+  return new UsageError(`Unknown command "${words[0]} ${words[1]}"`, hint);
+}
+
+/** How a command is typed, such as `rs tag OID`. */
+export function synopsis({ name, usage }: Command): string {
+  return `rs ${name} ${usage}`.trimEnd();
+}

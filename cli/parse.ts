@@ -1,0 +1,105 @@
+import type { Command } from "./command.ts";
+import { COMMANDS } from "./commands.ts";
+import { FLAG_KEYS, type FlagKey, flagName, FLAGS, type FlagValues, spellings } from "./flags.ts";
+import { findCommand, synopsis, unknownCommand } from "./lookup.ts";
+import { suggest } from "./suggest.ts";
+import { UsageError } from "./usage_error.ts";
+
+/** A command line, understood. */
+export interface Invocation {
+  command: Command;
+  args: string[];
+  flags: FlagValues;
+}
+
+/** Reads a command line, or throws a {@linkcode UsageError}. `--help`, or no command at all, means `help`. */
+export function parse(argv: readonly string[], commands: Command[] = COMMANDS): Invocation {
+  const { words, flags } = separate(argv, commands);
+  const command = findCommand(words, commands);
+  if (words.length === 0 || flags.help) {
+    return parse(["help", "--", ...command?.name.split(" ") ?? words.slice(0, 2)], commands);
+  }
+  if (!command) throw unknownCommand(words, commands);
+  const args = words.slice(command.name.split(" ").length);
+  checkFlags(command, flags, commands);
+  checkCount(command, args);
+  return { command, args, flags };
+}
+
+function separate(argv: readonly string[], commands: Command[]): { words: string[]; flags: FlagValues } {
+  const words: string[] = [];
+  const flags: FlagValues = {};
+  const rest = [...argv];
+  for (let word = rest.shift(); word !== undefined && word !== "--"; word = rest.shift()) {
+    if (looksLikeFlag(word)) {
+      readFlag(word, rest, flags);
+      continue;
+    }
+    const startsProgram = findCommand(words, commands)?.effect === "program";
+    words.push(word);
+    if (startsProgram) break;
+  }
+  return { words: words.concat(rest), flags };
+}
+
+function looksLikeFlag(word: string): boolean {
+  return word.startsWith("-") && word !== "-";
+}
+
+/** Adds one flag to `flags`, taking its value from the front of `rest` unless it is attached. */
+function readFlag(word: string, rest: string[], flags: FlagValues): void {
+  const [name, attached] = splitFlag(word);
+  const key = FLAG_KEYS.find((key) => spellings(key).includes(name));
+  if (key === undefined) throw unknownFlag(word.split("=")[0]);
+  const { kind, repeatable, value: placeholder } = FLAGS[key];
+  if (kind === "switch") {
+    // `=false` is how a flag overrides a switch that the profile turns on.
+    if (attached !== undefined && attached !== "true" && attached !== "false") {
+      throw word.startsWith("--")
+        ? new UsageError(`${name} takes no value but true or false, not "${attached}"`)
+        : unknownFlag(word);
+    }
+    Object.assign(flags, { [key]: attached !== "false" });
+    return;
+  }
+  const text = attached ?? (rest.length > 0 && !looksLikeFlag(rest[0]) ? rest.shift() : undefined);
+  // An empty value is most often an unset shell variable, and must not fall back to the default root.
+  if (!text) throw new UsageError(`${name} needs a value`, `Write ${flagName(key)}=${placeholder}.`);
+  const value = kind === "count" ? toCount(name, text) : text;
+  Object.assign(flags, { [key]: repeatable ? [flags[key] ?? [], value].flat() : value });
+}
+
+/** Splits `--name=value`, `-j4` or `-j=4`. */
+function splitFlag(word: string): [name: string, value?: string] {
+  if (!word.startsWith("--")) return word.length === 2 ? [word] : [word.slice(0, 2), word.slice(2).replace(/^=/, "")];
+  const equals = word.indexOf("=");
+  return equals < 0 ? [word] : [word.slice(0, equals), word.slice(equals + 1)];
+}
+
+function toCount(name: string, text: string): number {
+  const count = Number(text);
+  if (/^\d+$/.test(text) && count > 0 && Number.isSafeInteger(count)) return count;
+  throw new UsageError(`${name} needs a whole number above 0, not "${text}"`);
+}
+
+function unknownFlag(name: string): UsageError {
+  const meant = suggest(name, FLAG_KEYS.map(flagName));
+  const hint = meant === undefined ? "rs help COMMAND lists a command's flags." : `Did you mean ${meant}?`;
+  return new UsageError(`Unknown flag ${name}`, hint);
+}
+
+function checkFlags(command: Command, flags: FlagValues, commands: Command[]): void {
+  const misleads = (key: FlagKey): boolean =>
+    Boolean(flags[key]) && !FLAGS[key].general && !command.flags.includes(key);
+  const key = FLAG_KEYS.find(misleads);
+  if (key === undefined) return;
+  const takers = commands.filter(({ flags }) => flags.includes(key)).map(({ name }) => name);
+  throw new UsageError(`rs ${command.name} does not take ${flagName(key)}`, `It is a flag of: ${takers.join(", ")}.`);
+}
+
+function checkCount(command: Command, args: string[]): void {
+  const [least, most] = command.count;
+  const hint = `Usage: ${synopsis(command)}`;
+  if (args.length < least) throw new UsageError(`rs ${command.name} needs ${command.usage}`, hint);
+  if (args.length > most) throw new UsageError(`Too many arguments for rs ${command.name}: "${args[most]}"`, hint);
+}

@@ -1,0 +1,127 @@
+import type { Options, RsEvent } from "../../mod.ts";
+import { type Paint, painter } from "../render/colour.ts";
+import { linesOf, visible } from "../render/visible.ts";
+import { duration } from "../render/words.ts";
+import { canDraw, type Terminal } from "../terminal.ts";
+import { type Build, frame } from "./frame.ts";
+import { Screen } from "./screen.ts";
+
+/** Output that goes this far without a newline is printed anyway, so that it cannot pile up. */
+const LONGEST_LINE = 16_384;
+
+/** Shows a command's events on stderr: live on a terminal, else as plain lines. */
+export class Progress implements AsyncDisposable {
+  /** Set once the root is open, since the profile has a say. */
+  options: Pick<Options, "verbose" | "noPager"> = {};
+  readonly #terminal: Terminal;
+  readonly #signal: AbortSignal;
+  readonly #screen: Screen;
+  readonly #paint: Paint;
+  readonly #builds = new Map<string, Build>();
+  /** Each build's output since its last newline. */
+  readonly #unended = new Map<string, string>();
+  readonly #finished = new AbortController();
+  #reviews: Promise<unknown> = Promise.resolve();
+
+  constructor(terminal: Terminal, signal: AbortSignal) {
+    this.#terminal = terminal;
+    this.#signal = signal;
+    this.#screen = new Screen(terminal);
+    this.#paint = painter(terminal);
+  }
+
+  /** Shows one event. */
+  show(event: RsEvent): void {
+    switch (event.type) {
+      case "locked":
+        return this.#say(`Waiting for process ${event.pid} (${event.command}), which is changing this root`);
+      case "download":
+        return this.#say(`Downloading ${event.url.replace(/^(\w+:\/\/)[^/?#]*@/, "$1")}`);
+      case "warning":
+        return this.#warn(linesOf(event.message));
+      case "step":
+        return this.#enter(event.oid, event.step, false);
+      case "waiting":
+        return this.#enter(event.oid, `waiting for ${event.requests.join(", ")}`, true);
+      case "output":
+        return this.#output(event.oid, event.text);
+      case "installed":
+        return this.#end(event.oid, event.from === "build" ? "built" : `from the ${event.from}`, true);
+      case "stopped":
+        return this.#end(event.oid, "stopped", false);
+    }
+  }
+
+  /** Asks whether a build goes on. Reviews take turns, and have the terminal to themselves. */
+  review(oid: string, output: string): Promise<boolean> {
+    const signal = AbortSignal.any([this.#signal, this.#finished.signal]);
+    const verdict = this.#reviews.then(async () => {
+      const { review } = await import("./review.ts");
+      if (signal.aborted) return false;
+      using _pause = this.#screen.pause();
+      return await review(oid, output, this.#terminal, { noPager: this.options.noPager, signal });
+    });
+    this.#reviews = verdict.catch(() => {});
+    return verdict;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    // A question that nobody waits for is withdrawn, but an open pager keeps the terminal until it is closed.
+    this.#finished.abort();
+    await this.#reviews;
+    for (const oid of this.#unended.keys()) this.#flush(oid);
+    await this.#screen[Symbol.asyncDispose]();
+  }
+
+  get #live(): boolean {
+    return canDraw(this.#terminal) && !this.options.verbose && !this.#screen.broken;
+  }
+
+  #say(line: string): void {
+    this.#screen.print([visible(line)]);
+  }
+
+  #warn(lines: string[]): void {
+    const label = this.#paint("yellow", "warning:");
+    this.#screen.print(lines.map((line, index) => `${index === 0 ? label : " "} ${visible(line)}`));
+  }
+
+  #enter(oid: string, step: string, waiting: boolean): void {
+    this.#flush(oid);
+    this.#builds.set(oid, { oid, step, waiting, since: this.#builds.get(oid)?.since ?? performance.now() });
+    if (!this.#live) return this.#say(`${oid}: ${step}`);
+    this.#screen.animate(() =>
+      frame([...this.#builds.values()], performance.now(), this.#terminal.size().rows - 2, this.#paint)
+    );
+  }
+
+  #end(oid: string, how: string, succeeded: boolean): void {
+    this.#flush(oid);
+    const build = this.#builds.get(oid);
+    this.#builds.delete(oid);
+    const text = build && how === "built" ? `built in ${duration(performance.now() - build.since)}` : how;
+    if (!this.#live) return this.#say(`${oid}: ${text}`);
+    const mark = succeeded ? this.#paint("green", "✓") : this.#paint("red", "✗");
+    this.#screen.print([`${mark} ${visible(oid)}  ${this.#paint("dim", text)}`]);
+  }
+
+  #output(oid: string, text: string): void {
+    if (!this.options.verbose) return;
+    const lines = ((this.#unended.get(oid) ?? "") + text).split(/\r?\n/);
+    const rest = lines.pop() ?? "";
+    this.#unended.set(oid, rest);
+    this.#quote(oid, lines);
+    if (rest.length > LONGEST_LINE) this.#flush(oid);
+  }
+
+  #flush(oid: string): void {
+    const rest = this.#unended.get(oid);
+    this.#unended.delete(oid);
+    if (rest) this.#quote(oid, [rest]);
+  }
+
+  #quote(oid: string, lines: string[]): void {
+    const prefix = this.#paint("dim", `${visible(oid)} │`);
+    this.#screen.print(lines.map((line) => `${prefix} ${visible(line)}`));
+  }
+}

@@ -1,0 +1,53 @@
+// Control characters but the tab, marks that break or reorder a line, and the stand-ins for bytes that are not UTF-8.
+const UNSAFE = /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069\uef80-\uefff]/gu;
+
+const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
+
+/** Text as one line that cannot steer a terminal: what is unsafe in it becomes `\n`, `\x1b` or `\u202e`. */
+export function visible(text: string): string {
+  return text.replace(UNSAFE, (character) => {
+    const byte = byteOf(character);
+    return NAMED[character] ?? (byte === undefined ? unicodeEscape(character) : `\\x${hex(byte, 2)}`);
+  });
+}
+
+/** Lines, each made visible and ended. */
+export function visibleLines(lines: string[]): string {
+  return lines.map((line) => `${visible(line)}\n`).join("");
+}
+
+/** A value as JSON that parses back to the same, and is safe on a terminal. */
+export function visibleJson(value: unknown): string {
+  // Within strings, `stringify` has escaped the newlines, but nothing above U+001F.
+  const json = JSON.stringify(value, null, 2);
+  return `${json.replace(UNSAFE, (character) => character === "\n" ? character : unicodeEscape(character))}\n`;
+}
+
+/** Splits text into runs that are safe to print and, between them, the bytes of what is not. */
+export function safeRuns(text: string): (string | number[])[] {
+  return text.split(new RegExp(`(${UNSAFE.source})`, "u")).map((part, index) => {
+    if (index % 2 === 0) return part;
+    const byte = byteOf(part);
+    return byte === undefined ? [...new TextEncoder().encode(part)] : [byte];
+  }).filter((part) => part !== "");
+}
+
+/** The lines of a program's output. */
+export function linesOf(text: string): string[] {
+  return text === "" ? [] : text.replace(/\r?\n$/, "").split(/\r?\n/);
+}
+
+/** The one byte that a character is, or stands in for. */
+function byteOf(character: string): number | undefined {
+  const code = character.charCodeAt(0);
+  if (code < 0x80) return code;
+  return code >= 0xef80 ? code - 0xef00 : undefined;
+}
+
+function unicodeEscape(character: string): string {
+  return `\\u${hex(character.charCodeAt(0), 4)}`;
+}
+
+function hex(code: number, digits: number): string {
+  return code.toString(16).padStart(digits, "0");
+}

@@ -1,0 +1,21 @@
+/** A number with its noun, such as `2 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A span of time, such as `4.2s` or `3m07s`. */
+export function duration(milliseconds: number): string {
+  const tenths = Math.floor(milliseconds / 100);
+  if (tenths < 600) return `${(tenths / 10).toFixed(1)}s`;
+  return `${Math.floor(tenths / 600)}m${String(Math.floor(tenths / 10) % 60).padStart(2, "0")}s`;
+}
+
+/** The length of the longest text. */
+export function widest(texts: string[]): number {
+  return texts.reduce((width, text) => Math.max(width, text.length), 0);
+}
+
+/** A word as sh reads it back. */
+export function shellWord(word: string): string {
+  return /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

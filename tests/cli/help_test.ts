@@ -1,0 +1,43 @@
+import assert from "node:assert/strict";
+import { COMMANDS } from "../../cli/commands.ts";
+import { FLAG_KEYS, flagName, FLAGS, spellings } from "../../cli/flags.ts";
+import { synopsis } from "../../cli/lookup.ts";
+import { parse } from "../../cli/parse.ts";
+import { helpLines } from "../../cli/render/help.ts";
+
+const reference = Deno.readTextFileSync(new URL("../../docs/commands.md", import.meta.url));
+
+Deno.test("the overview names every command", () => {
+  const lines = helpLines([], COMMANDS);
+  for (const { name } of COMMANDS) assert.ok(lines.some((line) => line.startsWith(`  ${name} `)), name);
+});
+
+Deno.test("every command has code, and examples that are valid uses of it", async () => {
+  for (const command of COMMANDS) {
+    assert.equal(typeof (await command.load()).run, "function");
+    assert.notEqual(command.examples.length, 0, command.name);
+    const help = helpLines(command.name.split(" "), COMMANDS).join("\n");
+    for (const [line] of command.examples) {
+      assert.equal(parse(line.split(" ")).command, command, line);
+      assert.ok(help.includes(`rs ${line}`), line);
+    }
+  }
+});
+
+Deno.test("every flag is in some command's help, and no spelling means two", () => {
+  const help = COMMANDS.flatMap(({ name }) => helpLines(name.split(" "), COMMANDS)).join("\n");
+  for (const key of FLAG_KEYS) assert.match(help, new RegExp(`^  ${flagName(key)}[ ,]`, "m"));
+  const all = FLAG_KEYS.flatMap(spellings);
+  assert.equal(new Set(all).size, all.length);
+});
+
+Deno.test("the reference has every command and flag", () => {
+  for (const command of COMMANDS) assert.ok(reference.includes(`| \`${synopsis(command)}\``), command.name);
+  for (const key of FLAG_KEYS) {
+    const { value, general } = FLAGS[key];
+    const cell = spellings(key).map((name) => `\`${value ? `${name} ${value}` : name}\``).join(", ");
+    const takers = COMMANDS.filter(({ flags }) => flags.includes(key)).map(({ name }) => name).join(", ");
+    const row = general ? `| ${cell} |` : `| ${cell} | ${takers} |`;
+    assert.ok(reference.replace(/ +/g, " ").includes(row), row);
+  }
+});

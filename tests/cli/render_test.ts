@@ -1,0 +1,106 @@
+import assert from "node:assert/strict";
+import { errorText } from "../../cli/render/error.ts";
+import { exportLines } from "../../cli/render/exports.ts";
+import { fileLines } from "../../cli/render/files.ts";
+import { outcomeReport } from "../../cli/render/outcome.ts";
+import { visible, visibleJson, visibleLines } from "../../cli/render/visible.ts";
+import { RsError } from "../../core/error.ts";
+import { has } from "../support/tools.ts";
+import { IDLE } from "./fake_root.ts";
+import { fakeTerminal } from "./fake_terminal.ts";
+
+Deno.test("control characters and raw bytes are made visible, and other text is left alone", () => {
+  assert.equal(visible("a\x1b[2J\n\r\x7f\x9b\u202e\uefff"), String.raw`a\x1b[2J\n\r\x7f\u009b\u202e\xff`);
+  assert.equal(visible("naïve\t日本語 🙂"), "naïve\t日本語 🙂");
+});
+
+Deno.test("JSON keeps such text exactly, in printable characters", () => {
+  const value = { path: "a\n\x1b\x7f\x9b\u202e\uefff" };
+  assert.deepEqual(JSON.parse(visibleJson(value)), value);
+  assert.match(visibleJson(value), /^[ -~\n]+$/);
+});
+
+Deno.test("a build failure shows its cause apart from its victims", () => {
+  const error = new RsError("build", "Cannot build XML-Parser-2.46: configure failed (exit 1)", {
+    output: ["\x1b[1mexpat.h: No such file"],
+    neededBy: ["XML::SAX::Expat", "XML::Simple"],
+    log: "XML-Parser",
+    unchanged: true,
+    others: [new RsError("not-found", "No recipe for helo", { hint: "Did you mean hello?", unchanged: true })],
+  });
+  assert.deepEqual(errorText(error, fakeTerminal()).split("\n"), [
+    "error: Cannot build XML-Parser-2.46: configure failed (exit 1)",
+    "  │ \\x1b[1mexpat.h: No such file",
+    "  needed by: XML::SAX::Expat ← XML::Simple (you asked for it)",
+    "  full log:  rs log XML-Parser",
+    "error: No recipe for helo",
+    "  Did you mean hello?",
+    "  The root is unchanged.",
+    "",
+  ]);
+});
+
+Deno.test("any other error is one line, with a stack only under RS_DEBUG", () => {
+  assert.equal(errorText(new TypeError("a\nb"), fakeTerminal()), "error: a\\nb\n");
+  assert.match(errorText(new TypeError("a"), fakeTerminal({ env: { RS_DEBUG: "1" } })), /at .*render_test\.ts/);
+});
+
+Deno.test("colour needs a terminal, and yields to NO_COLOR and TERM=dumb", () => {
+  const text = (env: Record<string, string>): string => errorText("x", fakeTerminal({ tty: true, env }));
+  assert.equal(text({}), "\x1b[31merror:\x1b[0m x\n");
+  assert.equal(text({ NO_COLOR: "1" }), "error: x\n");
+  assert.equal(text({ TERM: "dumb" }), "error: x\n");
+});
+
+Deno.test("an outcome lists every saved file, and counts many that were taken over", () => {
+  const covered = [..."123456"].map((path) => ({ path, by: "b-2", from: "a-1" }));
+  const saved = [{ path: "etc/x", copy: "/r/.rs/saved/x" }];
+  const outcome = { ...IDLE, installed: ["b-2"], saved, covered: [...covered, { path: "bin/x", by: "b-2" }] };
+  assert.deepEqual(outcomeReport(outcome).lines(), [
+    "Installed b-2",
+    "b-2 took over 6 files from a-1:",
+    "  1",
+    "  2",
+    "  3",
+    "  and 3 more",
+    "b-2 took over 1 unowned file:",
+    "  bin/x",
+    "Saved your etc/x as /r/.rs/saved/x",
+  ]);
+  assert.deepEqual(outcomeReport(IDLE).lines(), ["Nothing to do."]);
+});
+
+Deno.test("a dry outcome is a plan", () => {
+  const plan = { ...IDLE, dry: true, removed: ["a-1"], paths: { write: ["x"], delete: ["y"] } };
+  assert.deepEqual(outcomeReport(plan).lines(), ["Would remove a-1", "  write  x", "  delete y"]);
+});
+
+Deno.test("files are listed with their modes and links", () => {
+  const base = { uid: 0, gid: 0, size: 1, mtime: "2020-01-02T03:04:05.000Z" };
+  assert.deepEqual(
+    fileLines([
+      { ...base, path: "tmp", kind: "folder", mode: 0o1777 },
+      { ...base, path: "su", kind: "file", mode: 0o6745, size: 120, link: "a" },
+      { ...base, path: "l", kind: "symlink", mode: 0o777, target: "su" },
+    ]),
+    [
+      "drwxrwxrwt 0:0   - 2020-01-02 03:04 tmp",
+      "-rwsr-Sr-x 0:0 120 2020-01-02 03:04 su link to a",
+      "lrwxrwxrwx 0:0   1 2020-01-02 03:04 l -> su",
+    ],
+  );
+});
+
+for (const [shell, load] of [["sh", 'eval "$1"'], ["fish", "echo $argv[2] | source"]]) {
+  Deno.test(`${shell} reads exported values back exactly`, { ignore: !has(shell) }, () => {
+    const text = "/a b'c\"$(echo no)`echo no`\\:~/é*\t\x1b1\n\u202e\n";
+    const script = visibleLines(exportLines({ X_PATH: `${text}\uefff`, EMPTY: "" }, `/bin/${shell}`));
+    const args = [...shell === "fish" ? ["--no-config"] : [], "-c", `${load}; printenv X_PATH EMPTY`, shell, script];
+    const { stdout } = new Deno.Command(shell, { args }).outputSync();
+    assert.deepEqual([...stdout], [...new TextEncoder().encode(text), 0xff, 0x0a, 0x0a]);
+  });
+}
+
+Deno.test("a variable's name cannot carry shell text", () => {
+  assert.throws(() => exportLines({ "A;B": "" }), /cannot set a variable/);
+});
