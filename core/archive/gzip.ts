@@ -5,8 +5,8 @@ import { Decoder } from "./decoder.ts";
 const MAGIC = [0x1f, 0x8b];
 const FLAGS = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
 const DEFLATE = 8;
-/** Deflate can grow a thousandfold, so this bounds a step's output to about 32 MiB. */
-const PIECE = 32 * 1024;
+/** Deflate can grow a thousandfold, so this bounds a step's output to about 8 MiB. */
+const PIECE = 8 * 1024;
 const SMALL_CONTENT = 16 * 2 ** 20;
 
 /** Unpacks a whole file in one call. Undefined if it is large or in any way odd: {@linkcode gunzip} then decides. */

@@ -4,30 +4,7 @@ import type { Pace } from "./pace.ts";
 import { checkRecordSize, Quota } from "./quota.ts";
 import type { Entry, SourceTree } from "./source_tree.ts";
 import type { MemberSink } from "./tar_format.ts";
-
-/** What is used of yauzl, which ships no types. */
-interface Yauzl {
-  openPromise(path: string, options: { decodeStrings: false; autoClose: false }): Promise<ZipFile>;
-  getFileNameLowLevel(flags: number, name: Uint8Array, extraFields: ZipEntry["extraFields"], strict: false): string;
-}
-
-interface ZipFile {
-  eachEntry(): AsyncIterable<ZipEntry>;
-  openReadStreamPromise(entry: ZipEntry): Promise<AsyncIterable<Uint8Array>>;
-  close(): void;
-}
-
-interface ZipEntry {
-  fileNameRaw: Uint8Array;
-  extraFields: { id: number }[];
-  generalPurposeBitFlag: number;
-  versionMadeBy: number;
-  externalFileAttributes: number;
-  uncompressedSize: number;
-  crc32: number;
-  getLastModDate(): Date;
-  isEncrypted(): boolean;
-}
+import { loadYauzl, openZip, type Yauzl, type ZipEntry, type ZipFile } from "./yauzl.ts";
 
 const UNIX_HOSTS = [3, 19];
 const UNIX_KINDS: Record<number, Entry["kind"] | undefined> = { 0: "file", 4: "folder", 8: "file", 10: "symlink" };
@@ -36,11 +13,11 @@ const UNICODE_PATH_FIELD = 0x7075;
 
 /** Writes a zip file's entries into the tree. Errors are bare causes. */
 export async function unzip(archive: string, tree: SourceTree, pace: Pace): Promise<void> {
-  const yauzl: Yauzl = (await import("npm:yauzl@3.4.0")).default;
+  const yauzl = await loadYauzl();
   const quota = new Quota();
-  let zip: ZipFile | undefined;
+  using file = Deno.openSync(archive);
   try {
-    zip = await yauzl.openPromise(archive, { decodeStrings: false, autoClose: false });
+    const zip = await openZip(yauzl, file);
     for await (const stored of zip.eachEntry()) {
       await pace();
       const entry = describe(stored, nameOf(stored, yauzl));
@@ -55,8 +32,6 @@ export async function unzip(archive: string, tree: SourceTree, pace: Pace): Prom
     const reason = messageOf(error);
     if (/truncated/.test(reason)) throw new RsError("bad-archive", "it is truncated", {}, error);
     throw new RsError("bad-archive", `its zip data cannot be read (${reason})`, {}, error);
-  } finally {
-    zip?.close();
   }
 }
 

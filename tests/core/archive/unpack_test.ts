@@ -203,6 +203,11 @@ Deno.test("a zip with a wrong CRC, or cut short, is refused", async () => {
   await refused(zip({ name: "a" }).subarray(0, -5), "it is truncated");
 });
 
+Deno.test("a zip64 offset far past the end is refused", async () => {
+  const locator = join("PK\x06\x07\0\0\0\0", "\x7f".repeat(8), "\x01\0\0\0");
+  await refused(join("PK\x03\x04", locator, zip()), "zip data cannot be read");
+});
+
 Deno.test("zip64 unpacks with its times, and an encrypted zip is refused", { ignore: !has("zip") }, async () => {
   using temp = tempFolder();
   Deno.writeTextFileSync(`${temp.path}/a`, "one");
