@@ -1,3 +1,5 @@
+import type { Outcome } from "./results.ts";
+
 /** The stable reasons for which rs fails. Later releases may add to them. */
 export type ErrorCode =
   | "usage" // wrong arguments or options
@@ -31,6 +33,10 @@ export interface ErrorDetails {
   neededBy?: string[];
   /** The name that `rs log` takes to show the whole log. */
   log?: string;
+  /** The failed build's folder, where it was kept. */
+  folder?: string;
+  /** With `keepGoing`: what was committed in spite of the failure. */
+  outcome?: Outcome;
   /** Whether the root was left, or put back, as it was. */
   unchanged?: boolean;
   /** Independent failures of the same command. */

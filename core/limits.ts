@@ -12,4 +12,6 @@ export const LIMITS = {
   recordBytes: 8 * 2 ** 20,
   /** Bytes of one build's output that its log keeps. */
   logBytes: 64 * 2 ** 20,
+  /** Bytes of unrecorded files that capture by scanning copies, so that an install cannot destroy them. */
+  scanCopyBytes: 2 * 2 ** 30,
 } as const;

@@ -82,6 +82,7 @@ function lastStat(name: string): Child {
     gid: statx[6],
     size,
     mtime: (statx[28] + (statx[29] | 0) * 2 ** 32) * 1000 + Math.floor(statx[30] / 1e6),
+    ctime: statx[24] * 1000 + statx[26] / 1e6,
     links: statx[4],
     device: deviceOf(statx[34], statx[35]),
     inode: statx[8] + statx[9] * 2 ** 32,

@@ -98,6 +98,7 @@ function toStat(info: Deno.FileInfo): Stat {
     gid: info.gid ?? 0,
     size: info.size,
     mtime,
+    ctime,
     links: info.nlink ?? 1,
     device: info.dev,
     inode,

@@ -11,6 +11,8 @@ export interface Stat {
   size: number;
   /** Whole milliseconds since the epoch. */
   mtime: number;
+  /** Milliseconds since the epoch, as finely as the system tells. */
+  ctime: number;
   links: number;
   device: number;
   inode: number;
@@ -34,7 +36,7 @@ export interface OpenFile extends Disposable {
 
 /**
  * The system calls that rs makes on users' files. Paths and link targets are strings as `names.ts` escapes them, so
- * any bytes survive. Only `open` for reading and `chmod` follow a final symlink.
+ * any bytes survive. Only `open` for reading, `chmod` and the syncs follow a final symlink.
  *
  * A failure is an `RsError` with code `io` that names the path; `errnoOf` gives its `ENOENT` or `EXDEV`.
  */

@@ -1,0 +1,62 @@
+import { basename, dirname, join, resolve } from "node:path";
+import { RsError } from "./error.ts";
+import { within } from "./paths.ts";
+
+/** The folder in each root that holds its state. It is never diffed, and no package may write to it. */
+export const STATE = ".rs";
+
+/** Where everything is, as absolute paths with symlinks resolved. */
+export interface Layout {
+  root: string;
+  /** What builds are configured with. */
+  prefix: string;
+  /** Where the prefix's files really land: the prefix itself, or under DESTDIR the same path inside the root. */
+  place: string;
+  /** Set when the prefix lies outside the root. */
+  destdir?: string;
+  state: string;
+  db: string;
+  pool: string;
+  home: string;
+}
+
+/** Fills in the defaults. The root is resolved once, so that one reached through a symlink is the same root. */
+export function layoutOf(given: Pick<Layout, "root" | "home"> & Partial<Layout>): Layout {
+  const root = realPath(given.root);
+  if (exists(root) && !Deno.statSync(root).isDirectory) throw new RsError("usage", `The root ${root} is not a folder`);
+  const state = join(root, STATE);
+  const real = realPath(given.prefix ?? root);
+  // This machine's symlinks say nothing about a prefix that will live on another.
+  const prefix = within(root, real) === undefined ? resolve(given.prefix ?? root) : real;
+  const staged = within(root, prefix) === undefined;
+  return {
+    root,
+    prefix,
+    place: staged ? resolve(root, `.${prefix}`) : prefix,
+    destdir: staged ? root : undefined,
+    state,
+    db: given.db ? realPath(given.db) : join(state, "ledger.db"),
+    pool: given.pool ? realPath(given.pool) : join(state, "pool"),
+    home: realPath(given.home),
+  };
+}
+
+/** Resolves the symlinks in as much of a path as exists. */
+export function realPath(path: string): string {
+  const absolute = resolve(path);
+  try {
+    return Deno.realPathSync(absolute);
+  } catch {
+    return absolute === "/" ? absolute : join(realPath(dirname(absolute)), basename(absolute));
+  }
+}
+
+/** Whether a path leads to anything. */
+export function exists(path: string): boolean {
+  try {
+    Deno.statSync(path);
+    return true;
+  } catch {
+    return false;
+  }
+}

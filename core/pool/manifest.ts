@@ -1,0 +1,144 @@
+import { newerFormat, RsError } from "../error.ts";
+import { startSha256 } from "../hash.ts";
+import { STATE } from "../layout.ts";
+import { LIMITS } from "../limits.ts";
+import { parentOf } from "../paths.ts";
+import type { Entry } from "./entry.ts";
+
+// The manifest is one JSON document laid out a line per entry, so that it is written and read as a stream.
+
+/** The first member of every package. */
+export const MANIFEST_PATH = `${STATE}/manifest.json`;
+const FORMAT = "rs-package";
+const VERSION = 1;
+const OPENING = ',"entries":[';
+
+/** The text that ends a manifest. */
+export const MANIFEST_END = "\n]}\n";
+
+/** What a package says of itself. */
+export interface About {
+  /** The prefix that a built package was configured with. */
+  prefix?: string;
+  platform?: string;
+  /** The uid and gid that ran the install. They stand for whoever installs the package. */
+  installer?: [uid: number, gid: number];
+}
+
+/** A package's table of contents. */
+export interface Manifest {
+  about: About;
+  /** Each after its folder. */
+  entries: Entry[];
+  /** The sha256 of the manifest's text, which identifies the package's whole content. */
+  digest: string;
+}
+
+/** The text that starts a manifest. */
+export function manifestStart(about: About): string {
+  return JSON.stringify({ format: FORMAT, version: VERSION, ...about }).slice(0, -1) + OPENING;
+}
+
+/** An entry's text in a manifest. */
+export function manifestLine(entry: Entry, first: boolean): string {
+  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces } = entry;
+  const fields = { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces };
+  return (first ? "\n" : ",\n") + JSON.stringify(fields);
+}
+
+/** Reads a manifest piece by piece, refusing any entry that could reach outside a root. */
+export class ManifestParser {
+  readonly #decoder = new TextDecoder();
+  readonly #hash = startSha256();
+  readonly #entries = new Map<string, Entry>();
+  #about?: About;
+  #pending = "";
+  #ended = false;
+  #bytes = 0;
+
+  constructor(readonly file: string) {}
+
+  write(bytes: Uint8Array): void {
+    this.#hash.update(bytes);
+    const lines = (this.#pending + this.#decoder.decode(bytes, { stream: true })).split("\n");
+    this.#pending = lines.pop() ?? "";
+    if (this.#pending.length > LIMITS.recordBytes) throw new RsError("limit", "a line of its manifest is too long");
+    for (const line of lines) this.#take(line);
+  }
+
+  end(): Manifest {
+    if (!this.#about || !this.#ended || this.#pending) throw damaged("its manifest is cut short");
+    return { about: this.#about, entries: [...this.#entries.values()], digest: this.#hash.digest("hex") };
+  }
+
+  #take(line: string): void {
+    if (!this.#about) return void (this.#about = this.#header(parse(line.replace(OPENING, "}"))));
+    if (this.#ended) throw damaged("its manifest runs past its end");
+    if (line === "]}") return void (this.#ended = true);
+    const entry = parse(line.replace(/,$/, ""));
+    if (!isEntry(entry)) throw damaged(`its manifest has a malformed entry: ${line.slice(0, 200)}`);
+    this.#check(entry);
+    this.#entries.set(entry.path, entry);
+  }
+
+  #header({ format, version, prefix, platform, installer }: Record<string, unknown>): About {
+    if (format !== FORMAT || typeof version !== "number") throw damaged("it is not an rs package");
+    if (version > VERSION) throw newerFormat(this.file, version, VERSION);
+    return {
+      prefix: typeof prefix === "string" ? prefix : undefined,
+      platform: typeof platform === "string" ? platform : undefined,
+      installer: Array.isArray(installer) ? [Number(installer[0]), Number(installer[1])] : undefined,
+    };
+  }
+
+  #check({ path, link, size, sha256 }: Entry): void {
+    const parts = path.split("/");
+    const quoted = JSON.stringify(path);
+    if (parts.some((part) => part === "" || part === "." || part === "..") || path.includes("\0")) {
+      throw damaged(`${quoted} would land outside the root`);
+    }
+    if (parts[0] === STATE) throw damaged(`${quoted} would overwrite the root's records`);
+    if (parts.length > LIMITS.nesting) throw new RsError("limit", `it nests over ${LIMITS.nesting} folders deep`);
+    if (this.#entries.size >= LIMITS.entries) throw new RsError("limit", `it has over ${LIMITS.entries} entries`);
+    this.#bytes += size;
+    if (this.#bytes > LIMITS.unpackedBytes) {
+      throw new RsError("limit", `it unpacks to over ${LIMITS.unpackedBytes} bytes`);
+    }
+    if (this.#entries.has(path)) throw damaged(`it lists ${quoted} twice`);
+    if (parts.length > 1 && this.#entries.get(parentOf(path))?.kind !== "folder") {
+      throw damaged(`${quoted} would be written through something that is not its folder`);
+    }
+    if (link === undefined) return;
+    const body = this.#entries.get(link);
+    if (body?.kind !== "file" || body.link !== undefined || body.sha256 !== sha256) {
+      throw damaged(`${quoted} is a hard link to no file of the package`);
+    }
+  }
+}
+
+/** A fault in a package, worded as a bare cause: the reader adds the file's name. */
+export function damaged(cause: string): RsError {
+  return new RsError("bad-package", cause);
+}
+
+function parse(text: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(text));
+  } catch {
+    throw damaged("its manifest cannot be parsed");
+  }
+}
+
+// By hand, because zod would add a third to the time of an install from the cache.
+function isEntry(value: Record<string, unknown>): value is Record<string, unknown> & Entry {
+  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment } = value;
+  const natural = (n: unknown, below: number): boolean => Number.isInteger(n) && Number(n) >= 0 && Number(n) < below;
+  const text = (s: unknown): s is string => typeof s === "string" && s.isWellFormed();
+  if (!text(path) || !natural(mode, 0o10000) || !natural(uid, 2 ** 32) || !natural(gid, 2 ** 32)) return false;
+  if (!natural(size, 2 ** 53) || typeof mtime !== "number" || Math.abs(mtime) > 8e15) return false;
+  if (kind === "file") {
+    return text(sha256) && /^[0-9a-f]{64}$/.test(sha256) && [link, fragment].every((s) => s === undefined || text(s));
+  }
+  if (link !== undefined || fragment !== undefined || sha256 !== undefined) return false;
+  return kind === "folder" || kind === "symlink" && text(target) && target !== "" && !target.includes("\0");
+}

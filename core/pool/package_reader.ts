@@ -1,0 +1,98 @@
+import { type MemberSink, type TarMember, TarReader } from "../archive/tar_reader.ts";
+import { decompressFrames } from "../archive/zstd.ts";
+import { disk } from "../disk/disk.ts";
+import { chunksOf } from "../disk/files.ts";
+import type { OpenFile } from "../disk/types.ts";
+import { RsError } from "../error.ts";
+import { sha256, startSha256 } from "../hash.ts";
+import { LIMITS } from "../limits.ts";
+import type { Entry } from "./entry.ts";
+import { damaged, type Manifest, MANIFEST_PATH, ManifestParser } from "./manifest.ts";
+
+// Ours are 4 MiB, but a package that a user recompressed with stock zstd is a single frame.
+const LARGEST_FRAME = 256 * 2 ** 20;
+
+/** Reads a package's manifest and nothing after it. */
+export function readManifest(file: string): Manifest {
+  return read(file);
+}
+
+/**
+ * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written, private
+ * and undressed, to the new paths that it gives; nothing that the package says chooses where.
+ */
+export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map()): Manifest {
+  return read(file, wanted);
+}
+
+function read(file: string, wanted?: ReadonlyMap<string, string>): Manifest {
+  let manifest: Manifest | undefined;
+  let next = 0;
+  let open: OpenFile | undefined;
+
+  function manifestSink(member: TarMember): MemberSink {
+    if (member.path !== MANIFEST_PATH) throw damaged("it is not an rs package: it starts with no manifest");
+    if (member.size > LIMITS.manifestBytes) throw new RsError("limit", "its manifest is too large");
+    const parser = new ManifestParser(file);
+    return { write: (bytes) => parser.write(bytes), close: () => void (manifest = parser.end()) };
+  }
+
+  function fileSink(entry: Entry, to?: string): MemberSink {
+    if (to !== undefined) open = disk.open(to, "create", 0o600);
+    let hash: ReturnType<typeof startSha256> | undefined;
+    let whole: string | undefined;
+    return {
+      write(bytes) {
+        if (bytes.length === entry.size) whole = sha256(bytes);
+        else (hash ??= startSha256()).update(bytes);
+        open?.write(bytes);
+      },
+      close() {
+        open?.[Symbol.dispose]();
+        open = undefined;
+        if ((whole ?? hash?.digest("hex") ?? sha256("")) !== entry.sha256) throw damaged(`${entry.path} was altered`);
+      },
+    };
+  }
+
+  const tar = new TarReader((member) => {
+    if (!manifest) return manifestSink(member);
+    if (!wanted) return;
+    const entry = manifest.entries[next++];
+    if (!entry || !agrees(member, entry)) throw damaged(`${member.path} is not as its manifest says`);
+    return member.kind === "file" ? fileSink(entry, wanted.get(entry.path)) : undefined;
+  });
+
+  try {
+    for (const frame of decompressFrames(chunksOf(file), LARGEST_FRAME)) {
+      tar.write(frame);
+      if (manifest && !wanted) break;
+    }
+    if (wanted) tar.end();
+    if (!manifest || wanted && next < manifest.entries.length) throw damaged("it is truncated");
+    return asInstalledHere(manifest);
+  } catch (error) {
+    if (!(error instanceof RsError) || error.code === "io" || error.code === "newer-format") throw error;
+    const code = error.code === "limit" ? "limit" : "bad-package";
+    throw new RsError(code, `Cannot read the package ${file}: ${error.message}`, {}, error);
+  } finally {
+    open?.[Symbol.dispose]();
+  }
+}
+
+function agrees(member: TarMember, entry: Entry): boolean {
+  if (member.path !== entry.path) return false;
+  if (entry.link !== undefined) return member.kind === "hardlink" && member.target === entry.link;
+  if (member.kind !== entry.kind) return false;
+  return entry.kind === "symlink" ? member.target === entry.target : member.size === entry.size;
+}
+
+function asInstalledHere(manifest: Manifest): Manifest {
+  const [uid, gid] = manifest.about.installer ?? [];
+  const [myUid, myGid] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
+  for (const entry of manifest.entries) {
+    if (entry.uid === uid) entry.uid = myUid;
+    if (entry.gid === gid) entry.gid = myGid;
+  }
+  return manifest;
+}

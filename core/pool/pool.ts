@@ -1,0 +1,124 @@
+import { disk } from "../disk/disk.ts";
+import { copyNode, linkOrCopy, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
+import { RsError } from "../error.ts";
+import { exists } from "../layout.ts";
+import type { Manifest } from "./manifest.ts";
+import { readManifest } from "./package_reader.ts";
+
+/** One exact package. An oid alone is not: it can be built again, or amended. */
+export interface Revision {
+  oid: string;
+  digest: string;
+}
+
+/** A package file that was found and opened. */
+export interface Located {
+  file: string;
+  manifest: Manifest;
+}
+
+/**
+ * The folder of package files. `<oid>.rs` is each package's current revision. New revisions wait in `.revisions/`
+ * until their transaction commits, and superseded ones move there, so no package file is ever overwritten.
+ */
+export class Pool {
+  readonly revisions: string;
+  readonly #opened = new Map<string, Manifest>();
+  readonly #borrowed = new Map<string, string>();
+
+  constructor(readonly folder: string) {
+    this.revisions = `${folder}/.revisions`;
+  }
+
+  /** Where a package's current revision is. */
+  fileOf(oid: string): string {
+    return `${this.folder}/${oid}.rs`;
+  }
+
+  /** Where a revision is while it is not the current one. */
+  shelfOf({ oid, digest }: Revision): string {
+    return `${this.revisions}/${oid}@${digest.slice(0, 16)}.rs`;
+  }
+
+  /** A folder on the pool's file system for packages being written. */
+  scratch(): string {
+    makeFolders(this.revisions);
+    return this.revisions;
+  }
+
+  /** Takes in a package file. A user's file is copied, since they may go on to change it. */
+  add(revision: Revision, file: string, how: "link" | "copy"): void {
+    const temp = tempBeside(`${this.scratch()}/package`);
+    try {
+      (how === "link" ? linkOrCopy : copyNode)(file, temp);
+      disk.rename(temp, this.shelfOf(revision));
+    } finally {
+      removeTree(temp);
+    }
+  }
+
+  /** For a dry run: reads a revision from a file that stays where it is. */
+  borrow(revision: Revision, file: string): void {
+    this.#borrowed.set(this.shelfOf(revision), file);
+  }
+
+  /** Finds a revision, or says why it cannot be had. */
+  locate(revision: Revision): Located {
+    let fault: RsError | undefined;
+    const shelf = this.shelfOf(revision);
+    for (const file of [this.#borrowed.get(shelf) ?? shelf, this.fileOf(revision.oid)].filter(exists)) {
+      try {
+        const manifest = this.#manifestOf(file);
+        if (manifest.digest === revision.digest) return { file, manifest };
+        fault ??= new RsError("bad-package", `${file} is not the package that was installed as ${revision.oid}`);
+      } catch (error) {
+        if (!(error instanceof RsError)) throw error;
+        fault ??= error;
+      }
+    }
+    throw fault ?? new RsError("bad-package", `The package ${this.fileOf(revision.oid)} is missing`, {
+      hint: "Put it back from a backup, or build it again.",
+    });
+  }
+
+  /** Whether a revision's manifest can be read. */
+  has(revision: Revision): boolean {
+    return attempt(() => this.locate(revision)) !== undefined;
+  }
+
+  /** Makes a revision the current one. Safe to repeat after a crash. */
+  publish(revision: Revision): void {
+    const [shelf, current] = [this.shelfOf(revision), this.fileOf(revision.oid)];
+    if (!exists(shelf)) return;
+    if (exists(current)) {
+      const digest = attempt(() => this.#manifestOf(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
+      if (digest !== revision.digest) this.add({ oid: revision.oid, digest }, current, "link");
+    }
+    disk.rename(shelf, current);
+    // rename does nothing when both names are links to one file.
+    removeTree(shelf);
+  }
+
+  /** Deletes a revision, and no other package under the same oid. */
+  erase(revision: Revision): void {
+    removeTree(this.shelfOf(revision));
+    const current = this.fileOf(revision.oid);
+    if (attempt(() => this.#manifestOf(current))?.digest === revision.digest) removeTree(current);
+  }
+
+  #manifestOf(file: string): Manifest {
+    const key = `${file}:${disk.lstat(file)?.stamp}`;
+    const manifest = this.#opened.get(key) ?? readManifest(file);
+    this.#opened.set(key, manifest);
+    return manifest;
+  }
+}
+
+/** The result of reading something that may be missing or damaged. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof RsError) || error.code === "newer-format") throw error;
+  }
+}
