@@ -1,0 +1,112 @@
+import { nameOf, parentOf } from "../paths.ts";
+import type { Database } from "./database.ts";
+import type { Claim } from "./records.ts";
+
+interface Row extends Pick<Claim, "path" | "owner" | "rank" | "kind" | "mode" | "uid" | "gid" | "mtime" | "size"> {
+  stamp: number;
+  content: string | null;
+  link: string | null;
+  source: string | null;
+  fragment: string | null;
+}
+
+const PATH = "iif(folders.path = '', name, folders.path || '/' || name)";
+const FROM = "FROM claims JOIN folders ON folders.id = folder";
+const SELECT = `SELECT ${PATH} AS path, owner, rank, kind, mode, uid, gid, mtime, size, stamp, content, link, source,
+  fragment ${FROM}`;
+
+/** Each path's stack of owners. Stacks are ordered from the bottom, so the last claim is the one on disk. */
+export class Claims {
+  readonly #db: Database;
+  #lastFolder?: { path: string; id: number };
+
+  constructor(db: Database) {
+    this.#db = db;
+  }
+
+  stack(path: string): Claim[] {
+    return this.#select("WHERE folders.path = ? AND name = ? ORDER BY rank", parentOf(path), nameOf(path));
+  }
+
+  of(owner: string): Claim[] {
+    return this.#select("WHERE owner = ?", owner);
+  }
+
+  /** The top claim on each name in a folder. */
+  topsIn(folder: string): Map<string, Claim> {
+    const claims = this.#select("WHERE folders.path = ? ORDER BY name, rank", folder);
+    return new Map(claims.map((claim) => [nameOf(claim.path), claim]));
+  }
+
+  /** Paths that some package holds a fragment of. */
+  sharedPaths(): string[] {
+    return this.#paths(`SELECT DISTINCT ${PATH} AS path ${FROM} WHERE fragment IS NOT NULL`);
+  }
+
+  /** Paths on which packages cover each other. Sharing a folder is not that. */
+  crowdedPaths(): string[] {
+    return this.#paths(`SELECT ${PATH} AS path ${FROM} WHERE rank > 0
+      GROUP BY folder, name HAVING count(*) > 1 AND sum(kind != 'folder') > 0 ORDER BY 1`);
+  }
+
+  /** Adds a claim, or replaces the same owner's claim on that path. */
+  put(claim: Claim): void {
+    const { path, owner, rank, kind, mode, uid, gid, mtime, size, stamp, link, source, fragment } = claim;
+    const content = claim.sha256 ?? claim.target ?? null;
+    this.#db.run(
+      "INSERT OR REPLACE INTO claims VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      ...[this.#changing(parentOf(path)), nameOf(path), owner, rank, kind, mode, uid, gid, mtime, size, stamp],
+      ...[content, link ?? null, source ?? null, fragment ?? null],
+    );
+  }
+
+  delete({ path, owner }: Claim): void {
+    const folder = this.#changing(parentOf(path));
+    this.#db.run("DELETE FROM claims WHERE folder = ? AND name = ? AND owner = ?", folder, nameOf(path), owner);
+  }
+
+  /** What a folder's listing hashed to when it last matched its claims in full. Any change of them clears it. */
+  digestOf(folder: string): number | undefined {
+    return this.#db.get<{ digest: number | null }>("SELECT digest FROM folders WHERE path = ?", folder)?.digest ??
+      undefined;
+  }
+
+  setDigest(folder: string, digest: number): void {
+    this.#db.run("UPDATE folders SET digest = ? WHERE id = ?", digest, this.#changing(folder));
+    this.#lastFolder = undefined;
+  }
+
+  #changing(path: string): number {
+    if (this.#lastFolder?.path === path) return this.#lastFolder.id;
+    const { id } = this.#db.get<{ id: number }>(
+      "INSERT INTO folders (path) VALUES (?) ON CONFLICT DO UPDATE SET digest = NULL RETURNING id",
+      path,
+    )!;
+    this.#lastFolder = { path, id };
+    return id;
+  }
+
+  #paths(sql: string): string[] {
+    return this.#db.all<{ path: string }>(sql).map((row) => row.path);
+  }
+
+  #select(clause: string, ...values: string[]): Claim[] {
+    return this.#db.all<Row>(`${SELECT} ${clause}`, ...values).map((row) => ({
+      path: row.path,
+      owner: row.owner,
+      rank: row.rank,
+      kind: row.kind,
+      mode: row.mode,
+      uid: row.uid,
+      gid: row.gid,
+      mtime: row.mtime,
+      size: row.size,
+      stamp: row.stamp,
+      sha256: row.kind === "file" ? row.content ?? undefined : undefined,
+      target: row.kind === "symlink" ? row.content ?? undefined : undefined,
+      link: row.link ?? undefined,
+      source: row.source ?? undefined,
+      fragment: row.fragment ?? undefined,
+    }));
+  }
+}

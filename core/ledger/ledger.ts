@@ -1,0 +1,133 @@
+import { RsError } from "../error.ts";
+import { didYouMean } from "../suggest.ts";
+import { Claims } from "./claims.ts";
+import { Database, type Schema } from "./database.ts";
+import type { HistoryEntry, Package } from "./records.ts";
+
+const SCHEMA: Schema = {
+  id: 0x72734c64,
+  migrations: [`
+    CREATE TABLE packages (oid TEXT PRIMARY KEY, record TEXT NOT NULL);
+    CREATE TABLE folders (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE, digest REAL);
+    CREATE TABLE claims (
+      folder INTEGER NOT NULL, name TEXT NOT NULL, owner TEXT NOT NULL, rank INTEGER NOT NULL, kind TEXT NOT NULL,
+      mode INTEGER, uid INTEGER, gid INTEGER, mtime INTEGER, size INTEGER, stamp INTEGER,
+      content TEXT, link TEXT, source TEXT, fragment TEXT,
+      PRIMARY KEY (folder, name, owner)
+    ) WITHOUT ROWID;
+    CREATE INDEX claims_by_owner ON claims (owner);
+    CREATE INDEX shared_claims ON claims (folder) WHERE fragment IS NOT NULL;
+    CREATE TABLE history (id INTEGER PRIMARY KEY, time INTEGER, command TEXT, restores INTEGER, steps TEXT);
+    CREATE TABLE state (rank INTEGER NOT NULL, committed TEXT NOT NULL);
+    INSERT INTO state VALUES (0, '');
+  `],
+};
+
+/** A root's records. A writer's changes stay invisible until `commit`; a reader sees one moment throughout. */
+export class Ledger implements Disposable {
+  readonly claims: Claims;
+  readonly #db: Database;
+  #packages?: Map<string, Package>;
+
+  constructor(file: string, mode: "read" | "write") {
+    this.#db = new Database(file, SCHEMA, mode);
+    this.#db.exec(
+      mode === "write" ? "PRAGMA synchronous = FULL; PRAGMA cache_size = -32768; BEGIN IMMEDIATE" : "BEGIN",
+    );
+    this.claims = new Claims(this.#db);
+  }
+
+  /** Installed packages and orphans, newest first. */
+  packages(): Package[] {
+    return [...this.#all().values()].sort((a, b) => rankOf(b) - rankOf(a) || b.time - a.time);
+  }
+
+  /** The packages in the root, newest first. */
+  installed(): Package[] {
+    return this.packages().filter((pkg) => pkg.installed);
+  }
+
+  /** The installed packages of one name, newest first. Only `compile`, `diff` and `patch` leave more than one. */
+  named(name: string): Package[] {
+    const found: Package[] = [];
+    for (const pkg of this.#all().values()) if (pkg.installed && pkg.name === name) found.push(pkg);
+    return found.sort((a, b) => rankOf(b) - rankOf(a));
+  }
+
+  find(oid: string): Package | undefined {
+    return this.#all().get(oid);
+  }
+
+  /** The installed package that a user means by an oid, or by a name that only one has. */
+  lookUp(word: string): Package {
+    const exact = this.find(word);
+    if (exact?.installed) return exact;
+    const named = this.named(word);
+    if (named.length === 1) return named[0];
+    throw new RsError("not-found", named.length ? `${word} is ambiguous` : `${word} is not installed`, {
+      hint: named.length
+        ? `Choose one of ${named.map((pkg) => pkg.oid).join(", ")}.`
+        : didYouMean(word, this.installed().flatMap((pkg) => [pkg.oid, pkg.name])) ?? "rs list shows what is.",
+    });
+  }
+
+  put(pkg: Package): void {
+    this.#db.run("INSERT OR REPLACE INTO packages VALUES (?, ?)", pkg.oid, JSON.stringify(pkg));
+    this.#all().set(pkg.oid, pkg);
+  }
+
+  delete(oid: string): void {
+    this.#db.run("DELETE FROM packages WHERE oid = ?", oid);
+    this.#all().delete(oid);
+  }
+
+  /** The highest rank ever given. */
+  lastRank(): number {
+    return this.#db.get<{ rank: number }>("SELECT rank FROM state")!.rank;
+  }
+
+  /** A rank above all others. */
+  nextRank(): number {
+    this.#db.run("UPDATE state SET rank = rank + 1");
+    return this.lastRank();
+  }
+
+  /** Committed transactions, oldest first. */
+  history(): HistoryEntry[] {
+    type Row = { id: number; time: number; command: string; restores: number | null; steps: string };
+    return this.#db.all<Row>("SELECT * FROM history ORDER BY id")
+      .map((row) => ({ ...row, restores: row.restores ?? undefined, steps: JSON.parse(row.steps) }));
+  }
+
+  addHistory({ time, command, restores, steps }: Omit<HistoryEntry, "id">): void {
+    const values = [time, command, restores ?? null, JSON.stringify(steps)];
+    this.#db.run("INSERT INTO history (time, command, restores, steps) VALUES (?, ?, ?, ?)", ...values);
+  }
+
+  /** The id of the last transaction that committed, by which recovery knows which way to go. */
+  committed(): string {
+    return this.#db.get<{ committed: string }>("SELECT committed FROM state")!.committed;
+  }
+
+  /** The point of no return of transaction `id`. */
+  commit(id: string): void {
+    this.#db.run("UPDATE state SET committed = ?", id);
+    this.#db.exec("COMMIT");
+  }
+
+  [Symbol.dispose](): void {
+    this.#db[Symbol.dispose]();
+  }
+
+  #all(): Map<string, Package> {
+    return this.#packages ??= new Map(
+      this.#db.all<{ oid: string; record: string }>("SELECT * FROM packages")
+        .map((row) => [row.oid, JSON.parse(row.record)]),
+    );
+  }
+}
+
+/** The height of a package's newest layer. */
+export function rankOf(pkg: Package): number {
+  return pkg.layers.at(-1)?.rank ?? 0;
+}

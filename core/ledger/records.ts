@@ -1,0 +1,93 @@
+import type { Entry } from "../pool/entry.ts";
+import type { Origin } from "../results.ts";
+
+/** What the ledger knows of a package. Its claims follow from this and its manifest, so it can be placed again. */
+export interface Package {
+  oid: string;
+  name: string;
+  version: string;
+  origin: Origin;
+  /** Which revision in the pool. */
+  digest: string;
+  /** False for an orphan. */
+  installed: boolean;
+  /** The request by which the user asked for it, if they did. */
+  direct?: string;
+  /** Milliseconds since the epoch. */
+  time: number;
+  layers: Layer[];
+  /** Runtime edges. */
+  needs: Need[];
+  build?: Build;
+}
+
+/**
+ * A part of a package, and its height in the stacks of owners. A package starts as one layer; patching a subtree or
+ * amending adds another. With neither list, a layer is the whole package.
+ */
+export interface Layer {
+  rank: number;
+  subtrees?: string[];
+  paths?: string[];
+}
+
+/** An edge. It leads to a name and not an oid, so it outlives an upgrade. */
+export interface Need {
+  request: string;
+  name: string;
+}
+
+/** How a package was built: enough to tell whether it can stand in for another build. */
+export interface Build {
+  provider: string;
+  /** Hash of the source and the recipe. Absent where they cannot be known. */
+  recipe?: string;
+  /** Hash of `recipe` and the settings: all that is known before any dependency is. */
+  key?: string;
+  /** Every request that the build made, and what met it. */
+  against: Input[];
+  tested: boolean;
+  prefix: string;
+  root: string;
+  /** No file mentions the root, so it serves a root at any path. */
+  relocatable: boolean;
+  /** The provider's own notes. */
+  notes: Record<string, string>;
+}
+
+/** One dependency of a build. */
+export interface Input {
+  request: string;
+  runtime: boolean;
+  identity: string;
+}
+
+/** The `owner` of a file that lay in the root unrecorded before a package covered it. */
+export const NOBODY = "";
+
+/** One owner's version of a path. The highest rank is the one on disk; NOBODY's is 0. */
+export interface Claim extends Entry {
+  owner: string;
+  rank: number;
+  /** The path in the package, where a symlinked folder sent it elsewhere; for NOBODY, the name in `.rs/kept`. */
+  source?: string;
+  /** The file's stamp when it was last seen to match, else 0. */
+  stamp: number;
+}
+
+/** A change of packages within a transaction. A soft one changes the ledger and leaves the files. */
+export interface Step {
+  soft: boolean;
+  before: Package[];
+  after: Package[];
+}
+
+/** A committed transaction. */
+export interface HistoryEntry {
+  id: number;
+  time: number;
+  command: string;
+  /** The entry whose state an undo went back to. */
+  restores?: number;
+  steps: Step[];
+}
