@@ -1,0 +1,95 @@
+import { disk } from "../disk/disk.ts";
+import { makeFolders, readBytes } from "../disk/files.ts";
+import type { OpenFile } from "../disk/types.ts";
+import { newerFormat } from "../error.ts";
+import { exists, type Layout } from "../layout.ts";
+import type { Revision } from "../pool/pool.ts";
+
+const VERSION = 1;
+
+/** A journal's first line. */
+export interface Header {
+  version: number;
+  id: string;
+  command: string;
+  /** Relative to the root's state folder, so that a root can be moved before it is recovered. */
+  db: string;
+  pool: string;
+}
+
+/** What a path was before the transaction first touched it. */
+export type Former =
+  | { kind: "absent" }
+  | { kind: "folder"; mode: number; uid: number; gid: number; mtime: number }
+  /** A file or symlink, linked into the journal's `old` folder under this name. */
+  | { kind: "stashed"; name: string };
+
+/** A line of the journal. */
+export type Note =
+  /** About to be changed. `writes` is the hash or link target that will be there, which a rollback may discard. */
+  | { type: "touch"; path: string; former?: Former; writes?: string }
+  /** To be done after the commit. */
+  | { type: "publish" | "erase"; revision: Revision }
+  | { type: "delete"; file: string };
+
+/** The folder of a transaction in progress. If it is there and the lock is free, the transaction was cut short. */
+export function workFolder(layout: Layout): string {
+  return `${layout.state}/transaction`;
+}
+
+/** Where a transaction leaves users' files that it had to move. */
+export function savedFolder(layout: Layout, id: string): string {
+  return `${layout.state}/saved/${id}`;
+}
+
+/** An undo log. Nothing in the root changes before its note is durable. */
+export class Journal implements Disposable {
+  readonly #file: OpenFile;
+  #pending: (Header | Note)[];
+  #folders: string[];
+
+  constructor(layout: Layout, header: Omit<Header, "version">) {
+    const work = workFolder(layout);
+    makeFolders(`${work}/old`);
+    this.#file = disk.open(`${work}/journal`, "create");
+    this.#pending = [{ version: VERSION, ...header }];
+    this.#folders = [work, layout.state, layout.root];
+  }
+
+  add(note: Note): void {
+    this.#pending.push(note);
+  }
+
+  /** Makes the notes so far durable. */
+  sync(): void {
+    if (this.#pending.length === 0) return;
+    this.#file.write(new TextEncoder().encode(this.#pending.map((line) => `${JSON.stringify(line)}\n`).join("")));
+    this.#pending = [];
+    this.#file.sync();
+    for (const folder of this.#folders.splice(0)) disk.sync(folder);
+  }
+
+  [Symbol.dispose](): void {
+    this.#file[Symbol.dispose]();
+  }
+}
+
+/** Reads the journal that was left behind, if any of it became durable. */
+export function readJournal(layout: Layout): { header: Header; notes: Note[] } | undefined {
+  const file = `${workFolder(layout)}/journal`;
+  if (!exists(file)) return;
+  const [header, ...notes] = wholeLines<Header & Note>(readBytes(file));
+  if (header && header.version > VERSION) throw newerFormat(file, header.version, VERSION);
+  return header && { header, notes };
+}
+
+/** Lines of JSON up to the first torn one, which was never synced, and so never acted on. */
+export function wholeLines<Line>(bytes: Uint8Array): Line[] {
+  const lines: Line[] = [];
+  try {
+    for (const line of new TextDecoder().decode(bytes).split("\n").slice(0, -1)) lines.push(JSON.parse(line));
+  } catch {
+    // The rest is lost with it.
+  }
+  return lines;
+}

@@ -1,0 +1,38 @@
+import { checkAborted, toRsError } from "../error.ts";
+import type { Emit } from "../events.ts";
+
+/** Takes an exclusive lock if it is free. The kernel drops it when its holder dies, so it never goes stale. */
+export function tryLock(path: string): Deno.FsFile | undefined {
+  try {
+    const file = Deno.openSync(path, { create: true, read: true, write: true });
+    if (file.tryLockSync(true)) return file;
+    file.close();
+  } catch (error) {
+    throw toRsError(error, `lock ${path}`);
+  }
+}
+
+/** Waits for a lock, saying who holds it, and leaves word for those who wait next. */
+export async function lock(path: string, command: string, emit: Emit, signal: AbortSignal): Promise<Disposable> {
+  let told: number | undefined;
+  for (;;) {
+    checkAborted(signal);
+    const file = tryLock(path);
+    if (file) {
+      sign(file, command);
+      return file;
+    }
+    const [, pid, holder] = /^(\d+) (.*)\n/s.exec(Deno.readTextFileSync(path)) ?? [];
+    if (pid && Number(pid) !== told) emit({ type: "locked", pid: told = Number(pid), command: holder });
+    await new Promise((wake) => setTimeout(wake, 40));
+  }
+}
+
+function sign(file: Deno.FsFile, command: string): void {
+  try {
+    file.truncateSync();
+    file.writeSync(new TextEncoder().encode(`${Deno.pid} ${command}\n`));
+  } catch {
+    // A full disk must not keep out the command that would free it.
+  }
+}

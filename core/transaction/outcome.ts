@@ -1,0 +1,72 @@
+import { NOBODY, type Package } from "../ledger/records.ts";
+import type { Outcome } from "../results.ts";
+import { type Context, reading, type Store } from "../store.ts";
+import { type Move, type Plan, planMove } from "./plan.ts";
+import { transact, type Transaction } from "./transaction.ts";
+
+/** A move, and the records that change with it though their files do not. */
+export interface Change extends Move {
+  updated?: Package[];
+}
+
+/** Carries out a change that needs no build or, with `dry`, shows it. */
+export function perform(context: Context, command: string, decide: (store: Store) => Change): Promise<Outcome> {
+  if (context.dry) return reading(context, (store) => foresee(store, decide(store)));
+  return transact(context, command, (transaction) => {
+    const change = decide(transaction.store);
+    for (const pkg of change.updated ?? []) transaction.record(pkg, change.soft);
+    transaction.apply(change);
+    return outcomeOf(transaction);
+  });
+}
+
+/** What a transaction has done so far. */
+export function outcomeOf({ steps, saved, covered }: Transaction, built: string[] = []): Outcome {
+  const [first, last] = [new Map<string, Package | undefined>(), new Map<string, Package | undefined>()];
+  for (const { before, after } of steps) {
+    for (const pkg of before) first.getOrInsert(pkg.oid, pkg), last.set(pkg.oid, undefined);
+    for (const pkg of after) first.getOrInsert(pkg.oid, undefined), last.set(pkg.oid, pkg);
+  }
+  const placed = (pkg?: Package): string => JSON.stringify([pkg?.digest, pkg?.layers]);
+  const moved = [...last.keys()].filter((oid) => placed(first.get(oid)) !== placed(last.get(oid)));
+  const installed = moved.filter((oid) => last.get(oid));
+  return {
+    dry: false,
+    installed,
+    removed: moved.filter((oid) => !last.get(oid)),
+    built,
+    saved,
+    covered: covered.filter(({ by }) => last.get(by)),
+  };
+}
+
+/** What a move would do. */
+export function foresee(store: Store, move: Move): Outcome {
+  const replaced = move.arriving.flatMap(({ oid }) => store.ledger.find(oid) ?? []);
+  const plan = planMove(store, { ...move, leaving: [...move.leaving, ...replaced] });
+  const files = plan.actions.filter(({ found, put }) => (put ?? found)?.kind !== "folder");
+  const installed = move.arriving.map((pkg) => pkg.oid);
+  return {
+    dry: true,
+    installed,
+    removed: move.leaving.map((pkg) => pkg.oid).filter((oid) => !installed.includes(oid)),
+    built: [],
+    saved: plan.actions.filter((action) => action.rescue === "save").map(({ path }) => ({ path, copy: "" })),
+    covered: coveredBy(plan),
+    paths: {
+      write: files.filter((action) => action.put).map((action) => action.path),
+      delete: files.filter((action) => !action.put).map((action) => action.path),
+    },
+  };
+}
+
+/** The files that arriving packages take over from owners that stay. */
+export function coveredBy({ actions, stacks }: Plan): Outcome["covered"] {
+  return actions.flatMap(({ path, put, stays }) => {
+    const { before, after } = stacks.get(path)!;
+    const under = after.at(-2);
+    if (!put || stays || !under || before.includes(put) || put.fragment !== undefined) return [];
+    if (put.kind === "folder" && under.kind === "folder") return [];
+    return { path, by: put.owner, from: under.owner === NOBODY ? undefined : under.owner };
+  });
+}

@@ -1,0 +1,191 @@
+import { disk } from "../disk/disk.ts";
+import { hashFile, isFolder } from "../disk/files.ts";
+import type { Stat } from "../disk/types.ts";
+import { RsError } from "../error.ts";
+import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
+import { childOf, nameOf, parentOf } from "../paths.ts";
+import { entryOf, holds } from "../pool/entry.ts";
+import type { Store } from "../store.ts";
+import { claimsOf } from "./claims_of.ts";
+
+/** Packages that leave and enter a root together. Every command that changes files comes down to this. */
+export interface Move {
+  leaving: Package[];
+  arriving: Package[];
+  /** Change the ledger only. */
+  soft?: boolean;
+  /** Paths to write again though their owner stays. */
+  repairing?: string[];
+}
+
+/** A path's owners, from the bottom up. */
+export interface Stack {
+  before: Claim[];
+  after: Claim[];
+}
+
+/** What happens to one path on disk. */
+export interface Action {
+  path: string;
+  found?: Stat;
+  /** The claim that the path shows afterwards; with none, what is there goes. */
+  put?: Claim;
+  /** What is there belongs to no package. `keep` holds it under the new owner; `save` hands it to the user. */
+  rescue?: "keep" | "save";
+  /** The claim that it showed, if what is there matches. */
+  intact?: Claim;
+  /** A folder that stays, though it may have to be opened for a moment or change its mode. */
+  stays?: boolean;
+}
+
+/** A move, worked out in full before anything changes. */
+export interface Plan {
+  stacks: Map<string, Stack>;
+  /** Each folder before what it holds. */
+  actions: Action[];
+}
+
+/** What holds for the names in a folder. */
+interface Scope {
+  /** Claims are hidden while a file covers one of their folders. */
+  shownBefore: boolean;
+  shownAfter: boolean;
+  /** A real folder, reached through no symlink. */
+  onDisk: boolean;
+  /** A file takes the folder's place, so all in it must go, and strangers be rescued in this way. */
+  clearing?: "keep" | "save";
+}
+
+/** Compares a move with the ledger and the disk. It only reads, so it also serves `--dry`. */
+export function planMove(store: Store, move: Move): Plan {
+  const planner = new Planner(store, move);
+  if (!move.soft) planner.visitFolder("", { shownBefore: true, shownAfter: true, onDisk: true });
+  return { stacks: planner.stacks, actions: planner.actions };
+}
+
+class Planner {
+  readonly stacks = new Map<string, Stack>();
+  readonly actions: Action[] = [];
+  readonly #names = new Map<string, string[]>();
+  readonly #repairing: Set<string>;
+
+  constructor(readonly store: Store, { leaving, arriving, soft, repairing = [] }: Move) {
+    const gone = new Set(leaving.map((pkg) => pkg.oid));
+    for (const { path } of [...gone].flatMap((oid) => store.ledger.claims.of(oid))) {
+      const stack = this.#touch(path);
+      stack.after = stack.after.filter((claim) => !gone.has(claim.owner));
+    }
+    for (const claim of arriving.flatMap((pkg) => claimsOf(store, pkg, gone))) {
+      const { before, after } = this.#touch(claim.path);
+      const old = before.find(({ owner }) => owner === claim.owner);
+      // No file is written, so what was known of it still holds.
+      if (soft && old && old.sha256 === claim.sha256 && old.mode === claim.mode) claim.stamp = old.stamp;
+      after.push(claim);
+      after.sort((a, b) => a.rank - b.rank);
+    }
+    this.#repairing = new Set(repairing);
+    for (const path of repairing) this.#touch(path);
+  }
+
+  /** Plans the touched names in a folder, and returns those of their actions that need the folder. */
+  visitFolder(folder: string, scope: Scope): Action[] {
+    return (this.#names.get(folder) ?? []).sort().flatMap((name) => this.#visit(childOf(folder, name), scope) ?? []);
+  }
+
+  #touch(path: string): Stack {
+    let stack = this.stacks.get(path);
+    if (stack) return stack;
+    const parent = parentOf(path);
+    // Every owner of a path owns its folders too, so there is nothing to look up in a folder without owners.
+    const before = parent !== "" && this.#touch(parent).before.length === 0 ? [] : this.store.ledger.claims.stack(path);
+    this.stacks.set(path, stack = { before, after: [...before] });
+    this.#names.getOrInsert(parent, []).push(nameOf(path));
+    return stack;
+  }
+
+  #visit(path: string, scope: Scope): Action | undefined {
+    const stack = this.#touch(path);
+    const file = childOf(this.store.layout.root, path);
+    const found = scope.onDisk ? disk.lstat(file) : undefined;
+    const was = scope.shownBefore ? stack.before.at(-1) : undefined;
+    const will = scope.shownAfter ? stack.after.at(-1) : undefined;
+    const action: Action = { path, found, put: will };
+
+    if (found && !was && !will && !scope.clearing) return;
+    if (will && will.kind !== "folder" && will === was && !this.#rewrites(path, stack)) return;
+    const unowned = found !== undefined && stack.before.length === 0 && scope.clearing !== "save";
+    if (unowned) stack.after.unshift(unownedClaim(path, found, file));
+
+    const position = this.actions.push(action) - 1;
+    const inner = this.#visitBelow(action, was, scope, unowned);
+    if (!this.#settle(action, was, stack, inner, scope)) return void this.actions.splice(position, 1);
+
+    if (found?.kind === "special") {
+      throw new RsError("conflict", `${file} is a socket, FIFO or device, and in the way`, { hint: "Move it first." });
+    }
+    if (found && found.kind !== "folder") {
+      if (was && holds(file, found, was)) action.intact = was;
+      else if (unowned) action.rescue = "keep";
+      else if (!will || will.kind === "folder" || !holds(file, found, will)) action.rescue = "save";
+    }
+    return action.stays ? undefined : action;
+  }
+
+  #visitBelow({ path, found, put }: Action, was: Claim | undefined, scope: Scope, unowned: boolean): Action[] {
+    const [shownBefore, shownAfter, onDisk] = [was, put, found].map((it) => it?.kind === "folder");
+    const inherited = unowned || shownBefore ? scope.clearing ?? "keep" : "save";
+    const clearing = onDisk && (scope.clearing || put && !shownAfter) ? inherited : undefined;
+    if (shownBefore !== shownAfter && this.#touch(path).before.length > 0) {
+      for (const claim of this.store.ledger.claims.topsIn(path).values()) this.#touch(claim.path);
+    }
+    if (clearing) {
+      for (const { name } of disk.list(childOf(this.store.layout.root, path))) this.#touch(childOf(path, name));
+    }
+    return this.visitFolder(path, { shownBefore, shownAfter, onDisk, clearing });
+  }
+
+  /** Decides whether a path is acted on at all, now that what happens below it is known. */
+  #settle(action: Action, was: Claim | undefined, stack: Stack, inner: Action[], scope: Scope): boolean {
+    const { path, found, put } = action;
+    const file = childOf(this.store.layout.root, path);
+    if (found?.kind === "folder" && put?.kind === "folder") {
+      // A mode that the user chose, or that of a folder that was there first, is not ours to change.
+      const ours = was?.mode === found.mode && stack.after[0].owner !== NOBODY || this.#repairing.has(path);
+      if (!ours) action.put = undefined;
+      if (was?.kind === "folder" && was.owner !== NOBODY && was.mode === found.mode) action.intact = was;
+      return action.stays = true;
+    }
+    if (found?.kind === "folder") {
+      if (was?.kind === "folder" && was.mode === found.mode) action.intact = was;
+      const keeps = inner.some(({ path }) => this.#touch(path).after[0]?.owner === NOBODY);
+      // Unowned files that a file now hides need a folder to come back to, whoever is removed meanwhile.
+      if (keeps && stack.after[0]?.owner !== NOBODY) stack.after.unshift(unownedClaim(path, found, file));
+      return put !== undefined || was?.kind === "folder" || scope.clearing !== undefined;
+    }
+    if (put?.kind === "folder") {
+      const arrives = was?.kind !== "folder" || !stack.before.includes(put) || this.#repairing.has(path);
+      if (!arrives && !inner.some((below) => below.put)) return false;
+      if (found?.kind === "symlink" && was?.kind === "folder" && isFolder(file)) {
+        throw new RsError("conflict", `${file} was a folder, and is now a symlink that rs does not write through`, {
+          hint: "Put the folder back first.",
+        });
+      }
+      return true;
+    }
+    // What the user put in place of a package's folder is simply theirs.
+    return put !== undefined || found !== undefined && (was?.kind !== "folder" || scope.clearing !== undefined);
+  }
+
+  /** Whether a path must be written though its top claim stays. */
+  #rewrites(path: string, { before, after }: Stack): boolean {
+    if (this.#repairing.has(path)) return true;
+    return after.at(-1)?.fragment !== undefined &&
+      (before.length !== after.length || before.some((claim, i) => claim !== after[i]));
+  }
+}
+
+function unownedClaim(path: string, found: Stat, file: string): Claim {
+  const sha256 = found.kind === "file" ? hashFile(file) : undefined;
+  const source = found.kind === "folder" ? undefined : crypto.randomUUID();
+  return { ...entryOf(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
+}

@@ -1,0 +1,75 @@
+import { resolve } from "node:path";
+import { disk } from "../disk/disk.ts";
+import { makeFolders, removeTree, walk } from "../disk/files.ts";
+import { exists, type Layout } from "../layout.ts";
+import { Ledger } from "../ledger/ledger.ts";
+import { Pool } from "../pool/pool.ts";
+import type { Context } from "../store.ts";
+import { type Header, type Note, readJournal, savedFolder, workFolder } from "./journal.ts";
+import { removeIfEmpty } from "./place.ts";
+import { rollBack } from "./roll_back.ts";
+
+/**
+ * Ends the transaction whose work folder lies in the root: forwards if the ledger committed it, else backwards. The
+ * caller holds the lock. Every step can be repeated, so recovery may itself be killed.
+ */
+export async function recover(context: Context, crashed: boolean): Promise<void> {
+  const { layout, emit } = context;
+  const work = workFolder(layout);
+  if (!exists(work)) return;
+  const journal = readJournal(layout);
+  if (journal) {
+    const { header, notes } = journal;
+    const [db, pool] = [header.db, header.pool].map((path) => resolve(layout.state, path));
+    if (hasCommitted(db, header)) rollForward(layout, header, notes, new Pool(pool));
+    else {
+      const saved = savedFolder(layout, `${header.id}-undone`);
+      if (exists(`${work}/scan`)) {
+        const { recoverScan } = await import("../root/scan_capture.ts");
+        recoverScan({ ...context, layout: { ...layout, db, pool } }, header.id);
+      }
+      const rescued = rollBack(layout, notes, saved);
+      if (crashed) emit({ type: "warning", message: `"${header.command}" was cut short, and has been rolled back` });
+      if (rescued) emit({ type: "warning", message: `Files that were written meanwhile are saved in ${saved}` });
+    }
+    disk.unlink(`${work}/journal`);
+    disk.sync(work);
+  }
+  removeTree(work);
+  sweepScratch(new Pool(layout.pool));
+}
+
+function hasCommitted(db: string, header: Header): boolean {
+  using ledger = new Ledger(db, "read");
+  return ledger.committed() === header.id;
+}
+
+function rollForward(layout: Layout, header: Header, notes: Note[], pool: Pool): void {
+  const work = workFolder(layout);
+  const moved: string[] = [];
+  if (exists(`${work}/saved`)) {
+    makeFolders(`${layout.state}/saved`);
+    disk.rename(`${work}/saved`, savedFolder(layout, header.id));
+    moved.push(`${layout.state}/saved`);
+  }
+  if (exists(`${work}/kept`)) {
+    makeFolders(`${layout.state}/kept`);
+    for (const [name] of walk(`${work}/kept`)) disk.rename(`${work}/kept/${name}`, `${layout.state}/kept/${name}`);
+    moved.push(`${layout.state}/kept`);
+  }
+  // These are users' only copies, and the work folder is about to go.
+  for (const folder of moved.length > 0 ? [...moved, layout.state] : []) disk.sync(folder);
+  for (const note of notes) {
+    if (note.type === "publish") pool.publish(note.revision);
+    else if (note.type === "erase") pool.erase(note.revision);
+    else if (note.type === "delete") removeTree(resolve(layout.state, note.file));
+  }
+}
+
+/** Clears away half-written packages. Another root may share the pool, so only old ones. */
+function sweepScratch({ revisions }: Pool): void {
+  if (!exists(revisions) || removeIfEmpty(revisions)) return;
+  for (const { name, mtime } of disk.list(revisions)) {
+    if (name.endsWith(".tmp") && mtime < Date.now() - 86_400_000) removeTree(`${revisions}/${name}`);
+  }
+}

@@ -1,0 +1,94 @@
+import { disk } from "../disk/disk.ts";
+import { createFile, linkOrCopy, makeFolders, readBytes, removeTree } from "../disk/files.ts";
+import { decodeName, encodeName } from "../disk/names.ts";
+import { RsError } from "../error.ts";
+import { sha256 } from "../hash.ts";
+import { type Claim, NOBODY } from "../ledger/records.ts";
+import { dress } from "../pool/entry.ts";
+import { extract } from "../pool/package_reader.ts";
+import type { Revision } from "../pool/pool.ts";
+import type { Store } from "../store.ts";
+import { workFolder } from "./journal.ts";
+import { mergeFragments } from "./shared_file.ts";
+
+/** Files made ready beside the root, so that a missing or damaged package is found before anything changes. */
+export class Stage implements Disposable {
+  readonly #folder: string;
+  readonly #files = new Map<Claim, string>();
+  #count = 0;
+
+  /** `arriving` are the revisions to use where they differ from the ledger's. */
+  constructor(readonly store: Store, readonly arriving: Revision[] = []) {
+    this.#folder = `${workFolder(store.layout)}/stage-${crypto.randomUUID()}`;
+    makeFolders(this.#folder);
+  }
+
+  /** The ready file for a claim that was fetched. */
+  fileOf(claim: Claim): string {
+    return this.#files.get(claim)!;
+  }
+
+  /** Makes files and symlinks for claims, reading each package once. */
+  fetch(claims: Claim[]): void {
+    for (const [owner, own] of Map.groupBy(claims, (claim) => claim.owner)) {
+      if (owner === NOBODY) own.forEach((claim) => this.#fetchKept(claim));
+      else this.#fetchPacked(owner, own);
+    }
+  }
+
+  /** Makes the shared file that a stack adds up to. The top claim then describes the whole. */
+  merge(stack: Claim[]): void {
+    const parts = stack.slice(stack.findLastIndex((claim) => claim.kind !== "file") + 1);
+    // A whole file, such as a diff records, already holds all that is beneath it.
+    const whole = parts.findLastIndex((claim) => claim.fragment === undefined);
+    if (whole >= 0 && !this.#files.has(parts[whole])) this.fetch([parts[whole]]);
+    const texts = parts.slice(Math.max(whole, 0)).map((part) =>
+      part.fragment ?? decodeName(readBytes(this.fileOf(part)))
+    );
+    const bytes = encodeName(mergeFragments(texts));
+    const top = Object.assign(stack[stack.length - 1], { sha256: sha256(bytes), size: bytes.length });
+    createFile(this.#place(top), bytes);
+    dress(this.fileOf(top), top);
+  }
+
+  /** Stands in for a fetch of a file that is not kept yet, but still lies in the root. */
+  borrow(claim: Claim, file: string): void {
+    this.#files.set(claim, file);
+  }
+
+  [Symbol.dispose](): void {
+    removeTree(this.#folder);
+  }
+
+  #place(claim: Claim): string {
+    const file = `${this.#folder}/${this.#count++}`;
+    this.#files.set(claim, file);
+    return file;
+  }
+
+  #fetchKept(claim: Claim): void {
+    const { layout } = this.store;
+    const places = [workFolder(layout), layout.state].map((folder) => `${folder}/kept/${claim.source}`);
+    const kept = places.find((file) => disk.lstat(file));
+    if (!kept) throw new RsError("bad-package", `${places[1]}, the kept copy of the unowned ${claim.path}, is missing`);
+    linkOrCopy(kept, this.#place(claim));
+  }
+
+  #fetchPacked(oid: string, claims: Claim[]): void {
+    const bodies = new Map<string, string>();
+    const links: [string, string][] = [];
+    for (const claim of claims) {
+      const file = this.#place(claim);
+      const body = claim.link ?? claim.source ?? claim.path;
+      if (claim.target !== undefined) disk.symlink(claim.target, file);
+      else if (bodies.has(body)) links.push([bodies.get(body)!, file]);
+      else bodies.set(body, file);
+    }
+    if (bodies.size > 0) {
+      const revision = this.arriving.find((pkg) => pkg.oid === oid) ?? this.store.ledger.lookUp(oid);
+      extract(this.store.pool.locate(revision).file, bodies);
+    }
+    for (const [body, file] of links) disk.link(body, file);
+    for (const claim of claims) dress(this.fileOf(claim), claim);
+  }
+}

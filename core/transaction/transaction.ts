@@ -1,0 +1,233 @@
+import { relative } from "node:path";
+import { disk } from "../disk/disk.ts";
+import { makeFolders } from "../disk/files.ts";
+import { checkAborted, RsError, toRsError } from "../error.ts";
+import { type Claim, NOBODY, type Package, type Step } from "../ledger/records.ts";
+import { childOf } from "../paths.ts";
+import { extract } from "../pool/package_reader.ts";
+import { attempt, type Revision } from "../pool/pool.ts";
+import type { Outcome, SavedFile } from "../results.ts";
+import { type Context, Store } from "../store.ts";
+import { carryOut } from "./carry_out.ts";
+import { type Former, Journal, type Note, savedFolder, workFolder } from "./journal.ts";
+import { lock } from "./lock.ts";
+import { coveredBy } from "./outcome.ts";
+import { duplicate, saveCopy } from "./place.ts";
+import { type Action, type Move, type Plan, planMove } from "./plan.ts";
+import { recover } from "./recover.ts";
+
+/**
+ * Runs `work` as the root's one writer. If it returns, all its changes are durable; if it throws, or the process
+ * dies, none are left. `salvage` then gets a transaction of its own, under the same lock.
+ */
+export async function transact<T>(
+  context: Context,
+  command: string,
+  work: (transaction: Transaction) => T | Promise<T>,
+  salvage?: (transaction: Transaction) => void,
+): Promise<T> {
+  makeFolders(context.layout.state);
+  using _lock = await lock(`${context.layout.state}/lock`, command, context.emit, context.signal);
+  await recover(context, true);
+  try {
+    return await once(context, command, async (transaction) => {
+      const result = await work(transaction);
+      checkAborted(context.signal);
+      return result;
+    });
+  } catch (thrown) {
+    const error = toRsError(thrown, command);
+    // The first failure is the one to report, and the build cache has what this would have kept.
+    if (salvage) await once(context, command, salvage).catch(() => {});
+    throw error;
+  }
+}
+
+async function once<T>(
+  context: Context,
+  command: string,
+  work: (transaction: Transaction) => T | Promise<T>,
+): Promise<T> {
+  let result: T;
+  try {
+    using store = new Store(context, "write");
+    using transaction = new Transaction(store, command);
+    result = await work(transaction);
+    transaction.commit();
+  } catch (thrown) {
+    const error = toRsError(thrown, command);
+    await recover(context, false).catch((second) => {
+      const hint = "Mend that; the next rs command then finishes the rollback.";
+      throw new RsError(error.code, error.message, {
+        ...error.details,
+        others: [toRsError(second, "roll back")],
+        hint,
+      });
+    });
+    if (!["usage", "not-found"].includes(error.code)) error.details.unchanged = true;
+    throw error;
+  }
+  // What follows a commit is the same whether or not the process survives it, so one piece of code does it.
+  await recover(context, false);
+  return result;
+}
+
+/** The changes of one command. */
+export class Transaction implements Disposable {
+  /** Sorts by time, and names the folder of saved files. */
+  readonly id = `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 6)}`;
+  readonly saved: SavedFile[] = [];
+  readonly covered: Outcome["covered"] = [];
+  readonly steps: Step[] = [];
+  /** For an undo: the history entry whose state it goes back to. */
+  restores?: number;
+  #journal?: Journal;
+  readonly #touched = new Set<string>();
+  /** A folder on each file system that was written to. */
+  readonly #devices = new Map<number, string>();
+  readonly #intact = new Map<string, boolean>();
+  #stashed = false;
+
+  constructor(readonly store: Store, readonly command: string) {}
+
+  /** Takes packages out of the root and puts others in. An arriving package replaces its own oid. */
+  apply(move: Move): void {
+    const { ledger } = this.store;
+    const replaced = move.arriving.flatMap(({ oid }) => ledger.find(oid) ?? []).filter((pkg) => pkg.installed);
+    const leaving = [...new Set([...move.leaving, ...replaced])];
+    const plan = planMove(this.store, { ...move, leaving });
+    for (const action of plan.actions) if (action.intact && this.#isOnlyCopy(action.intact)) action.rescue = "save";
+    carryOut(this, plan, move.arriving);
+    this.#writeStacks(plan);
+    this.covered.push(...coveredBy(plan));
+    for (const pkg of leaving) this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined }, move.soft);
+    for (const pkg of move.arriving) this.record({ ...pkg, installed: true }, move.soft);
+  }
+
+  /** Stores a package's record, whose claims the caller has seen to, and makes its revision the pool's current one. */
+  record(pkg: Package, soft = false): void {
+    const old = this.store.ledger.find(pkg.oid);
+    if (old?.digest !== pkg.digest || !old.installed) {
+      this.note({ type: "publish", revision: { oid: pkg.oid, digest: pkg.digest } });
+    }
+    this.#change(pkg.oid, pkg, soft);
+  }
+
+  /** Whether a package file is there and whole, which takes reading all of it. */
+  isIntact(revision: Revision): boolean {
+    const check = (): boolean => attempt(() => extract(this.store.pool.locate(revision).file)) !== undefined;
+    return this.#intact.getOrInsertComputed(`${revision.oid}@${revision.digest}`, check);
+  }
+
+  /** Adds to the journal. */
+  note(note: Note): void {
+    this.#opened().add(note);
+  }
+
+  /** Makes the journal durable, with the files that it points to. */
+  syncJournal(): void {
+    if (this.#stashed) disk.sync(`${workFolder(this.store.layout)}/old`);
+    this.#stashed = false;
+    this.#opened().sync();
+  }
+
+  /** Prepares the way back from an action, and rescues what it would destroy. */
+  touch({ path, found, put, rescue }: Action, bottom?: Claim): void {
+    const { layout } = this.store;
+    const [file, work] = [childOf(layout.root, path), workFolder(layout)];
+    this.#opened();
+    if (rescue === "keep") duplicate(file, `${work}/kept/${bottom?.source}`);
+    if (rescue === "save") {
+      const copy = saveCopy(file, `${work}/saved/${path}`).replace(`${work}/saved`, () => savedFolder(layout, this.id));
+      this.saved.push({ path, copy });
+    }
+    let former: Former | undefined;
+    if (!this.#touched.has(path)) {
+      this.#touched.add(path);
+      if (!found) former = { kind: "absent" };
+      else if (found.kind === "folder") {
+        former = { kind: "folder", mode: found.mode, uid: found.uid, gid: found.gid, mtime: found.mtime };
+      } else {
+        former = { kind: "stashed", name: String(this.#touched.size) };
+        duplicate(file, `${work}/old/${former.name}`);
+        this.#stashed = true;
+      }
+    }
+    this.note({ type: "touch", path, former, writes: put?.sha256 ?? put?.target });
+  }
+
+  /** One sync per file system makes every file durable, and then the ledger's commit decides. */
+  commit(): void {
+    const { ledger, layout } = this.store;
+    const steps = this.steps.map(withoutNoOps).filter((step) => step.before.length + step.after.length > 0);
+    if (steps.length > 0 || this.#touched.size > 0) {
+      ledger.addHistory({ time: Date.now(), command: this.command, restores: this.restores, steps });
+    }
+    if (this.#journal) {
+      this.syncJournal();
+      for (const folder of [layout.state, layout.pool]) this.#wroteIn(folder);
+      for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
+    }
+    ledger.commit(this.id);
+  }
+
+  [Symbol.dispose](): void {
+    this.#journal?.[Symbol.dispose]();
+  }
+
+  #opened(): Journal {
+    const { layout } = this.store;
+    const [db, pool] = [layout.db, layout.pool].map((path) => relative(layout.state, path));
+    return this.#journal ??= new Journal(layout, { id: this.id, command: this.command, db, pool });
+  }
+
+  #wroteIn(folder: string, device = disk.lstat(folder)?.device): void {
+    if (device !== undefined && !this.#devices.has(device)) this.#devices.set(device, folder);
+  }
+
+  #writeStacks({ stacks, actions }: Plan): void {
+    const { layout, ledger } = this.store;
+    const written = new Set(actions.map((action) => action.put));
+    for (const { path, found, put, stays } of actions) {
+      if (stays) this.#wroteIn(childOf(layout.root, path), found?.device);
+      const stack = stacks.get(path)!;
+      // Back in its place and under no package, an unowned file needs no record.
+      if (stack.after.length !== 1 || stack.after[0].owner !== NOBODY || !put && !stays) continue;
+      const [{ source }] = stack.after.splice(0);
+      if (source) this.note({ type: "delete", file: `kept/${source}` });
+    }
+    for (const { before, after } of stacks.values()) {
+      for (const claim of before) if (!after.includes(claim)) ledger.claims.delete(claim);
+      for (const claim of after) if (!before.includes(claim) || written.has(claim)) ledger.claims.put(claim);
+    }
+  }
+
+  /** Whether a file about to go cannot be had again, neither by a build nor from its package. */
+  #isOnlyCopy({ owner, kind }: Claim): boolean {
+    const pkg = kind === "file" ? this.store.ledger.find(owner) : undefined;
+    return pkg !== undefined && pkg.origin !== "install" && !this.isIntact(pkg);
+  }
+
+  #change(oid: string, pkg: Package, soft = false): void {
+    const { ledger } = this.store;
+    const old = ledger.find(oid);
+    if (pkg.installed || pkg.origin === "install") ledger.put(pkg);
+    else ledger.delete(oid);
+    if (!old?.installed && !pkg.installed) return;
+    if (this.steps.at(-1)?.soft !== soft) this.steps.push({ soft, before: [], after: [] });
+    const step = this.steps[this.steps.length - 1];
+    const seen = step.after.findIndex((other) => other.oid === oid);
+    if (seen >= 0) step.after.splice(seen, 1);
+    else if (old?.installed) step.before.push(old);
+    if (pkg.installed) step.after.push(pkg);
+  }
+}
+
+function withoutNoOps({ soft, before, after }: Step): Step {
+  const [old, now] = [before, after].map((list) => new Set(list.map((pkg) => JSON.stringify(pkg))));
+  return {
+    soft,
+    before: before.filter((pkg) => !now.has(JSON.stringify(pkg))),
+    after: after.filter((pkg) => !old.has(JSON.stringify(pkg))),
+  };
+}
