@@ -1,0 +1,110 @@
+import { disk } from "../disk/disk.ts";
+import { copyNode, createFile, makeFolders, readBytes } from "../disk/files.ts";
+import type { Stat } from "../disk/types.ts";
+import { errnoOf, RsError } from "../error.ts";
+import type { Layout } from "../layout.ts";
+import { NOBODY } from "../ledger/records.ts";
+import { LIMITS } from "../limits.ts";
+import { childOf } from "../paths.ts";
+import { type Entry, entryOf, holds } from "../pool/entry.ts";
+import type { Revision } from "../pool/pool.ts";
+import { wholeLines, workFolder } from "../transaction/journal.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import { scan } from "./scan.ts";
+
+/** A path before an install, and where its bytes can be had again. */
+export interface Remembered extends Entry {
+  stamp: number;
+  /** A package, and the file in it. */
+  packed?: Revision & { body: string };
+  /** Or a name in the transaction's `copies` folder. */
+  copy?: string;
+}
+
+/** The root before an install that runs in it. */
+export type Snapshot = Map<string, Remembered>;
+
+/** The folder that marks an install in progress in the root itself. */
+export function scanFolder(layout: Layout): string {
+  return `${workFolder(layout)}/scan`;
+}
+
+/** Where files that no package holds are copied. They are named by stamp, so a later install reuses them. */
+export function copiesFolder(layout: Layout): string {
+  return `${workFolder(layout)}/copies`;
+}
+
+/** Makes all that an install could overwrite recoverable, even after a crash. */
+export async function takeSnapshot(transaction: Transaction, oid: string): Promise<Snapshot> {
+  const { layout, context } = transaction.store;
+  transaction.syncJournal();
+  const stats = scan(layout.root, context.ignore);
+  const snapshot: Snapshot = new Map();
+  for (const [path, stat] of stats) snapshot.set(path, remember(transaction, path, stat));
+
+  const copies = copiesFolder(layout);
+  const uncopied = [...snapshot.values()].filter(({ copy }) => copy && !disk.lstat(`${copies}/${copy}`));
+  checkSize(uncopied, oid);
+  makeFolders(copies);
+  for (const item of uncopied) copyAside(childOf(layout.root, item.path), item, copies);
+
+  const folder = scanFolder(layout);
+  makeFolders(folder);
+  createFile(`${folder}/draft`, [...snapshot.values()].map((item) => `${JSON.stringify(item)}\n`).join(""));
+  if (uncopied.length > 0) disk.syncFilesystem(copies);
+  else disk.sync(`${folder}/draft`);
+  disk.rename(`${folder}/draft`, `${folder}/snapshot`);
+  for (const path of [folder, workFolder(layout)]) disk.sync(path);
+  await outwait(stats.values().reduce((latest, stat) => Math.max(latest, stat.ctime), 0), `${folder}/snapshot`);
+  return snapshot;
+}
+
+/** The snapshot that a crash left, if it was complete. If not, the install had not begun. */
+export function readSnapshot(layout: Layout): Snapshot | undefined {
+  const file = `${scanFolder(layout)}/snapshot`;
+  return disk.lstat(file) && new Map(wholeLines<Remembered>(readBytes(file)).map((item) => [item.path, item]));
+}
+
+function remember(transaction: Transaction, path: string, stat: Stat): Remembered {
+  const { layout, ledger } = transaction.store;
+  const file = childOf(layout.root, path);
+  const item: Remembered = { ...entryOf(path, stat, file), stamp: stat.stamp };
+  if (stat.kind !== "file") return item;
+  const top = ledger.claims.stack(path).at(-1);
+  const pkg = top && top.owner !== NOBODY && top.fragment === undefined ? ledger.find(top.owner) : undefined;
+  if (top && pkg && (top.stamp === stat.stamp || holds(file, stat, top)) && transaction.isIntact(pkg)) {
+    item.packed = { oid: pkg.oid, digest: pkg.digest, body: top.link ?? top.source ?? path };
+  } else item.copy = String(stat.stamp);
+  return item;
+}
+
+function checkSize(items: Remembered[], oid: string): void {
+  const bytes = items.reduce((sum, item) => sum + item.size, 0);
+  if (bytes <= LIMITS.scanCopyBytes) return;
+  const gib = (size: number): string => `${(size / 2 ** 30).toFixed(1)} GiB`;
+  const largest = items.reduce((a, b) => b.size > a.size ? b : a);
+  throw new RsError(
+    "limit",
+    `Cannot install ${oid} safely: ${gib(bytes)} of unrecorded files in the root (the largest is ${largest.path}) ` +
+      `would have to be copied first, and the limit is ${gib(LIMITS.scanCopyBytes)}`,
+    { hint: "Record them with rs diff NAME, or leave them out with --ign." },
+  );
+}
+
+function copyAside(file: string, item: Remembered, copies: string): void {
+  try {
+    if (!disk.lstat(`${copies}/${item.copy}`)) copyNode(file, `${copies}/${item.copy}`);
+  } catch (error) {
+    // Somebody else's private file, or one that has just gone.
+    if (errnoOf(error) !== "EACCES" && errnoOf(error) !== "ENOENT") throw error;
+    item.copy = undefined;
+  }
+}
+
+/** Waits for the file system's clock to pass `ctime`: until then, a rewrite could leave a stamp as it is. */
+async function outwait(ctime: number, probe: string): Promise<void> {
+  for (let waited = 0; waited < 2500 && (disk.lstat(probe)?.ctime ?? Infinity) <= ctime; waited += 5) {
+    await new Promise((wake) => setTimeout(wake, 5));
+    disk.chmod(probe, 0o644);
+  }
+}
