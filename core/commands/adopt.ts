@@ -1,0 +1,33 @@
+import { disk } from "../disk/disk.ts";
+import { isFolder } from "../disk/files.ts";
+import { BuildCache } from "../engine/cache.ts";
+import type { Package } from "../ledger/records.ts";
+import { type Context, reading, type Store } from "../store.ts";
+import { transact } from "../transaction/transaction.ts";
+
+/** Erases the orphans: their records, package files, cached builds and logs. */
+export async function adopt(context: Context): Promise<{ dry: boolean; erased: string[] }> {
+  const orphansOf = ({ ledger }: Store): Package[] => ledger.packages().filter((pkg) => !pkg.installed);
+  const cache = new BuildCache(context.layout);
+  const orphans = context.dry ? await reading(context, orphansOf) : await transact(context, "adopt", (transaction) => {
+    const { ledger, pool, layout } = transaction.store;
+    const orphans = orphansOf(transaction.store);
+    // A revision that ever came from anything but `install` may be the only copy.
+    const earlier = ledger.history().flatMap((entry) => entry.steps).flatMap((step) => [...step.before, ...step.after]);
+    const precious = new Set(earlier.filter((pkg) => pkg.origin !== "install").map((pkg) => pool.shelfOf(pkg)));
+    for (const orphan of orphans) {
+      ledger.delete(orphan.oid);
+      for (const pkg of [orphan, ...earlier.filter(({ oid }) => oid === orphan.oid)]) {
+        if (!precious.has(pool.shelfOf(pkg))) {
+          transaction.note({ type: "erase", revision: { oid: pkg.oid, digest: pkg.digest } });
+        }
+        const entry = pkg.build?.key && `${cache.folder}/${pkg.build.key}`;
+        if (entry && isFolder(entry)) transaction.note({ type: "delete", file: entry });
+      }
+      const log = `${layout.home}/logs/${orphan.oid}.log`;
+      if (disk.lstat(log)) transaction.note({ type: "delete", file: log });
+    }
+    return orphans;
+  });
+  return { dry: context.dry, erased: orphans.map((pkg) => pkg.oid) };
+}

@@ -1,0 +1,79 @@
+import { disk } from "../disk/disk.ts";
+import type { Stat } from "../disk/types.ts";
+import { checkAborted, RsError } from "../error.ts";
+import { exists } from "../layout.ts";
+import type { Package } from "../ledger/records.ts";
+import { checkOid, splitOid } from "../oid.ts";
+import { ancestorsOf, childOf, parentOf } from "../paths.ts";
+import { type Entry, entryOf } from "../pool/entry.ts";
+import { PackageWriter } from "../pool/package_writer.ts";
+import type { Difference } from "../results.ts";
+import { compareRoot, differenceOf, type Finding } from "../root/compare.ts";
+import { type Context, reading, type Store } from "../store.ts";
+import { transact, type Transaction } from "../transaction/transaction.ts";
+import { amend } from "./amend.ts";
+
+/** What differs, and the folders above it. */
+export type Novelty = Iterable<[path: string, stat: Stat]>;
+
+/** Records all that differs from the ledger as the package `oid`, merging into one that exists. */
+export function diff(context: Context, oid: string): Promise<Difference> {
+  checkOid(oid);
+  if (!exists(context.layout.root)) throw new RsError("not-found", `The root ${context.layout.root} does not exist`);
+  if (context.dry) return reading(context, (store) => differenceOf(compareRoot(store, false)));
+  return transact(context, `diff ${oid}`, (transaction) => {
+    const { store } = transaction;
+    const findings: Finding[] = [];
+    const novelty = noveltyIn(store, findings);
+    if (store.ledger.find(oid)?.installed || exists(store.pool.fileOf(oid))) amend(transaction, oid, novelty);
+    else record(transaction, oid, novelty);
+    // Last, because each new claim clears its folder's digest.
+    for (const it of findings) if (it.type === "listed") store.ledger.claims.setDigest(it.path, it.digest);
+    return differenceOf(findings);
+  });
+}
+
+function* noveltyIn(store: Store, findings: Pick<Finding, "type" | "path">[]): Novelty {
+  const folders = new Set([""]);
+  for (const finding of compareRoot(store, false)) {
+    const { type, path } = finding;
+    checkAborted(store.context.signal);
+    if (type === "restamped") store.ledger.claims.put({ ...finding.claim, stamp: finding.stat.stamp });
+    // Only the path, since there may be millions.
+    else findings.push(type === "listed" ? finding : { type, path });
+    if (type !== "added" && type !== "changed") continue;
+    for (const folder of folders.has(parentOf(path)) ? [] : ancestorsOf(path)) {
+      if (!folders.has(folder)) yield [folder, disk.lstat(childOf(store.layout.root, folder))!];
+      folders.add(folder);
+    }
+    if (finding.stat.kind === "folder") folders.add(path);
+    yield [path, finding.stat];
+  }
+}
+
+/** Streams a new package into the pool and the ledger at once, so that no list of entries is held. */
+function record(transaction: Transaction, oid: string, novelty: Novelty): void {
+  const { ledger, pool, layout } = transaction.store;
+  const rank = ledger.nextRank();
+  using writer = new PackageWriter(pool.scratch(), {});
+  let last: Entry | undefined;
+  for (const [path, stat] of novelty) {
+    const file = childOf(layout.root, path);
+    writer.add(last = entryOf(path, stat, file), file, stat);
+    ledger.claims.put(Object.assign(last, { owner: oid, rank, stamp: stat.stamp }));
+  }
+  if (!last) return;
+  const digest = writer.finish();
+  pool.add({ oid, digest }, writer.file, "link");
+  const pkg: Package = {
+    oid,
+    ...splitOid(oid),
+    digest,
+    origin: "diff",
+    installed: true,
+    time: Date.now(),
+    layers: [{ rank }],
+    needs: [],
+  };
+  transaction.record(pkg, true);
+}

@@ -1,0 +1,87 @@
+import type { Arrival } from "../engine/arrivals.ts";
+import type { Blueprint, Request, Resolve } from "../engine/blueprint.ts";
+import { Engine } from "../engine/engine.ts";
+import type { BuildContext } from "../engine/settings.ts";
+import { checkAborted, RsError } from "../error.ts";
+import { exists } from "../layout.ts";
+import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
+import type { Package } from "../ledger/records.ts";
+import type { Outcome } from "../results.ts";
+import { reading } from "../store.ts";
+import { outcomeOf } from "../transaction/outcome.ts";
+import { transact, type Transaction } from "../transaction/transaction.ts";
+import { foreseeInstall } from "./foresee_install.ts";
+
+/** What to install. */
+export interface Order {
+  /** For the history, and for those who wait on the lock. */
+  command: string;
+  requests: Request[];
+  resolve: Resolve;
+  /** The one request that `compile` builds afresh, and stacks on what is there. */
+  compiling?: Blueprint;
+}
+
+/** Installs requests with all that they need, as one transaction. */
+export async function install(context: BuildContext, order: Order): Promise<Outcome> {
+  if (context.dry) return await reading(context, (store) => foreseeInstall(context, store, order));
+  let built = new Map<string, Arrival>();
+  const { outcome, failure } = await transact(context, order.command, async (transaction) => {
+    const before = transaction.store.ledger.installed();
+    await using engine = new Engine(context, transaction, order.resolve, order.compiling);
+    built = engine.built;
+    const met = await engine.graph.request(order.requests);
+    checkAborted(context.signal);
+    const failure = report(engine.graph.failures);
+    if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
+    markDirect(transaction, order.requests, met);
+    if (failure) revertUnwanted(transaction, before, met.filter((pkg) => pkg !== undefined));
+    release(transaction, before, context.keepBuildDeps);
+    return { outcome: outcomeOf(transaction, [...built.keys()]), failure };
+  }, (transaction) => keepAsOrphans(transaction, [...built.values()]));
+  if (!failure) return outcome;
+  failure.details.outcome = outcome;
+  throw failure;
+}
+
+/** The first cause, carrying the others. What was only stopped by them is left out. */
+function report(failures: Set<RsError>): RsError | undefined {
+  const [first, ...others] = [...failures].filter((error, index) => index === 0 || error.code !== "aborted");
+  if (first && others.length > 0) first.details.others = others;
+  return first;
+}
+
+function markDirect(transaction: Transaction, requests: Request[], met: (Package | undefined)[]): void {
+  for (const [index, { text }] of requests.entries()) {
+    const pkg = met[index] && transaction.store.ledger.find(met[index].oid);
+    if (pkg?.installed && pkg.origin === "install" && pkg.direct !== text) transaction.record({ ...pkg, direct: text });
+  }
+}
+
+/** With `--keep-going`, takes back all that was done only for the requests that failed. */
+function revertUnwanted(transaction: Transaction, before: Package[], succeeded: Package[]): void {
+  const now = transaction.store.ledger.installed();
+  const wanted = new Set([...reachable(now, succeeded)].map((pkg) => pkg.name));
+  const absentFrom = (list: Package[]) => (pkg: Package): boolean =>
+    !wanted.has(pkg.name) && !list.some(({ oid, digest }) => oid === pkg.oid && digest === pkg.digest);
+  transaction.apply({ leaving: now.filter(absentFrom(before)), arriving: before.filter(absentFrom(now)) });
+}
+
+/** Takes out what nothing needs any more. Build dependencies that an earlier command was told to keep stay. */
+function release(transaction: Transaction, before: Package[], keepBuildDeps: boolean): void {
+  const now = transaction.store.ledger.installed();
+  const [idle, known] = [unreachable(before), before].map((list) => new Set(list.map((pkg) => pkg.name)));
+  const kept = now.filter((pkg) => isDirect(pkg) || idle.has(pkg.name) || keepBuildDeps && !known.has(pkg.name));
+  const live = reachable(now, kept);
+  transaction.apply({ leaving: now.filter((pkg) => !live.has(pkg)), arriving: [] });
+}
+
+/** After a rollback, what was built waits in the pool. A package that has its oid already is left as it is. */
+function keepAsOrphans(transaction: Transaction, built: Arrival[]): void {
+  const { ledger, pool } = transaction.store;
+  for (const arrival of built) {
+    const known = ledger.find(arrival.oid);
+    if (arrival.origin !== "install" || known?.installed || !known && exists(pool.fileOf(arrival.oid))) continue;
+    transaction.record({ ...arrival, installed: false, time: Date.now(), layers: [] });
+  }
+}

@@ -1,0 +1,62 @@
+import { RsError } from "../error.ts";
+import type { Package } from "../ledger/records.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import { Slots } from "./slots.ts";
+
+/** A package that is ready to enter the root. */
+export type Arrival = Omit<Package, "installed" | "time" | "layers">;
+
+interface Waiting {
+  arrival: Arrival;
+  resolve(pkg: Package): void;
+  reject(error: unknown): void;
+}
+
+/** Lets packages into the root in turn. Those that are ready together go as one move, and share its syncs. */
+export class Arrivals {
+  /** Held by whoever writes in the root. */
+  readonly turn: Slots = new Slots(1);
+  readonly #waiting: Waiting[] = [];
+
+  constructor(readonly transaction: Transaction) {}
+
+  /** The packages that an arrival replaces. `compile` stacks on other versions, as `patch` and `diff` do. */
+  replacedBy({ oid, name, origin }: Pick<Arrival, "oid" | "name" | "origin">): Package[] {
+    const { ledger } = this.transaction.store;
+    return ledger.installed().filter((pkg) => pkg.oid === oid || origin === "install" && pkg.name === name);
+  }
+
+  admit(arrival: Arrival): Promise<Package> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.push({ arrival, resolve, reject }) > 1) return;
+      setImmediate(() => void this.turn.during(() => this.#flush(this.#waiting.splice(0))));
+    });
+  }
+
+  #flush(batch: Waiting[]): void {
+    try {
+      const packages = this.#apply(batch.map(({ arrival }) => arrival));
+      batch.forEach(({ resolve }, index) => resolve(packages[index]));
+    } catch (error) {
+      // These are found before anything changes, so the sound packages can still go on their own.
+      const early = error instanceof RsError && ["bad-package", "conflict"].includes(error.code);
+      if (early && batch.length > 1) batch.forEach((one) => this.#flush([one]));
+      else batch.forEach(({ reject }) => reject(error));
+    }
+  }
+
+  #apply(arrivals: Arrival[]): Package[] {
+    const { ledger } = this.transaction.store;
+    const leaving: Package[] = [];
+    const arriving = arrivals.map((arrival): Package => {
+      const old = this.replacedBy(arrival);
+      leaving.push(...old);
+      // What the user put there stays wanted in its new version.
+      const direct = arrival.direct ??
+        old.map((pkg) => pkg.direct ?? (pkg.origin === "install" ? undefined : pkg.name)).find(Boolean);
+      return { ...arrival, direct, installed: true, time: Date.now(), layers: [{ rank: ledger.nextRank() }] };
+    });
+    this.transaction.apply({ leaving, arriving });
+    return arriving;
+  }
+}

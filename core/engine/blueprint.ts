@@ -1,0 +1,68 @@
+import type { Package } from "../ledger/records.ts";
+import type { Store } from "../store.ts";
+import type { Fetcher, Source } from "./source.ts";
+import type { Site } from "./site.ts";
+
+/** A recipe as the engine sees it: what is known before the source is unpacked, and a way to plan the rest. */
+export interface Blueprint {
+  oid: string;
+  name: string;
+  version: string;
+  provider: string;
+  source: Source;
+  /** Absolute paths. */
+  patches: string[];
+  depends: string[];
+  buildDepends: string[];
+  /** Index files that several packages add to, relative to the prefix. */
+  shared: string[];
+  /** All else that decides the result, as text. Absent where that cannot be known: it is then built every time. */
+  fingerprint?: string;
+  hasTest: boolean;
+  /** The provider's notes, kept with the package. Steps may add to them. */
+  notes: Record<string, string>;
+  /** For `--dry`: the dependencies, with those that the source declares and the steps would ask for. */
+  foresee?(fetcher: Fetcher): Promise<{ runtime: string[]; build: string[] }>;
+  plan(site: Site): Steps | Promise<Steps>;
+}
+
+/** A build's steps. Only `install` is captured, and `test` runs once the package is in the root. */
+export interface Steps {
+  build: Step[];
+  install: Step[];
+  test: Step[];
+}
+
+/** One step of a build. */
+export interface Step {
+  name: string;
+  /** It may write files from within rs, where no mount namespace can catch them. */
+  inProcess?: boolean;
+  run(): Promise<void>;
+}
+
+/** How a request is met. */
+export type Resolution =
+  | { kind: "build"; blueprint: Blueprint }
+  /** By a package as it is, whether installed or an orphan. */
+  | { kind: "package"; pkg: Package }
+  /** By something outside the root, such as a language's standard library. */
+  | { kind: "system"; identity: string };
+
+/** The circumstances of a request. */
+export interface Asking {
+  store: Store;
+  /** The package that needs it. None for the user's own request. */
+  by?: { name: string };
+  /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
+  mode: "normal" | "latest" | "settle";
+}
+
+/** The engine's one view of all providers. */
+export type Resolve = (request: string, asking: Asking) => Promise<Resolution>;
+
+/** What the user asked for: text for the providers, or a recipe given as an object. */
+export interface Request {
+  text: string;
+  blueprint?: Blueprint;
+}

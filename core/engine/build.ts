@@ -1,0 +1,167 @@
+import { disk } from "../disk/disk.ts";
+import { makeFolders, removeTree } from "../disk/files.ts";
+import { checkAborted, RsError, toRsError } from "../error.ts";
+import type { Build, Package } from "../ledger/records.ts";
+import type { Arrival } from "./arrivals.ts";
+import type { Blueprint, Steps } from "./blueprint.ts";
+import { LogFile } from "./build_log.ts";
+import { captureInstall } from "./capture_install.ts";
+import type { Engine } from "./engine.ts";
+import type { Node } from "./graph.ts";
+import { applyPatch } from "./patches.ts";
+import { Site } from "./site.ts";
+import { handOver } from "./user.ts";
+
+/** Builds a blueprint, puts its package in the root, and tests it there. */
+export async function build(
+  engine: Engine,
+  node: Node,
+  blueprint: Blueprint,
+  keys: Pick<Build, "recipe" | "key">,
+): Promise<Package> {
+  const { graph, context, downloads, jobs } = engine;
+  await Promise.all([
+    graph.require(node, blueprint.depends, true),
+    graph.require(node, blueprint.buildDepends, false),
+    downloads.during(() => blueprint.source.fetch?.(engine)),
+  ]);
+  return await jobs.during(async () => {
+    checkAborted(context.signal);
+    using job = new Job(engine, node, blueprint);
+    try {
+      const pkg = await job.run(keys);
+      context.emit({ type: "installed", oid: pkg.oid, from: "build" });
+      return pkg;
+    } catch (error) {
+      context.emit({ type: "stopped", oid: blueprint.oid });
+      throw job.blame(toRsError(error, `build ${blueprint.oid}`, "build"));
+    }
+  }, () => urgencyOf(node));
+}
+
+/** The length of the longest chain that waits for a node. Starting those first keeps the cores busy to the end. */
+function urgencyOf(node: Node, known: Map<Node, number> = new Map()): number {
+  if (!known.has(node)) {
+    known.set(node, 0);
+    known.set(node, 1 + Math.max(0, ...node.dependents.values().map((other) => urgencyOf(other, known))));
+  }
+  return known.get(node)!;
+}
+
+/** One build, from its folder's making to its removal. */
+class Job implements Disposable {
+  readonly #log: LogFile;
+  readonly #site: Site;
+  readonly #folder: string;
+  #failed = false;
+  #waits = 0;
+  #slot: Promise<void> = Promise.resolve();
+
+  constructor(readonly engine: Engine, readonly node: Node, readonly blueprint: Blueprint) {
+    const { context, processes } = engine;
+    makeFolders(context.compileIn);
+    this.#folder = `${context.compileIn}/${blueprint.oid.replace(/[^\w.+-]/g, "_")}-${crypto.randomUUID().slice(0, 6)}`;
+    disk.mkdir(this.#folder);
+    this.#log = new LogFile(context.layout, blueprint.oid);
+    const require = (requests: string[], runtime: boolean): Promise<void> => this.#require(requests, runtime);
+    this.#site = new Site(context, blueprint, this.#folder, { processes, log: this.#log, require });
+  }
+
+  async run(keys: Pick<Build, "recipe" | "key">): Promise<Package> {
+    const { engine, node, blueprint } = this;
+    const { oid, name, version, provider, notes, hasTest } = blueprint;
+    const { prefix, root } = engine.context.layout;
+    const steps = await this.#prepare();
+    await this.#site.perform(steps.build, { name: "build", builder: engine.builder });
+    const origin = blueprint === engine.compiling ? "compile" : "install";
+    const { digest, relocatable } = await captureInstall(engine, this.#site, steps.install, origin);
+    const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
+    const build: Build = { provider, ...keys, against, tested: !hasTest, prefix, root, relocatable, notes };
+    const arrival = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });
+    let pkg = await engine.arrivals.admit(arrival);
+    if (hasTest && engine.context.test && await this.#test(steps)) {
+      pkg = { ...pkg, build: this.#remember({ ...arrival, build: { ...build, tested: true } }).build };
+      engine.transaction.record(pkg);
+    }
+    this.#log.heading("done");
+    return pkg;
+  }
+
+  /** Ends the log with the failure, and keeps the folder if the fault was this build's own. */
+  blame(error: RsError): RsError {
+    const own = error.code !== "aborted" && !this.engine.graph.failures.has(error);
+    this.#failed = own;
+    if (own && this.engine.context.keep !== "none") error.details.folder = this.#site.top;
+    try {
+      this.#log.heading(own ? `failed: ${error.message}` : "stopped");
+    } catch {
+      // The disk is full, which is most likely what is being reported.
+    }
+    return error;
+  }
+
+  [Symbol.dispose](): void {
+    this.#log[Symbol.dispose]();
+    const { keep, emit } = this.engine.context;
+    if (keep === "all") {
+      emit({ type: "warning", message: `The build folder of ${this.blueprint.oid} is kept: ${this.#site.top}` });
+    } else if (keep === "none" || !this.#failed) removeTree(this.#folder);
+  }
+
+  async #prepare(): Promise<Steps> {
+    const { engine, blueprint } = this;
+    const site = this.#site;
+    const unpack = async (): Promise<void> => {
+      disk.mkdir(`${this.#folder}/source`);
+      site.top = await blueprint.source.unpack(engine, `${this.#folder}/source`);
+      for (const patch of blueprint.patches) await applyPatch(site, patch);
+    };
+    await site.perform([{ name: "unpack", run: unpack }], { name: "build" });
+    const steps = await blueprint.plan(site);
+    // A prepared folder lies elsewhere, and keeps its owner.
+    if (engine.builder) handOver(this.#folder, engine.builder);
+    return steps;
+  }
+
+  async #test({ test }: Steps): Promise<boolean> {
+    const { context, builder } = this.engine;
+    try {
+      await this.#site.perform(test, { name: "test", builder });
+      return true;
+    } catch (error) {
+      if (
+        !context.force || !(error instanceof RsError) || error.code !== "test" ||
+        error.details.oid !== this.blueprint.oid
+      ) throw error;
+      context.emit({ type: "warning", message: `${error.message}, and is installed by force` });
+      return false;
+    }
+  }
+
+  /** Keeps a finished build for later, whatever becomes of this command. */
+  #remember(arrival: Arrival & { build: Build }): Arrival & { build: Build } {
+    const { built, cache, store, context } = this.engine;
+    built.set(arrival.oid, arrival);
+    try {
+      if (arrival.build.key) cache.add(arrival, store.pool.shelfOf(arrival));
+    } catch (error) {
+      context.emit({ type: "warning", message: `${arrival.oid} is not cached: ${toRsError(error, "write").message}` });
+    }
+    return arrival;
+  }
+
+  /** Gives up the job slot for as long as any call is waiting. */
+  async #require(requests: string[], runtime: boolean): Promise<void> {
+    const { engine: { graph, jobs, context }, node } = this;
+    if (requests.length === 0) return;
+    context.emit({ type: "waiting", oid: this.blueprint.oid, requests });
+    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobs.give());
+    try {
+      await graph.require(node, requests, runtime);
+    } finally {
+      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => urgencyOf(node)));
+      await this.#slot;
+    }
+    context.emit({ type: "step", oid: this.blueprint.oid, step: this.#site.step });
+  }
+}

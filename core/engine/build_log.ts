@@ -1,0 +1,82 @@
+import { disk } from "../disk/disk.ts";
+import { isFolder, makeFolders, readBytes, tempBeside } from "../disk/files.ts";
+import type { OpenFile } from "../disk/types.ts";
+import { RsError } from "../error.ts";
+import type { Layout } from "../layout.ts";
+import { LIMITS } from "../limits.ts";
+import { splitOid } from "../oid.ts";
+import type { BuildLog } from "../results.ts";
+import { didYouMean } from "../suggest.ts";
+
+const TAIL_CHARACTERS = 2 ** 18;
+const CAUSE =
+  /\berror\b|\bfatal\b|not found|no such file|cannot|can't|undefined reference|denied|read-only|^not ok|failed/i;
+const ECHO = /^(g?make(\[\d+\])?: (\*\*\*|Leaving|Entering)|\$ |checking |compilation terminated|ninja: build stopped)/;
+
+/** The log of one build, in `RS_HOME/logs/<oid>.log`. */
+export class LogFile implements Disposable {
+  /** The end of what the current step has printed. */
+  tail = "";
+  readonly #file: OpenFile;
+  #bytes = 0;
+
+  constructor(layout: Layout, oid: string) {
+    makeFolders(`${layout.home}/logs`);
+    // A new file each time, so that two builds of one oid never write into each other.
+    const temp = tempBeside(`${layout.home}/logs/${oid}`);
+    this.#file = disk.open(temp, "create");
+    disk.rename(temp, `${layout.home}/logs/${oid}.log`);
+    this.heading(`${oid} for ${layout.root}, ${new Date().toISOString()}`);
+  }
+
+  /** Starts a section. Headings are kept even past the limit. */
+  heading(text: string): void {
+    const fresh = this.tail === "" || this.tail.endsWith("\n");
+    this.#file.write(new TextEncoder().encode(`${fresh ? "" : "\n"}==> ${text}\n`));
+    this.tail = "";
+  }
+
+  write(text: string): void {
+    this.tail += text;
+    if (this.tail.length > 2 * TAIL_CHARACTERS) this.tail = this.tail.slice(-TAIL_CHARACTERS);
+    if (this.#bytes > LIMITS.logBytes) return;
+    const bytes = new TextEncoder().encode(text);
+    this.#bytes += bytes.length;
+    this.#file.write(bytes);
+    if (this.#bytes > LIMITS.logBytes) this.#file.write(new TextEncoder().encode("\n[the rest is not kept]\n"));
+  }
+
+  [Symbol.dispose](): void {
+    this.#file[Symbol.dispose]();
+  }
+}
+
+/** The few lines of a failed step's output that most likely show the cause. */
+export function excerpt(output: string): string[] {
+  const lines = output.split(/\r?\n/).filter((line) => line.trim() !== "").slice(-200)
+    .map((line) => line.length > 300 ? `${line.slice(0, 300)}…` : line);
+  const own = lines.filter((line) => !ECHO.test(line));
+  const causes = [...new Set(own.filter((line) => CAUSE.test(line) && !/warning:| -W(no-)?error/.test(line)))];
+  const shown = new Set([...causes.slice(0, 2), ...causes.slice(-3), ...own.slice(causes.length ? -2 : -6)]);
+  return shown.size > 0 ? [...new Set(own)].filter((line) => shown.has(line)) : lines.slice(-3);
+}
+
+/** The oids that have a log, newest first. */
+export function loggedOids(layout: Layout): string[] {
+  const folder = `${layout.home}/logs`;
+  return (isFolder(folder) ? disk.list(`${folder}/`) : []).filter(({ name }) => name.endsWith(".log"))
+    .sort((a, b) => b.ctime - a.ctime).map(({ name }) => name.slice(0, -4));
+}
+
+/** The latest log of an oid, or of any version of a name. */
+export function findLog(layout: Layout, word: string): BuildLog {
+  const oids = loggedOids(layout);
+  const oid = oids.find((oid) => oid === word) ?? oids.find((oid) => splitOid(oid).name === word) ??
+    oids.find((oid) => oid.startsWith(`${word}-`) && /^v?\d/.test(oid.slice(word.length + 1)));
+  if (!oid) {
+    const hint = didYouMean(word, oids.map((oid) => splitOid(oid).name));
+    throw new RsError("not-found", `No build of ${word} has left a log`, { hint });
+  }
+  const file = `${layout.home}/logs/${oid}.log`;
+  return { oid, file, text: new TextDecoder().decode(readBytes(file)) };
+}

@@ -1,0 +1,65 @@
+import { posix } from "node:path";
+import type { Package } from "../ledger/records.ts";
+import { within } from "../paths.ts";
+import type { Origin } from "../results.ts";
+import type { Install, Written } from "../root/capture.ts";
+import { captureByScan } from "../root/scan_capture.ts";
+import type { Store } from "../store.ts";
+import type { Step } from "./blueprint.ts";
+import type { Engine } from "./engine.ts";
+import { pack, type Packed, strip } from "./pack.ts";
+import type { Site } from "./site.ts";
+
+/** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
+export async function captureInstall(engine: Engine, site: Site, steps: Step[], origin: Origin): Promise<Packed> {
+  const { store, context, arrivals, transaction, processes } = engine;
+  const { oid, name, shared: declared } = site.blueprint;
+  const place = within(context.layout.root, context.layout.place) ?? "";
+  let packed: Packed | undefined;
+
+  function installOf(): Install {
+    const shared = new Set([...declared.map((path) => posix.join(place, path)), ...store.ledger.claims.sharedPaths()]);
+    return {
+      oid,
+      hidden: [...new Set([...onlyOwnedBy(store, arrivals.replacedBy({ oid, name, origin })), ...shared])].sort(),
+      run: (launch) => site.perform(steps, { name: "install", launch }),
+      async pack(written): Promise<Packed["entries"]> {
+        if (context.strip) await strip(engine, written);
+        warnOfDeletions(store, oid, written);
+        packed = pack(store, oid, written, shared);
+        if (packed.entries.length === 0 && steps.length > 0) {
+          context.emit({ type: "warning", message: `${oid} installed nothing in the root` });
+        }
+        return packed.entries;
+      },
+    };
+  }
+
+  processes.watch();
+  await arrivals.turn.during(() => captureByScan(transaction, installOf()));
+  return packed!;
+}
+
+/** The paths that old versions show, less the folders that others own too. */
+function onlyOwnedBy({ ledger, layout }: Store, old: Package[]): string[] {
+  // There the old version may be the very shell or libc that the install runs on.
+  if (layout.root === "/") return [];
+  const oids = new Set(old.map((pkg) => pkg.oid));
+  return [...oids].flatMap((oid) => ledger.claims.of(oid)).filter(({ path, kind }) => {
+    const owners = ledger.claims.stack(path).map((claim) => claim.owner);
+    return kind === "folder" ? owners.every((owner) => oids.has(owner)) : oids.has(owners[owners.length - 1]);
+  }).map((claim) => claim.path);
+}
+
+/** A package records what it adds, not what it takes away, so nothing that an install deletes is really gone. */
+function warnOfDeletions({ ledger, context }: Store, oid: string, { deleted, paths }: Written): void {
+  const written = new Set(paths);
+  const lost = deleted.filter((path) => !written.has(posix.dirname(path)));
+  if (lost.length === 0) return;
+  const named = lost.slice(0, 5).map((path) => `${path} (${ledger.claims.stack(path).at(-1)?.owner || "unowned"})`);
+  const more = lost.length > 5 ? ` and ${lost.length - 5} more` : "";
+  context.emit({
+    type: "warning",
+    message: `The install of ${oid} deleted ${named.join(", ")}${more}; rs has put that back`,
+  });
+}

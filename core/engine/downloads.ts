@@ -1,0 +1,74 @@
+import { fileURLToPath } from "node:url";
+import { hashFile, isFile, removeTree } from "../disk/files.ts";
+import { checkAborted, RsError } from "../error.ts";
+import { sha256 } from "../hash.ts";
+import { download, shown } from "./http.ts";
+import type { BuildContext } from "./settings.ts";
+
+/** A file to be had from any of several places. */
+export interface Wanted {
+  /** URLs or absolute paths, tried in order. */
+  urls: string[];
+  sha256?: string;
+  /** Stop at the first copy with a wrong hash, instead of trying the next place. */
+  strict?: boolean;
+}
+
+/** The last part of a URL or path. */
+export function fileNameOf(url: string): string {
+  if (url.startsWith("/")) return url.slice(url.lastIndexOf("/") + 1);
+  const name = url.replace(/[?#].*/s, "").replace(/.*\//s, "");
+  try {
+    return decodeURIComponent(name).replace(/[/\0]/g, "_");
+  } catch {
+    return name;
+  }
+}
+
+/** The path that a `file:` URL or a plain path stands for. */
+export function localPath(url: string): string | undefined {
+  return url.startsWith("/") ? url : url.startsWith("file:") ? fileURLToPath(url) : undefined;
+}
+
+/** Finds a file in the distfiles or the cache, or else downloads it. Whichever it is, its hash is checked. */
+export async function obtain(context: BuildContext, wanted: Wanted): Promise<string> {
+  const remote = wanted.urls.filter((url) => !localPath(url));
+  const name = fileNameOf(wanted.urls[0]).slice(-120);
+  const cached = `${context.layout.home}/downloads/${(wanted.sha256 ?? sha256(wanted.urls[0])).slice(0, 24)}-${name}`;
+  const named = wanted.urls.filter((url) => !url.startsWith("/")).map(fileNameOf);
+  const distfile = context.distfiles.flatMap((folder) => named.map((name) => `${folder}/${name}`)).find(isFile);
+  const mismatch = (file: string, from: string): RsError | undefined => {
+    const found = wanted.sha256 && hashFile(file);
+    if (found === wanted.sha256) return;
+    return new RsError("checksum", `${shown(from)} has the sha256 ${found}, and not ${wanted.sha256}`, {
+      hint: "It is damaged, or not the release that was meant.",
+    });
+  };
+
+  if (distfile) {
+    const fault = mismatch(distfile, distfile);
+    if (fault) throw fault;
+    return distfile;
+  }
+  if (remote.length > 0 && isFile(cached) && !mismatch(cached, cached)) return cached;
+  const faults: RsError[] = [];
+  for (const url of wanted.urls) {
+    const file = localPath(url) ?? cached;
+    try {
+      const there = file === cached ? (await download(context, url, cached)).status === 200 : isFile(file);
+      if (!there) throw new RsError(file === cached ? "download" : "not-found", `${shown(url)} does not exist`);
+      const fault = mismatch(file, url);
+      if (fault && file === cached) removeTree(cached);
+      if (fault) throw fault;
+      for (const { message } of faults) context.emit({ type: "warning", message });
+      return file;
+    } catch (error) {
+      checkAborted(context.signal);
+      if (!(error instanceof RsError) || error.code === "io" || error.code === "checksum" && wanted.strict) throw error;
+      faults.push(error);
+    }
+  }
+  const worst = faults.find((fault) => fault.code === "checksum") ?? faults[0];
+  const output = faults.filter((fault) => fault !== worst).map((fault) => fault.message);
+  throw new RsError(worst.code, worst.message, { ...worst.details, output });
+}

@@ -1,0 +1,74 @@
+import { RsError } from "../error.ts";
+import type { Package } from "../ledger/records.ts";
+import { DEATH_MARK } from "../root/scan_capture.ts";
+import { scanFolder } from "../root/snapshot.ts";
+import type { Store } from "../store.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import { type Arrival, Arrivals } from "./arrivals.ts";
+import type { Blueprint, Resolve } from "./blueprint.ts";
+import { build } from "./build.ts";
+import { BuildCache, keysOf } from "./cache.ts";
+import { Graph, type Node } from "./graph.ts";
+import { Processes } from "./processes.ts";
+import { reuse } from "./reuse.ts";
+import type { BuildContext } from "./settings.ts";
+import { Slots } from "./slots.ts";
+import type { Fetcher } from "./source.ts";
+import { type Builder, builderOf } from "./user.ts";
+
+const DOWNLOADS_AT_ONCE = 6;
+
+/** All that the builds of one command share. */
+export class Engine implements Fetcher, AsyncDisposable {
+  /** Its signal also aborts at the first failure, unless the command is to keep going. */
+  readonly context: BuildContext;
+  readonly store: Store;
+  readonly graph: Graph;
+  readonly arrivals: Arrivals;
+  readonly cache: BuildCache;
+  readonly processes: Processes;
+  readonly jobs: Slots;
+  readonly downloads: Slots = new Slots(DOWNLOADS_AT_ONCE);
+  readonly builder?: Builder;
+  /** What was built, whether or not it then stayed. */
+  readonly built: Map<string, Arrival> = new Map();
+
+  /** `compiling` is the one blueprint that the `compile` command builds afresh, and stacks on what is there. */
+  constructor(
+    context: BuildContext,
+    readonly transaction: Transaction,
+    resolve: Resolve,
+    readonly compiling?: Blueprint,
+  ) {
+    const halt = new AbortController();
+    this.context = { ...context, signal: AbortSignal.any([context.signal, halt.signal]) };
+    this.store = transaction.store;
+    this.arrivals = new Arrivals(transaction);
+    this.cache = new BuildCache(context.layout);
+    this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
+    this.jobs = new Slots(context.jobs);
+    this.builder = builderOf(context.compileAs);
+    this.graph = new Graph(this.store, this, resolve, (node) => this.#realize(node), (error) => {
+      // After a failure to write, the root is fit only to be rolled back.
+      if (!context.keepGoing || error.code === "io") halt.abort(new RsError("aborted", "Stopped by another failure"));
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.processes[Symbol.asyncDispose]();
+  }
+
+  /** Gets one node into the root: as it is, from an earlier build, or by building it. */
+  async #realize(node: Node): Promise<Package> {
+    const { target } = node;
+    if ("digest" in target) {
+      await this.graph.require(node, target.needs.map((need) => need.request), true);
+      const pkg = await this.arrivals.admit(target);
+      this.context.emit({ type: "installed", oid: pkg.oid, from: "pool" });
+      return pkg;
+    }
+    if (target === this.compiling) return build(this, node, target, {});
+    const keys = await this.downloads.during(() => keysOf(this, target));
+    return await reuse(this, node, target, keys) ?? await build(this, node, target, keys);
+  }
+}

@@ -1,0 +1,208 @@
+import { checkAborted, RsError, toRsError } from "../error.ts";
+import type { Input, Need, Package } from "../ledger/records.ts";
+import type { Asking, Blueprint, Request, Resolution, Resolve } from "./blueprint.ts";
+import { identityOf, keysOf } from "./cache.ts";
+import type { Fetcher } from "./source.ts";
+import type { Store } from "../store.ts";
+
+/** A package on its way into the root. There is one per name. */
+export class Node {
+  readonly waits = new Set<Wait>();
+  /** Those that wait for it, or did. */
+  readonly dependents = new Set<Node>();
+  readonly needs = new Map<string, Need>();
+  readonly inputs = new Map<string, Input>();
+  done!: Promise<Package>;
+
+  constructor(
+    readonly target: Blueprint | Package,
+    /** The request that first led to it, and whose it was. */
+    readonly request: string,
+    readonly parent?: Node,
+  ) {}
+
+  /** Who needed this node's dependencies: itself, and so on up to the user's request. */
+  chain(): string[] {
+    return this.parent ? [this.target.oid, ...this.parent.chain()] : [this.request];
+  }
+}
+
+interface Wait {
+  on: Node;
+  request: string;
+  /** Ends the wait early, with what meets the request for now. */
+  settle(met: Met): void;
+}
+
+/** What met a request. */
+type Met = Package | { identity: string };
+
+/** The dependency graph of one command. It grows as builds discover their needs, and starts each node at once. */
+export class Graph {
+  readonly nodes = new Map<string, Node>();
+  /** Each cause once, in the order in which they happened. */
+  readonly failures = new Set<RsError>();
+  readonly #checked = new Set<string>();
+
+  constructor(
+    readonly store: Store,
+    readonly fetcher: Fetcher,
+    private readonly resolve: Resolve,
+    private readonly realize: (node: Node) => Promise<Package>,
+    private readonly onFailure: (error: RsError) => void,
+  ) {}
+
+  /** Meets the user's requests. All are resolved before any starts, so that they win over what dependencies ask. */
+  async request(requests: Request[]): Promise<(Package | undefined)[]> {
+    const resolutions = await Promise.all(
+      requests.map(({ text, blueprint }): Promise<Resolution | undefined> =>
+        blueprint
+          ? Promise.resolve({ kind: "build", blueprint })
+          : this.#ask(text).catch((error) => void this.#fail(error))
+      ),
+    );
+    const results = await Promise.all(requests.map(async ({ text }, index) => {
+      const resolution = resolutions[index];
+      const met = resolution && await this.#meet(text, resolution).catch((error) => void this.#fail(error));
+      return met && "oid" in met ? met : undefined;
+    }));
+    // A failure leaves its siblings running, and they may start others.
+    for (const node of this.nodes.values()) await node.done.catch(() => {});
+    return results;
+  }
+
+  /** Makes `from` wait for requests, and notes them as its inputs. */
+  async require(from: Node, requests: string[], runtime: boolean): Promise<void> {
+    await Promise.all(requests.map(async (request) => {
+      const met = await this.#ask(request, from).then((resolution) => this.#meet(request, resolution, from))
+        .catch((error) => Promise.reject(this.#fail(error, from.chain())));
+      if (from.inputs.get(request)?.runtime) return;
+      const identity = "oid" in met ? runtime ? identityOf(met) : recipeOf(met) : met.identity;
+      from.inputs.set(request, { request, runtime, identity });
+      if (runtime && "oid" in met) from.needs.set(request, { request, name: met.name });
+    }));
+  }
+
+  /** What a build-only request would be met by, without installing it. Such a package counts by its recipe alone. */
+  async foresee(from: Node, request: string): Promise<string | undefined> {
+    const resolution = await this.#ask(request, from);
+    if (resolution.kind === "system") return resolution.identity;
+    if (resolution.kind === "package" && !this.nodes.has(resolution.pkg.name)) return recipeOf(resolution.pkg);
+    const name = resolution.kind === "package" ? resolution.pkg.name : resolution.blueprint.name;
+    const target = this.nodes.get(name)?.target ??
+      (resolution.kind === "build" ? resolution.blueprint : resolution.pkg);
+    return "digest" in target ? recipeOf(target) : (await keysOf(this.fetcher, target)).recipe;
+  }
+
+  async #ask(request: string, from?: Node, mode?: Asking["mode"]): Promise<Resolution> {
+    const { latest, signal } = this.fetcher.context;
+    checkAborted(signal);
+    // A recipe that the user gave in the same command is known by its name.
+    const sibling = from && !mode ? this.nodes.get(request)?.target : undefined;
+    if (sibling) return "digest" in sibling ? { kind: "package", pkg: sibling } : { kind: "build", blueprint: sibling };
+    return await this.resolve(request, {
+      store: this.store,
+      by: from?.target,
+      mode: mode ?? (latest ? "latest" : "normal"),
+    });
+  }
+
+  async #meet(request: string, resolution: Resolution, from?: Node): Promise<Met> {
+    if (resolution.kind === "system") return resolution;
+    const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
+    let node = this.nodes.get(target.name);
+    if (!node && "digest" in target && target.installed) return await this.#mend(target, from);
+    node ??= this.#start(new Node(target, request, from));
+    const met = from ? await this.#wait(from, node, request) : await node.done;
+    if (!("oid" in met) || met.oid === target.oid) return met;
+    // Another version got there first, and may do as well.
+    const settled = await this.#settled(request, from);
+    if (settled) return settled;
+    throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${node.target.oid}`, {
+      hint: "A root holds one version of each package.",
+    });
+  }
+
+  #start(node: Node): Node {
+    this.nodes.set(node.target.name, node);
+    // Not at once, so that all the user's requests have their nodes before any looks for a dependency.
+    node.done = Promise.resolve(node).then(this.realize)
+      .catch((error) => Promise.reject(this.#fail(error, node.parent?.chain(), node.target.oid)));
+    node.done.catch(() => {});
+    return node;
+  }
+
+  /** Brings back any dependency of an installed package that was removed by force. */
+  async #mend(pkg: Package, from?: Node): Promise<Package> {
+    if (this.#checked.has(pkg.name)) return pkg;
+    this.#checked.add(pkg.name);
+    for (const { request, name } of pkg.needs) {
+      const [present] = this.store.ledger.named(name);
+      if (present) await this.#mend(present, from);
+      else await this.#meet(request, await this.#ask(request, new Node(pkg, pkg.oid)), from);
+    }
+    return pkg;
+  }
+
+  async #wait(from: Node, on: Node, request: string): Promise<Met> {
+    const { promise, resolve: settle } = Promise.withResolvers<Met>();
+    const wait = { on, request, settle };
+    from.waits.add(wait);
+    on.dependents.add(from);
+    try {
+      for (let path; from.waits.has(wait) && (path = pathBetween(on, from));) {
+        await this.#breakCycle([[from, wait], ...path]);
+      }
+      return await Promise.race([promise, on.done]);
+    } finally {
+      from.waits.delete(wait);
+    }
+  }
+
+  /** A copy that is already there and meets one edge of a cycle breaks it. */
+  async #breakCycle(cycle: [Node, Wait][]): Promise<void> {
+    for (const [node, wait] of cycle) {
+      const met = await this.#settled(wait.request, node);
+      if (!met) continue;
+      node.waits.delete(wait);
+      return wait.settle(met);
+    }
+    const names = cycle.map(([node]) => node.target.oid);
+    const chain = [...names.slice(1), names[0], names[1] ?? names[0]].join(" → ");
+    throw new RsError("cycle", `These packages need each other, so none can be built first: ${chain}`);
+  }
+
+  async #settled(request: string, from?: Node): Promise<Met | undefined> {
+    const resolution = await this.#ask(request, from, "settle").catch(() => undefined);
+    if (resolution?.kind === "system") return resolution;
+    if (resolution?.kind === "package" && resolution.pkg.installed) return resolution.pkg;
+  }
+
+  /** Notes a failure where it first surfaces. Those who waited pass the same error on, so it is told once. */
+  #fail(thrown: unknown, neededBy?: string[], oid?: string): RsError {
+    const error = toRsError(thrown, oid ? `build ${oid}` : "resolve a request", "build");
+    if (this.failures.has(error)) return error;
+    if (error.code !== "aborted") {
+      error.details.neededBy ??= neededBy;
+      error.details.oid ??= oid;
+    }
+    this.failures.add(error);
+    this.onFailure(error);
+    return error;
+  }
+}
+
+function recipeOf(pkg: Package): string {
+  return pkg.build?.recipe ?? pkg.digest;
+}
+
+/** The waits that lead from one node to another, if any do. */
+function pathBetween(start: Node, end: Node, seen: Set<Node> = new Set()): [Node, Wait][] | undefined {
+  if (start === end) return [];
+  if (seen.has(start)) return;
+  seen.add(start);
+  for (const wait of start.waits) {
+    const rest = pathBetween(wait.on, end, seen);
+    if (rest) return [[start, wait], ...rest];
+  }
+}

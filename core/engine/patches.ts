@@ -1,0 +1,34 @@
+import { createFile, isFile, readBytes, removeTree } from "../disk/files.ts";
+import { RsError } from "../error.ts";
+import { decodeText, utf16Order } from "../text.ts";
+import type { Site } from "./site.ts";
+
+/** A patch file's bytes. */
+export function readPatch(file: string): Uint8Array {
+  if (!isFile(file)) throw new RsError("not-found", `The patch ${file} does not exist`);
+  return readBytes(file);
+}
+
+/** Applies a patch to the source at whichever of `-p1` and `-p0` fits. */
+export async function applyPatch(site: Site, file: string): Promise<void> {
+  const bytes = readPatch(file);
+  const clean = new TextEncoder().encode(decodeText(bytes).replace(/\n*$/, "\n"));
+  // As it is first: a patch for files in Latin-1 or with CRLF has to keep their bytes.
+  const forms = utf16Order(bytes) || bytes[0] === 0xef ? [clean] : [bytes, clean];
+  const copy = `${site.scratch}/patch`;
+  let complaint = "";
+  for (const form of forms) {
+    removeTree(copy);
+    createFile(copy, form);
+    for (const flags of [["-p1"], ["-p0"], ["-p1", "--binary"], ["-p0", "--binary"]]) {
+      const argv = ["patch", "--force", "--forward", "--no-backup-if-mismatch", ...flags, "--input", copy];
+      const trial = await site.capture([...argv, "--dry-run"], { cwd: site.top, quiet: true });
+      if (trial.code === 0) return site.run(argv, { cwd: site.top });
+      if (!complaint || /FAILED/.test(trial.stdout) && !/FAILED/.test(complaint)) {
+        complaint = trial.stdout + trial.stderr;
+      }
+    }
+  }
+  site.log(complaint);
+  throw new RsError("build", `${file} does not apply`, { output: complaint.trim().split("\n").slice(-6) });
+}

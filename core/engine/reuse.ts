@@ -1,0 +1,72 @@
+import { isFile, removeTree } from "../disk/files.ts";
+import { checkAborted, RsError } from "../error.ts";
+import type { Build, Package } from "../ledger/records.ts";
+import type { Blueprint } from "./blueprint.ts";
+import type { Built } from "./cache.ts";
+import type { Engine } from "./engine.ts";
+import type { Graph, Node } from "./graph.ts";
+import type { BuildContext } from "./settings.ts";
+
+/** Whether a build was made under this key, for this prefix, and tested if it has to be. */
+export function suits(context: BuildContext, build: Build | undefined, key: string | undefined): build is Build {
+  if (!build || key === undefined || build.key !== key) return false;
+  return (build.tested || !context.test) && (build.relocatable || build.root === context.layout.root);
+}
+
+/** Meets a blueprint without building it: by what is installed, an orphan in the pool, or the build cache. */
+export async function reuse(
+  engine: Engine,
+  node: Node,
+  blueprint: Blueprint,
+  { recipe, key }: Pick<Build, "recipe" | "key">,
+): Promise<Package | undefined> {
+  const { context, graph, cache, store: { ledger, pool } } = engine;
+  const known = ledger.find(blueprint.oid);
+  if (known?.installed && node.parent && recipe !== undefined && known.build?.recipe === recipe && !context.latest) {
+    // Nobody asked for this one by name, so other flags are no reason to build it again.
+    await graph.require(node, known.needs.map((need) => need.request), true);
+    return known;
+  }
+  if (known && suits(context, known.build, key) && (known.installed || pool.has(known))) {
+    if (await sameInputs(graph, node, known.build)) {
+      const pkg = known.installed ? known : await admit(engine, node, { ...known, build: known.build }, "pool");
+      if (pkg) return pkg;
+    }
+  }
+  for (const built of key === undefined ? [] : cache.find(key)) {
+    if (!suits(context, built.build, key) || !isFile(cache.fileOf(built))) continue;
+    if (!await sameInputs(graph, node, built.build)) continue;
+    if (known?.installed && known.digest === built.digest) continue;
+    pool.add(built, cache.fileOf(built), "link");
+    const pkg = await admit(engine, node, built, "cache");
+    if (pkg) return pkg;
+  }
+  node.needs.clear();
+  node.inputs.clear();
+}
+
+/** Installs an earlier build's runtime dependencies, and says whether all that it was built against is as it was. */
+async function sameInputs(graph: Graph, node: Node, { against }: Build): Promise<boolean> {
+  node.needs.clear();
+  node.inputs.clear();
+  for (const { request, identity } of against.filter((input) => !input.runtime)) {
+    if (await graph.foresee(node, request).catch(() => undefined) !== identity) return false;
+  }
+  const runtime = against.filter((input) => input.runtime);
+  await graph.require(node, runtime.map((input) => input.request), true);
+  return runtime.every(({ request, identity }) => node.inputs.get(request)?.identity === identity);
+}
+
+async function admit(engine: Engine, node: Node, built: Built, from: "pool" | "cache"): Promise<Package | undefined> {
+  const { context, arrivals, cache, transaction, store } = engine;
+  checkAborted(context.signal);
+  try {
+    const pkg = await arrivals.admit({ ...built, origin: "install", needs: [...node.needs.values()] });
+    context.emit({ type: "installed", oid: pkg.oid, from });
+    return pkg;
+  } catch (error) {
+    if (!(error instanceof RsError) || error.code !== "bad-package" || transaction.isIntact(built)) throw error;
+    context.emit({ type: "warning", message: `${error.message}; it is built again` });
+    for (const file of [...cache.filesOf(built), store.pool.shelfOf(built)]) removeTree(file);
+  }
+}

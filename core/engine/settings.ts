@@ -1,0 +1,22 @@
+import type { Context } from "../store.ts";
+
+/** What commands that build are given. */
+export interface BuildContext extends Context {
+  jobs: number;
+  compileIn: string;
+  compileAs?: string;
+  distfiles: string[];
+  bootstrap: boolean;
+  strip: boolean;
+  test: boolean;
+  /** Install in spite of failing tests. */
+  force: boolean;
+  latest: boolean;
+  keepGoing: boolean;
+  keepBuildDeps: boolean;
+  /** Which build folders stay. */
+  keep: "all" | "failed" | "none";
+  /** Use caches only. */
+  offline: boolean;
+  review?: (oid: string, output: string) => boolean | Promise<boolean>;
+}

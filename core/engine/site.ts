@@ -1,0 +1,171 @@
+import { checkAborted, messageOf, RsError } from "../error.ts";
+import type { Launcher } from "../root/capture.ts";
+import type { Blueprint, Step } from "./blueprint.ts";
+import { excerpt, type LogFile } from "./build_log.ts";
+import type { Exit, Processes } from "./processes.ts";
+import { quote } from "./quote.ts";
+import type { BuildContext } from "./settings.ts";
+import { type Builder, handOver } from "./user.ts";
+
+/** How a step runs one program. */
+export interface Invocation {
+  cwd: string;
+  /** What the log shows for it. Default: its arguments. */
+  shown?: string;
+  /** Keep it out of the log. */
+  quiet?: boolean;
+}
+
+/** Asks for dependencies in mid-build. `runtime` ones stay installed with the package. */
+export type Require = (requests: string[], runtime: boolean) => Promise<void>;
+
+/** Under what conditions a group of steps runs. */
+export interface Phase {
+  name: "build" | "install" | "test";
+  builder?: Builder;
+  launch?: Launcher;
+}
+
+/** A program that a step ran has failed. */
+export class CommandFailed extends Error {
+  constructor(readonly exit: Exit) {
+    super(exit.signal ? `killed by ${exit.signal}` : `exit ${exit.code}`);
+  }
+}
+
+/** One build in progress: its folders, its environment, and the means to run its steps. */
+export class Site {
+  /** The top of the unpacked source. */
+  top: string;
+  /** The whole environment of the build's programs. Changes last for the rest of the build. */
+  readonly env: Record<string, string> = Deno.env.toObject();
+  /** Aborted when the current step has to end. */
+  signal: AbortSignal;
+  /** The name of the current step. */
+  step = "";
+  #phase: Phase = { name: "build" };
+  #stragglers: (() => Promise<void>)[] = [];
+
+  constructor(
+    readonly context: BuildContext,
+    readonly blueprint: Blueprint,
+    /** A folder beside the source, for whatever else the build needs. */
+    readonly scratch: string,
+    private readonly tools: { processes: Processes; log: LogFile; require: Require },
+  ) {
+    this.top = scratch;
+    this.signal = context.signal;
+  }
+
+  get phase(): Phase["name"] {
+    return this.#phase.name;
+  }
+
+  log(text: string): void {
+    this.tools.log.write(text);
+    this.context.emit({ type: "output", oid: this.blueprint.oid, text });
+  }
+
+  /** Lets whoever runs the current step write in a folder that rs has made. */
+  share(folder: string): void {
+    if (this.#phase.builder) handOver(folder, this.#phase.builder);
+  }
+
+  /** Waits for dependencies, without holding a job slot. */
+  need(requests: string[], runtime: boolean): Promise<void> {
+    if (this.phase === "install") {
+      throw new RsError("bad-input", "need() cannot be called during the install, since installs take turns");
+    }
+    return this.tools.require(requests, runtime && this.phase === "build");
+  }
+
+  /** Runs a program that has to succeed. */
+  async run(argv: string[], invocation: Invocation): Promise<void> {
+    const exit = await this.#spawn(argv, invocation);
+    if (exit.code !== 0) throw new CommandFailed(exit);
+  }
+
+  /** Runs a program, and returns what it printed and how it ended. */
+  async capture(argv: string[], invocation: Invocation): Promise<Exit & { stdout: string; stderr: string }> {
+    const text = { stdout: "", stderr: "" };
+    const exit = await this.#spawn(argv, invocation, (piece, stream) => {
+      if (text[stream].length < 2 ** 26) text[stream] += piece;
+    });
+    return { ...exit, ...text };
+  }
+
+  /** Runs steps in order. A failure says which, and shows the cause from its output. */
+  async perform(steps: Step[], phase: Phase): Promise<void> {
+    const { oid } = this.blueprint;
+    this.#phase = phase;
+    for (const step of steps) {
+      checkAborted(this.context.signal);
+      this.context.emit({ type: "step", oid, step: this.step = step.name });
+      this.tools.log.heading(step.name);
+      try {
+        await untilAborted(step.run(), this.signal);
+      } catch (error) {
+        throw this.#explain(error, step);
+      } finally {
+        await Promise.all(this.#stragglers.splice(0).map((end) => end()));
+      }
+      if (step.name === "configure" && await this.context.review?.(oid, this.tools.log.tail) === false) {
+        throw new RsError("aborted", `The build of ${oid} was stopped after its review`, { oid });
+      }
+    }
+  }
+
+  #spawn(
+    argv: string[],
+    invocation: Invocation,
+    also?: (text: string, stream: "stdout" | "stderr") => void,
+  ): Promise<Exit> {
+    const { builder, launch } = this.#phase;
+    if (!invocation.quiet) this.log(`$ ${invocation.shown ?? argv.map(quote).join(" ")}\n`);
+    const identity = builder && { HOME: this.scratch, USER: builder.name, LOGNAME: builder.name };
+    return this.tools.processes.run(launch?.(argv) ?? argv, {
+      cwd: invocation.cwd,
+      env: { ...this.env, ...identity, PWD: invocation.cwd },
+      user: builder && { uid: builder.uid, gid: builder.gid },
+      signal: this.signal,
+      onStragglers: (end) => this.#stragglers.push(end),
+      onOutput: (text, stream) => {
+        also?.(text, stream);
+        if (!invocation.quiet) this.log(text);
+      },
+    });
+  }
+
+  #explain(error: unknown, step: Step): RsError {
+    const { oid, name } = this.blueprint;
+    // Another package's failure, or the user's Ctrl-C, is not this one's.
+    if (error instanceof RsError && (error.details.oid || error.details.neededBy || error.code === "aborted")) {
+      return error;
+    }
+    const output = excerpt(this.tools.log.tail);
+    const what = this.phase === "test" ? `${oid} failed its test` : `Cannot build ${oid}: ${step.name} failed`;
+    const code = error instanceof RsError ? error.code : this.phase === "test" ? "test" : "build";
+    const reason = error instanceof CommandFailed ? ` (${error.message})` : `: ${messageOf(error)}`;
+    const own = error instanceof RsError ? error.details : {};
+    return new RsError(code, what + reason, { output, ...own, oid, log: name }, error);
+  }
+}
+
+/** A recipe's function may ignore the signal, and must not hold up the rollback. */
+async function untilAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  // Programs die at once, and a function that heeds the signal gets a moment to.
+  const onAbort = (): void => void (timer = setTimeout(resolve, 1500));
+  signal.addEventListener("abort", onAbort);
+  try {
+    await Promise.race([work, promise]);
+  } catch (error) {
+    checkAborted(signal);
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", onAbort);
+  }
+  checkAborted(signal);
+}

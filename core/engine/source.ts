@@ -1,0 +1,131 @@
+import { disk } from "../disk/disk.ts";
+import { copyTree, hashFile, isFolder, walk } from "../disk/files.ts";
+import { RsError } from "../error.ts";
+import { startSha256 } from "../hash.ts";
+import { realPath } from "../layout.ts";
+import { nameOf } from "../paths.ts";
+import { obtain, type Wanted } from "./downloads.ts";
+import { shown } from "./http.ts";
+import type { Processes } from "./processes.ts";
+import type { BuildContext } from "./settings.ts";
+
+/** What a source needs to fetch itself. */
+export interface Fetcher {
+  context: BuildContext;
+  processes: Processes;
+}
+
+/** Where a build's files come from. */
+export interface Source {
+  /** A hash of the content, got as cheaply as can be. */
+  identify(fetcher: Fetcher): Promise<string>;
+  /** Does whatever needs the network, so that it need not hold a job slot. */
+  fetch?(fetcher: Fetcher): Promise<unknown>;
+  /** Fills the empty folder `into`, and returns the top of the source. */
+  unpack(fetcher: Fetcher, into: string): Promise<string>;
+}
+
+/** No files at all, for a recipe that only has dependencies or writes its own. */
+export const NO_SOURCE: Source = {
+  identify: () => Promise.resolve(""),
+  unpack: (_, into) => Promise.resolve(into),
+};
+
+/** An archive, downloaded or local. */
+export function archiveSource(wanted: Wanted): Source {
+  return lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256);
+}
+
+/** An archive that `find` comes up with when it is needed. With its hash known, that may be never. */
+export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?: string): Source {
+  let found: Promise<string> | undefined;
+  const fetch = (fetcher: Fetcher): Promise<string> => found ??= find(fetcher);
+  return {
+    fetch,
+    identify: async (fetcher) => sha256 ?? hashFile(await fetch(fetcher)),
+    async unpack(fetcher, into): Promise<string> {
+      const { unpack } = await import("../archive/unpack.ts");
+      return unpack(await fetch(fetcher), into, fetcher.context.signal);
+    },
+  };
+}
+
+/** A folder, which is copied so that the build leaves it alone. */
+export function folderSource(given: string): Source {
+  const folder = realPath(given);
+  function skipper({ context: { layout, compileIn } }: Fetcher): (path: string) => boolean {
+    if (!isFolder(folder)) throw new RsError("not-found", `The source folder ${given} does not exist`);
+    const ours = new Set([layout.root, layout.state, layout.home, layout.pool, compileIn]);
+    return (path) => nameOf(path) === ".git" || ours.has(`${folder}/${path}`);
+  }
+  return {
+    identify(fetcher): Promise<string> {
+      const hash = startSha256();
+      for (const [path, { kind, mode }] of walk(folder, skipper(fetcher))) {
+        const file = `${folder}/${path}`;
+        const content = kind === "file" ? hashFile(file) : kind === "symlink" ? disk.readlink(file) : "";
+        hash.update(JSON.stringify([path, kind, mode, content]));
+      }
+      return Promise.resolve(hash.digest("hex"));
+    },
+    unpack(fetcher, into): Promise<string> {
+      copyTree(folder, into, skipper(fetcher));
+      // The original may be read-only, but a build writes in its tree.
+      disk.chmod(into, 0o755);
+      for (const [path, { kind, mode }] of walk(into)) {
+        if (kind !== "symlink" && !(mode & 0o200)) disk.chmod(`${into}/${path}`, mode | 0o200);
+      }
+      return Promise.resolve(into);
+    },
+  };
+}
+
+/** A folder that is built in as it is. */
+export function preparedSource(folder: string): Source {
+  if (!isFolder(folder)) throw new RsError("not-found", `${folder} is not a folder, as --prepared needs`);
+  return { identify: NO_SOURCE.identify, unpack: () => Promise.resolve(realPath(folder)) };
+}
+
+/** A branch, tag or commit of a git repository. */
+export function gitSource(url: string, ref = "HEAD"): Source {
+  if (ref.startsWith("-")) throw new RsError("bad-input", `${JSON.stringify(ref)} is not a git ref`);
+  let commit: string | undefined;
+
+  function git({ context, processes }: Fetcher, ...args: string[]): Promise<string> {
+    if (context.offline && !/^(\/|file:)/.test(url)) {
+      throw new RsError("download", `${shown(url)} cannot be reached, because --offline was given`);
+    }
+    // Run from a git hook, these would point git at the user's own repository.
+    const { GIT_DIR: _, GIT_WORK_TREE: _tree, GIT_INDEX_FILE: _index, ...env } = Deno.env.toObject();
+    const spawn = { env: { ...env, GIT_TERMINAL_PROMPT: "0" }, signal: context.signal };
+    return processes.output(
+      ["git", "-c", "advice.detachedHead=false", ...args],
+      `check out ${ref} of ${shown(url)}`,
+      spawn,
+    );
+  }
+
+  return {
+    async identify(fetcher): Promise<string> {
+      if (/^[0-9a-f]{40,64}$/.test(ref)) return ref;
+      const rows = (await git(fetcher, "ls-remote", "--", url, ref, `${ref}^{}`)).split("\n").map((row) =>
+        row.split("\t")
+      );
+      const names = [ref, `refs/tags/${ref}`, `refs/heads/${ref}`].flatMap((name) => [`${name}^{}`, name]);
+      commit ??= names.map((name) => rows.find((row) => row[1] === name)?.[0]).find((found) => found);
+      if (!commit && !/^[0-9a-f]{4,}$/.test(ref)) {
+        throw new RsError("not-found", `${shown(url)} has no branch or tag ${ref}`);
+      }
+      return commit ?? `${url}#${ref}`;
+    },
+    async unpack(fetcher, into): Promise<string> {
+      if (!commit) await this.identify(fetcher);
+      await git(fetcher, "clone", "--quiet", "--no-checkout", "--no-hardlinks", "--", url, into);
+      await git(fetcher, "-C", into, "checkout", "--quiet", commit ?? ref, "--");
+      if (disk.lstat(`${into}/.gitmodules`)) {
+        await git(fetcher, "-C", into, "submodule", "update", "--init", "--recursive");
+      }
+      return into;
+    },
+  };
+}
