@@ -1,0 +1,68 @@
+import { basename, resolve } from "node:path";
+import { stripArchiveExtension } from "../core/archive/extension.ts";
+import { install as installAll } from "../core/commands/install.ts";
+import { isFile, isFolder } from "../core/disk/files.ts";
+import type { Request } from "../core/engine/blueprint.ts";
+import { fileNameOf } from "../core/engine/downloads.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { archiveSource, folderSource, gitSource, preparedSource, type Source } from "../core/engine/source.ts";
+import { RsError } from "../core/error.ts";
+import { exists, realPath } from "../core/layout.ts";
+import { checkOid, splitOid } from "../core/oid.ts";
+import type { Outcome } from "../core/results.ts";
+import { ignoreTreeOf } from "../core/root/ignore.ts";
+import { blueprintOf } from "../recipes/blueprint_of.ts";
+import { Resolver } from "../recipes/resolver.ts";
+import { locateRequest } from "../recipes/written.ts";
+import type { Options } from "./options.ts";
+
+/** Wires up all providers for one command. */
+export function resolverOf(context: BuildContext, options: Options): Resolver {
+  return new Resolver(context, options.providers ?? [], [options.build ?? []].flat());
+}
+
+/** Installs requests, given as text or as recipes. */
+export async function install(context: BuildContext, options: Options, given: unknown[]): Promise<Outcome> {
+  const resolver = resolverOf(context, options);
+  const requests = await Promise.all(given.map(async (request): Promise<Request> => {
+    if (typeof request === "string") return { text: locateRequest(request, Deno.cwd()) };
+    const blueprint = await resolver.given(request);
+    return { text: blueprint.name, blueprint };
+  }));
+  const command = `install ${requests.map(({ text }) => text).join(" ")}`;
+  return await installAll(context, { command, requests, resolve: resolver.resolve });
+}
+
+/** Builds one source by its cookbook entry, if it has one, and else by its style's defaults. */
+export async function compile(context: BuildContext, options: Options, from: string, given?: string): Promise<Outcome> {
+  const remote = /^[\w+.@-]+:/.test(from) && !exists(from);
+  const place = remote ? from : resolve(from);
+  const oid = checkOid(given ?? stripArchiveExtension(remote ? fileNameOf(place) : basename(place)));
+  const { name, version } = splitOid(oid);
+  const resolver = resolverOf(context, options);
+  const written = await (await resolver.cookbooks()).find(options.package ?? name);
+  const blueprint = blueprintOf(context, {
+    ...written ?? { entry: {}, origin: { label: oid, folder: Deno.cwd() } },
+    oid,
+    name: options.package ?? name,
+    version,
+    provider: "compile",
+    source: sourceOf(place, options, oid),
+  });
+  // A prepared folder in the root is built in, not installed.
+  const ignore = ignoreTreeOf(context.ignore, "ign", context.layout, options.prepared ? [realPath(place)] : []);
+  const order = { command: `compile ${oid}`, requests: [{ text: oid, blueprint }], resolve: resolver.resolve };
+  return await installAll({ ...context, ignore }, { ...order, compiling: blueprint });
+}
+
+function sourceOf(place: string, { prepared, branch }: Options, oid: string): Source {
+  if (prepared) return preparedSource(place);
+  if (!place.startsWith("/")) {
+    const archive = stripArchiveExtension(fileNameOf(place)) !== fileNameOf(place);
+    return archive ? archiveSource({ urls: [place] }) : gitSource(place, branch ?? oid);
+  }
+  if (isFile(place)) return archiveSource({ urls: [place] });
+  if (!isFolder(place)) throw new RsError("not-found", `${place} does not exist`);
+  const git = exists(`${place}/.git`) || isFile(`${place}/HEAD`) && isFolder(`${place}/objects`);
+  return git ? gitSource(place, branch ?? oid) : folderSource(place);
+}

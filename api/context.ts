@@ -1,0 +1,39 @@
+import type { BuildContext } from "../core/engine/settings.ts";
+import { type Layout, realPath } from "../core/layout.ts";
+import { ignoreTreeOf } from "../core/root/ignore.ts";
+import type { Options } from "./options.ts";
+
+/** Turns the options of one call into what the core takes. */
+export async function contextOf(layout: Layout, options: Options, closed: AbortSignal): Promise<BuildContext> {
+  const { ign = {}, onEvent, onReview, compileAs } = options;
+  // Another user cannot enter root's home.
+  const compileIn = realPath(options.compileIn ?? (compileAs ? "/var/tmp" : `${layout.home}/build`));
+  const tree = typeof ign === "string" ? await (await import("../recipes/module.ts")).loadModule(ign) : ign;
+  return {
+    layout,
+    ignore: ignoreTreeOf(tree, typeof ign === "string" ? ign : "ign", layout, [compileIn]),
+    emit(event): void {
+      try {
+        onEvent?.(event);
+      } catch {
+        // A listener's fault must not stop a transaction halfway.
+      }
+    },
+    signal: options.signal ? AbortSignal.any([options.signal, closed]) : closed,
+    dry: !!options.dry,
+    jobs: options.jobs ?? navigator.hardwareConcurrency,
+    compileIn,
+    compileAs,
+    distfiles: [options.distfiles ?? []].flat(),
+    bootstrap: !!options.bootstrap,
+    strip: !!options.strip,
+    test: !options.noTest,
+    force: !!options.force,
+    latest: !!options.latest,
+    keepGoing: !!options.keepGoing,
+    keepBuildDeps: !!options.keepBuildDeps,
+    keep: options.rm ? "none" : options.noRm ? "all" : "failed",
+    offline: false,
+    review: options.review ? onReview : undefined,
+  };
+}

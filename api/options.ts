@@ -1,0 +1,80 @@
+import type { RsEvent } from "../core/events.ts";
+import type { IgnoreTree } from "../core/root/ignore.ts";
+import type { Provider } from "../recipes/provider.ts";
+import type { Cookbook } from "../recipes/types.ts";
+
+/** Options that any one call may set for itself. They are the command line's flags, in camelCase. */
+export interface CommandOptions {
+  /** Cookbooks: modules, folders of modules, or tables. Earlier ones win, and the bundled cookbook comes last. */
+  build?: string | Cookbook | (string | Cookbook)[];
+  /** What is never diffed: a TypeScript or JSON file, or the tree itself. */
+  ign?: string | IgnoreTree;
+  /** Builds at once, and make's `-j`. Default: the number of cores. */
+  jobs?: number;
+  /** Where sources are unpacked and built. Default: `build` in `home`. */
+  compileIn?: string;
+  /** When run by root: the user who builds. The install still runs as root. */
+  compileAs?: string;
+  /** Folders searched by file name before any download. */
+  distfiles?: string | string[];
+  /** Build against the headers, libraries and dynamic loader in the prefix. Recipe functions are told. */
+  bootstrap?: boolean;
+  /** Strip installed programs and libraries. */
+  strip?: boolean;
+  /** Pass configure's output to `onReview` before building. */
+  review?: boolean;
+  /** Skip `test` steps. */
+  noTest?: boolean;
+  /** Keep build folders. */
+  noRm?: boolean;
+  /** Drop build folders, even that of a failed build. */
+  rm?: boolean;
+  /** Show the plan and change nothing. */
+  dry?: boolean;
+  /** `remove`: even if another package needs it. `install`: even if tests fail. */
+  force?: boolean;
+  /** `install`: commit the requests that succeeded in full, though others failed. */
+  keepGoing?: boolean;
+  /** `install`: leave build-only dependencies in the root. */
+  keepBuildDeps?: boolean;
+  /** `install`: update the request and all beneath it. */
+  latest?: boolean;
+  /** `compile`: the cookbook entry to use. Default: the oid up to its last `-`. */
+  package?: string;
+  /** `compile`: the git ref to build. Default: the oid. */
+  branch?: string;
+  /** `compile`: build in the given folder itself, which is never deleted. */
+  prepared?: boolean;
+  /** `patch`: take only these parts of the package. */
+  subtree?: string | string[];
+  /** `remove`: forget the package and leave its files. */
+  soft?: boolean;
+  /** For the command line: stream the builds' output. */
+  verbose?: boolean;
+  /** For the command line: never start a pager. */
+  noPager?: boolean;
+  /** Asked before the cookbooks, in order. */
+  providers?: Provider[];
+  /** Receives progress. */
+  onEvent?: (event: RsEvent) => void;
+  /** With `review`: given configure's output, says whether the build goes on. */
+  onReview?: (oid: string, output: string) => boolean | Promise<boolean>;
+  /** Cancels the command, which then rolls back. */
+  signal?: AbortSignal;
+}
+
+/** Options of {@linkcode openRoot}: where things are, and defaults for every call. A profile exports the same. */
+export interface Options extends CommandOptions {
+  /** The managed folder. Default: `~/CPAN`. */
+  root?: string;
+  /** What builds are configured with. Default: the root. One outside the root means a DESTDIR install into it. */
+  prefix?: string;
+  /** The ledger. Default: `<root>/.rs/ledger.db`. */
+  db?: string;
+  /** The folder of package files. Default: `<root>/.rs/pool`. */
+  pool?: string;
+  /** Downloads, build folders, logs and the build cache. Default: `$RS_HOME`, else `~/.rs`. */
+  home?: string;
+  /** A TypeScript or JSON file of options, which those given here override. */
+  profile?: string;
+}

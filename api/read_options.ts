@@ -1,0 +1,113 @@
+import { dirname, resolve } from "node:path";
+import { RsError } from "../core/error.ts";
+import { didYouMean } from "../core/suggest.ts";
+import type { Options } from "./options.ts";
+
+// Checked by hand, because zod would double the start-up of commands such as `which`.
+const KINDS = {
+  switch: { wants: "true or false", fits: (value: unknown) => typeof value === "boolean" },
+  text: { wants: "text", fits: isText },
+  texts: { wants: "text or a list of it", fits: (value: unknown) => [value].flat().every(isText) },
+  path: { wants: "a path", fits: isText },
+  paths: { wants: "a path or a list of them", fits: (value: unknown) => [value].flat().every(isText) },
+  files: {
+    wants: "a path or a table",
+    fits: (value: unknown) => [value].flat().every((it) => isText(it) || isObject(it)),
+  },
+  count: {
+    wants: "a whole number above 0",
+    fits: (value: unknown) => Number.isSafeInteger(value) && Number(value) > 0,
+  },
+  callback: { wants: "a function", fits: (value: unknown) => typeof value === "function" },
+  signal: { wants: "an AbortSignal", fits: (value: unknown) => value instanceof AbortSignal },
+  providers: {
+    wants: "a list of { name, resolve }",
+    fits: (value: unknown) =>
+      Array.isArray(value) && value.every((it) => isText(it?.name) && typeof it.resolve === "function"),
+  },
+};
+
+const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
+  root: "path",
+  prefix: "path",
+  db: "path",
+  pool: "path",
+  home: "path",
+  profile: "path",
+  build: "files",
+  ign: "files",
+  jobs: "count",
+  compileIn: "path",
+  compileAs: "text",
+  distfiles: "paths",
+  bootstrap: "switch",
+  strip: "switch",
+  review: "switch",
+  noTest: "switch",
+  noRm: "switch",
+  rm: "switch",
+  dry: "switch",
+  force: "switch",
+  keepGoing: "switch",
+  keepBuildDeps: "switch",
+  latest: "switch",
+  package: "text",
+  branch: "text",
+  prepared: "switch",
+  subtree: "texts",
+  soft: "switch",
+  verbose: "switch",
+  noPager: "switch",
+  providers: "providers",
+  onEvent: "callback",
+  onReview: "callback",
+  signal: "signal",
+};
+
+/** Checks options and makes their paths absolute: from a profile's own folder, or else from the working one. */
+export function readOptions(given: unknown, profile?: string): Options {
+  const fail = (message: string, hint?: string): never => {
+    throw new RsError(profile ? "bad-input" : "usage", profile ? `${profile}: ${message}` : message, { hint });
+  };
+  if (!isObject(given) || Array.isArray(given)) fail("the options must be a table");
+  const located = (value: unknown): unknown =>
+    Array.isArray(value)
+      ? value.map(located)
+      : isText(value)
+      ? resolve(profile ? dirname(profile) : ".", expandHome(value))
+      : value;
+  const entries = Object.entries(Object(given)).filter(([, value]) => value !== undefined).map(([key, value]) => {
+    // A profile may spell them as the flags.
+    const name = profile ? key.replace(/-(\w)/g, (_, letter) => letter.toUpperCase()) : key;
+    const kind = Object.entries(OPTIONS).find(([option]) => option === name)?.[1] ??
+      fail(`unknown option "${key}"`, didYouMean(name, Object.keys(OPTIONS)));
+    if (!KINDS[kind].fits(value)) {
+      fail(`${key} must be ${KINDS[kind].wants}, not ${JSON.stringify(value) ?? typeof value}`);
+    }
+    return [name, ["path", "paths", "files"].includes(kind) ? located(value) : value];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Lays options over others. `rm` and `noRm` are one choice, so the later word on either counts. */
+export function override(base: Options, over: Options): Options {
+  return { ...base, ...over.noRm && { rm: false }, ...over.rm && { noRm: false }, ...over };
+}
+
+/** Reads `~/` as the user's home. */
+export function expandHome(path: string): string {
+  if (path !== "~" && !path.startsWith("~/")) return path;
+  const home = Deno.env.get("HOME");
+  if (!home) {
+    throw new RsError("usage", `HOME is not set, so there is no ${path}`, { hint: "Give --root, and set RS_HOME." });
+  }
+  return home + path.slice(1);
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string" && value !== "" && !value.includes("\0");
+}
+
+function isObject(value: unknown): boolean {
+  return typeof value === "function" || typeof value === "object" && value !== null;
+}

@@ -1,0 +1,34 @@
+/**
+ * Builds software from TypeScript recipes, and records who owns every file.
+ *
+ * @example
+ * ```ts ignore
+ * import { openRoot, recipe } from "@rs/build";
+ *
+ * await using root = await openRoot({ root: "./out" });
+ * await root.install([recipe({ name: "greeter", version: "1.4", source: { dir: "./greeter" } })]);
+ * const { owners } = await root.which("bin/greeter");
+ * ```
+ *
+ * @module
+ */
+
+export { openRoot } from "./api/open_root.ts";
+export type { CommandOptions, Options } from "./api/options.ts";
+export type { Root } from "./api/root.ts";
+export { type ErrorCode, type ErrorDetails, RsError } from "./core/error.ts";
+export type { RsEvent } from "./core/events.ts";
+export type {
+  BuildLog,
+  Difference,
+  FileInfo,
+  Origin,
+  Outcome,
+  Ownership,
+  PackageInfo,
+  SavedFile,
+} from "./core/results.ts";
+export type { IgnoreTree } from "./core/root/ignore.ts";
+export { cookbook, recipe } from "./recipes/define.ts";
+export type { Provider, ProviderContext } from "./recipes/provider.ts";
+export type { Cookbook, Entry, Recipe, RecipeOptions, StepContext } from "./recipes/types.ts";

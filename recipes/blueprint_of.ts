@@ -1,0 +1,77 @@
+import type { Blueprint } from "../core/engine/blueprint.ts";
+import { localPath } from "../core/engine/downloads.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { archiveSource, folderSource, gitSource, NO_SOURCE, type Source } from "../core/engine/source.ts";
+import { joinOid } from "../core/oid.ts";
+import { moduleDigest } from "./module.ts";
+import { planSteps } from "./steps.ts";
+import type { Style } from "./styles/style.ts";
+import type { Entry } from "./types.ts";
+import type { Written } from "./written.ts";
+
+const INFO_DIRECTORIES = ["share/info/dir", "info/dir"];
+
+/** A recipe, with what its provider adds. */
+export interface Provided extends Written {
+  name: string;
+  version: string;
+  provider: string;
+  /** Default: the name and the version. */
+  oid?: string;
+  /** In place of the entry's. */
+  source?: Source;
+  /** In place of the one that would be detected. */
+  style?: Style;
+  /** What else decides the result, such as the interpreter. */
+  inputs?: unknown;
+  notes?: Record<string, string>;
+}
+
+/** Turns a recipe into what the engine runs. */
+export function blueprintOf(context: BuildContext, provided: Provided): Blueprint {
+  const { entry, name, version, provider, style } = provided;
+  return {
+    oid: provided.oid ?? joinOid(name, version),
+    name,
+    version,
+    provider,
+    source: provided.source ?? sourceOf(context, provided),
+    patches: [...entry.patches ?? []],
+    depends: [...entry.depends ?? []],
+    buildDepends: [...entry.buildDepends ?? []],
+    shared: [...INFO_DIRECTORIES, ...entry.shared ?? []],
+    fingerprint: fingerprintOf(provided),
+    hasTest: entry.test === undefined ? style?.test !== undefined : entry.test !== false,
+    notes: provided.notes ?? {},
+    plan: (site) => planSteps(site, provided, style),
+  };
+}
+
+function sourceOf({ emit }: BuildContext, { entry: { source }, name }: Provided): Source {
+  if (!source) return NO_SOURCE;
+  if (source.dir !== undefined) return folderSource(source.dir);
+  if (source.git !== undefined) return gitSource(source.git, source.ref);
+  const urls = [source.url ?? source.file].flat();
+  const archive = archiveSource({ urls, sha256: source.sha256 });
+  if (source.sha256 || urls.every(localPath)) return archive;
+  return {
+    ...archive,
+    async unpack(fetcher, into): Promise<string> {
+      const message = `The recipe of ${name} has no sha256, so its source is unchecked; it is ${await archive.identify(
+        fetcher,
+      )}`;
+      emit({ type: "warning", message });
+      return archive.unpack(fetcher, into);
+    },
+  };
+}
+
+/** The source and the patches count by their content, so they are left out here. */
+function fingerprintOf({ entry, origin, inputs }: Provided): string | undefined {
+  const { source: _, patches: _patches, ...rest }: Entry = entry;
+  const hasCode = Object.values(rest).some((value) => typeof value === "function");
+  const code = hasCode && origin.module ? moduleDigest(origin.module) : undefined;
+  if (hasCode && !code) return;
+  const sorted = Object.entries(rest).sort(([a], [b]) => a < b ? -1 : 1);
+  return JSON.stringify([sorted, code, inputs], (_, value) => typeof value === "function" ? String(value) : value);
+}

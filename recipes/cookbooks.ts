@@ -1,0 +1,105 @@
+import { basename, resolve } from "node:path";
+import { isFolder, walk } from "../core/disk/files.ts";
+import { RsError } from "../core/error.ts";
+import { didYouMean } from "../core/suggest.ts";
+import { BUNDLED } from "./cookbook/index.ts";
+import { isModule, loadModule } from "./module.ts";
+import type { Cookbook, Entry, RecipeOptions } from "./types.ts";
+import { accept, evaluate, type Origin, originIn, originOf, type Written } from "./written.ts";
+
+interface Page {
+  value: unknown;
+  origin: Origin;
+}
+
+// What identifies a release, as against how it is built.
+const NOT_BORROWED: (keyof Entry)[] = ["name", "version", "source", "patches"];
+
+/** The user's cookbooks and the bundled one, as one table. An entry is checked when it is used. */
+export class Cookbooks {
+  readonly #pages = new Map<string, Page[]>();
+
+  private constructor(readonly options: RecipeOptions) {}
+
+  /** Loads modules, folders of them, and tables. Earlier ones win. */
+  static async load(given: (string | Cookbook)[], options: RecipeOptions): Promise<Cookbooks> {
+    const cookbooks = new Cookbooks(options);
+    for (const item of given) {
+      if (typeof item !== "string") cookbooks.#add(item, originOf(item, "the cookbook given as build"));
+      else {for (const file of modulesAt(resolve(item))) {
+          cookbooks.#add(await loadModule(file), originIn(file), file !== resolve(item));
+        }}
+    }
+    const own = cookbooks.names();
+    for (const recipe of BUNDLED) cookbooks.#add(recipe, { label: "the bundled cookbook", folder: "/" });
+    // A fault in a user's cookbook is told now, not on the day that entry is first needed.
+    for (const name of own) await cookbooks.find(name);
+    return cookbooks;
+  }
+
+  /** The names of all entries. */
+  names(): string[] {
+    return [...this.#pages.keys()];
+  }
+
+  /** An entry by name, with aliases followed; with `version`, the first that has it. */
+  async find(name: string, version?: string): Promise<Written | undefined> {
+    for (const page of this.#pages.get(name) ?? []) {
+      const written = await this.#read(page, [name]);
+      if (version === undefined || written.entry.version === version) return written;
+    }
+  }
+
+  async #read({ value, origin }: Page, trail: string[]): Promise<Written> {
+    const name = trail[trail.length - 1];
+    const label = `${origin.label}: ${name}`;
+    const entry = evaluate(value, this.options, label);
+    if (typeof entry !== "string") {
+      const written = await accept(entry, { ...origin, label });
+      return { ...written, entry: { ...written.entry, name: written.entry.name ?? name } };
+    }
+    const chain = [...trail, entry].join(" → ");
+    if (trail.includes(entry)) throw new RsError("bad-input", `${origin.label}: the aliases go in a loop: ${chain}`);
+    const [target] = this.#pages.get(entry) ?? [];
+    if (!target) {
+      throw new RsError("bad-input", `${origin.label}: the alias ${chain} leads to no entry`, {
+        hint: didYouMean(entry, this.names().filter((other) => !trail.includes(other))),
+      });
+    }
+    const borrowed = await this.#read(target, [...trail, entry]);
+    const steps = Object.entries(borrowed.entry).filter(([key]) => !NOT_BORROWED.some((own) => own === key));
+    return { ...borrowed, entry: { ...Object.fromEntries(steps), name } };
+  }
+
+  #add(exported: unknown, origin: Origin, inFolder = false): void {
+    const value = evaluate(exported, this.options, origin.label);
+    if (typeof value !== "object" || value === null || Array.isArray(value) || value instanceof Promise) {
+      throw new RsError(
+        "bad-input",
+        `${origin.label} must export a recipe, a cookbook, or a function that returns one`,
+      );
+    }
+    const table = isRecipe(value) ? { [value.name ?? stemOf(origin, inFolder)]: value } : value;
+    for (const [name, entry] of Object.entries(table)) this.#pages.getOrInsert(name, []).push({ value: entry, origin });
+  }
+}
+
+/** Tells a recipe from a table, which may well have entries called `make`, `test` or `source`. */
+export function isRecipe(value: object): value is Entry {
+  const { name, version, source }: Record<string, unknown> = { ...value };
+  return typeof name === "string" || ["string", "number"].includes(typeof version) ||
+    ["url", "file", "git", "dir"].some((key) => key in Object(source));
+}
+
+function stemOf({ label }: Origin, inFolder: boolean): string {
+  if (!inFolder) throw new RsError("bad-input", `${label}: the recipe has no name`);
+  return basename(label).replace(/\.\w+$/, "");
+}
+
+/** A folder's own modules. Those that start with `_` or `.` are for the others to import. */
+function modulesAt(path: string): string[] {
+  if (!isFolder(path)) return [path];
+  const skip = (name: string, { kind }: { kind: string }): boolean =>
+    kind === "folder" || !isModule(name) || /^[._]|[._]test\.\w+$|^(deno|package(-lock)?|tsconfig)\.json$/.test(name);
+  return [...walk(path, skip)].map(([name]) => `${path}/${name}`);
+}

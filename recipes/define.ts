@@ -1,0 +1,55 @@
+import type { Cookbook, CookbookTable, Recipe, RecipeOptions } from "./types.ts";
+
+/** Where a recipe or cookbook was written, as a URL: its paths are relative to that. */
+export const WRITTEN_IN: unique symbol = Symbol("written in");
+
+/**
+ * Declares a recipe, so that the editor checks and completes it. Its paths are relative to the calling file.
+ *
+ * @example
+ * ```ts
+ * export default recipe({
+ *   name: "greeter",
+ *   version: "1.4",
+ *   source: { dir: "./greeter" },
+ *   configure: ["--with-shared"],
+ * });
+ * ```
+ */
+export function recipe(recipe: Recipe): Recipe;
+/** Declares a recipe that depends on the options, such as `bootstrap`. */
+export function recipe(recipe: (options: RecipeOptions) => Recipe): (options: RecipeOptions) => Recipe;
+export function recipe(recipe: object): object {
+  return marked(recipe);
+}
+
+/**
+ * Declares a table of recipes by name, or a function of the options that returns one.
+ *
+ * @example
+ * ```ts
+ * export default cookbook(({ bootstrap }) => ({
+ *   gmp: { postMake: "make check" },
+ *   mpfr: "gmp",
+ *   gcc: ({ prefix }) => ({ configure: bootstrap ? [`--with-sysroot=${prefix}`] : [] }),
+ * }));
+ * ```
+ */
+export function cookbook(table: CookbookTable | ((options: RecipeOptions) => CookbookTable)): Cookbook {
+  return marked(table);
+}
+
+/** The file in which a value was declared, if it was by `recipe` or `cookbook`. */
+export function writtenIn(value: unknown): string | undefined {
+  const url = Object(value)[WRITTEN_IN];
+  return typeof url === "string" ? url : undefined;
+}
+
+function marked<T extends object>(value: T): T {
+  const files = new Error().stack?.match(/file:\/\/\/.*?(?=:\d+:\d+\)?$)/gm) ?? [];
+  const caller = files.find((url) => url !== import.meta.url);
+  if (typeof value === "function") return Object.assign(value, { [WRITTEN_IN]: caller });
+  return value && typeof value === "object"
+    ? Object.defineProperty({ ...value }, WRITTEN_IN, { value: caller })
+    : value;
+}

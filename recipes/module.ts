@@ -1,0 +1,83 @@
+import { dirname, extname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { isFile, readBytes } from "../core/disk/files.ts";
+import { messageOf, RsError } from "../core/error.ts";
+import { sha256 } from "../core/hash.ts";
+import { decodeText, readText, utf16Order } from "../core/text.ts";
+
+const RELATIVE_IMPORT = /(\b(?:from|import)\s*\(?\s*["'])(\.\.?\/[^"']+)/g;
+// What a module reads at run time is not in its text.
+const IMPURE =
+  /\b(Deno\.(env|args|read|open|cwd|Command|stat|hostname)|process\.|readFile|fetch\(|Date\b|[rR]andom|globalThis)/;
+const OURS = new URL("../mod.ts", import.meta.url).href;
+
+/** Whether a file's name says that it is a module, or JSON. */
+export function isModule(file: string): boolean {
+  return /\.(m?[tj]s|json)$/.test(file) && !file.endsWith(".d.ts");
+}
+
+/** The default export of a user's TypeScript or JavaScript module, or the value in a JSON file. */
+export async function loadModule(file: string): Promise<unknown> {
+  const text = readText(file);
+  if (extname(file) === ".json" || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
+  try {
+    const exports = await importText(file, text);
+    if ("default" in exports) return exports.default;
+  } catch (error) {
+    if (error instanceof RsError) throw error;
+    // deno-lint-ignore no-control-regex
+    const [cause, ...output] = messageOf(error).replace(/\x1b\[[\d;]*m/g, "").replace(/data:\S*?(?=(:\d+)*\s|$)/g, file)
+      .replace(/\?rs=\w+/g, "").split("\n").filter((line) => line.trim() !== "");
+    throw new RsError("bad-input", `Cannot load ${file}: ${cause}`, { output: output.slice(0, 6) }, error);
+  }
+  throw new RsError("bad-input", `${file} has no default export`, { hint: "Write export default before its value." });
+}
+
+/** A hash of a module and those that it imports by path. Undefined if it reads anything else as it runs. */
+export function moduleDigest(file: string): string | undefined {
+  const texts = new Map([[file, readText(file)]]);
+  for (const [path, text] of texts) {
+    if (IMPURE.test(text.replace(/Deno\.read\w+\(\s*(`\$\{|join\()(dir|prefix|root)\b/g, ""))) return;
+    for (const [, , specifier] of text.matchAll(RELATIVE_IMPORT)) {
+      const imported = resolve(dirname(path), specifier);
+      if (isFile(imported) && pathToFileURL(imported).href !== OURS) texts.getOrInsertComputed(imported, readText);
+    }
+    if ([...text.matchAll(/\bfrom\s*["'](\/|file:)([^"']+)/g)].some((match) => !OURS.endsWith(match[2]))) return;
+  }
+  return sha256(JSON.stringify([...texts.values()]));
+}
+
+async function importText(file: string, text: string): Promise<Record<string, unknown>> {
+  const url = pathToFileURL(file).href;
+  const bytes = readBytes(file);
+  // Deno reads only UTF-8, and knows the name @rs/build only where a config file gives it.
+  const plain = isModule(file) && !utf16Order(bytes) &&
+    decodeText(new TextEncoder().encode(new TextDecoder().decode(bytes))) === text;
+  if (plain && (resolvesToUs() || !text.includes("@rs/build"))) {
+    // The hash makes a long-running program see an edit.
+    return await import(`${url}?rs=${sha256(text).slice(0, 12)}`);
+  }
+  const portable = text.replace(RELATIVE_IMPORT, (_, start, path) => start + new URL(path, url))
+    .replace(/(["'])@rs\/build\1/g, () => JSON.stringify(OURS))
+    .replace(
+      /\bimport\.meta\.(url|dirname|filename)\b/g,
+      (_, key: "url" | "dirname" | "filename") => JSON.stringify({ url, dirname: dirname(file), filename: file }[key]),
+    );
+  return await import(`data:application/typescript;base64,${new TextEncoder().encode(portable).toBase64()}`);
+}
+
+function resolvesToUs(): boolean {
+  try {
+    return import.meta.resolve("@rs/build") === OURS;
+  } catch {
+    return false;
+  }
+}
+
+function parseJson(file: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new RsError("bad-input", `${file} is not valid JSON: ${messageOf(error)}`, {}, error);
+  }
+}

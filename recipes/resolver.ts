@@ -1,0 +1,154 @@
+import { resolve as resolvePath } from "node:path";
+import type { Asking, Blueprint, Resolution, Resolve } from "../core/engine/blueprint.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { messageOf, RsError } from "../core/error.ts";
+import type { Package } from "../core/ledger/records.ts";
+import type { Store } from "../core/store.ts";
+import { didYouMean } from "../core/suggest.ts";
+import { blueprintOf } from "./blueprint_of.ts";
+import { Cookbooks, isRecipe } from "./cookbooks.ts";
+import { loadModule } from "./module.ts";
+import type { Provider } from "./provider.ts";
+import type { Cookbook, RecipeOptions } from "./types.ts";
+import { accept, evaluate, isRecipeFile, type Origin, originIn, originOf, type Written } from "./written.ts";
+
+/** A provider that is part of rs. Unlike a user's, it can meet a request without a build. */
+export interface BuiltIn {
+  name: string;
+  /** Undefined leaves the request to others; `forced` says that it came with the provider's prefix. */
+  resolve(request: string, asking: Asking, forced: boolean): Promise<Resolution | undefined>;
+}
+
+/** All providers, in the order in which they are asked. */
+export class Resolver {
+  readonly options: RecipeOptions;
+  /** Asked after the cookbooks. */
+  readonly builtIns: BuiltIn[] = [];
+  #cookbooks?: Promise<Cookbooks>;
+  readonly #blueprints = new Map<string, Promise<Blueprint | undefined>>();
+
+  constructor(readonly context: BuildContext, readonly providers: Provider[], readonly build: (string | Cookbook)[]) {
+    const { layout: { root, prefix }, jobs, bootstrap } = context;
+    this.options = { root, prefix, jobs, bootstrap };
+  }
+
+  cookbooks(): Promise<Cookbooks> {
+    return this.#cookbooks ??= Cookbooks.load(this.build, this.options);
+  }
+
+  /** The blueprint of a recipe that a program handed over. */
+  async given(
+    recipe: unknown,
+    origin: Origin = originOf(recipe, "the recipe"),
+    provider = "recipe",
+  ): Promise<Blueprint> {
+    return this.#blueprintOf(await accept(evaluate(recipe, this.options, origin.label), origin), provider);
+  }
+
+  readonly resolve: Resolve = async (request, asking) => {
+    const [, prefix, rest] = /^([\w-]+):(?![:/])(.+)$/s.exec(request) ?? [];
+    const builtIn = this.builtIns.find(({ name }) => name === prefix);
+    let resolution: Resolution | undefined;
+    if (builtIn) resolution = await builtIn.resolve(rest, asking, true);
+    else {
+      const blueprint = await this.#blueprints.getOrInsertComputed(
+        request,
+        () => this.#recipeFor(request, prefix, rest),
+      );
+      resolution = blueprint ? unlessPresent(blueprint, request, asking) : this.#present(request, asking);
+      for (const other of prefix ? [] : this.builtIns) resolution ??= await other.resolve(request, asking, false);
+    }
+    resolution ??= orphanFor(request, asking.store);
+    if (resolution) return resolution;
+    throw await this.#unknown(request, prefix);
+  };
+
+  async #recipeFor(request: string, prefix?: string, rest?: string): Promise<Blueprint | undefined> {
+    if (isRecipeFile(request)) return await this.#fromFile(resolvePath(request));
+    const only = this.providers.filter(({ name }) => name === prefix);
+    for (const provider of only.length > 0 ? only : this.providers) {
+      const recipe = await this.#askProvider(provider, only.length > 0 ? rest! : request);
+      if (recipe) return await this.given(recipe, originOf(recipe, `the provider ${provider.name}`), provider.name);
+    }
+    const cookbooks = await this.cookbooks();
+    const [, name, version] = /^(.+)@(.+)$/.exec(request) ?? /^(.+)-(v?\d.*)$/.exec(request) ?? [];
+    const written = await cookbooks.find(request) ?? (name ? await cookbooks.find(name, version) : undefined);
+    // An entry with neither only says how to build a source that comes from elsewhere.
+    if (written?.entry.source || written?.entry.version !== undefined) return this.#blueprintOf(written, "cookbook");
+  }
+
+  async #askProvider(provider: Provider, request: string): Promise<unknown> {
+    try {
+      return await provider.resolve(request, { ...this.options, signal: this.context.signal });
+    } catch (error) {
+      if (error instanceof RsError) throw error;
+      throw new RsError(
+        "bad-input",
+        `The provider ${provider.name} failed on ${request}: ${messageOf(error)}`,
+        {},
+        error,
+      );
+    }
+  }
+
+  async #fromFile(file: string): Promise<Blueprint> {
+    const value = evaluate(await loadModule(file), this.options, file);
+    const entries = Object.values(Object(value));
+    if (!isRecipe(Object(value)) && entries.length > 0 && entries.every((it) => !Array.isArray(it))) {
+      throw new RsError("bad-input", `${file} exports no recipe with a name and a version`, {
+        hint: `If it is a cookbook: rs --build ${file} install NAME`,
+      });
+    }
+    return await this.given(value, originIn(file));
+  }
+
+  #blueprintOf(written: Written, provider: string): Blueprint {
+    const { name, version } = written.entry;
+    if (name === undefined) throw new RsError("bad-input", `${written.origin.label}: the recipe has no name`);
+    return blueprintOf(this.context, { ...written, name, version: version ?? "", provider });
+  }
+
+  /** A package that came from a recipe's file, `compile` or `patch` is known by its name. */
+  #present(request: string, { store }: Asking): Resolution | undefined {
+    const pkg = store.ledger.installed().find((pkg) => answersTo(pkg, request));
+    if (pkg && !this.builtIns.some(({ name }) => name === pkg.build?.provider)) return { kind: "package", pkg };
+  }
+
+  async #unknown(request: string, prefix?: string): Promise<RsError> {
+    const cookbooks = await this.cookbooks();
+    const names = [...this.providers, ...this.builtIns].map(({ name }) => name);
+    if (prefix && !names.includes(prefix)) {
+      return new RsError("not-found", `${request}: there is no provider ${prefix}`, {
+        hint: didYouMean(prefix, names),
+      });
+    }
+    if (cookbooks.names().includes(request)) {
+      return new RsError("not-found", `The cookbook's entry for ${request} has no source`, {
+        hint: `Give it one, or build a release with rs compile ${request}-VERSION.tar.gz.`,
+      });
+    }
+    return new RsError("not-found", `No recipe or provider knows ${request}`, {
+      hint: didYouMean(request, cookbooks.names()),
+    });
+  }
+}
+
+/** A dependency by name is met by the version that is there, which only `--latest` replaces. */
+function unlessPresent(blueprint: Blueprint, request: string, { store, by, mode }: Asking): Resolution {
+  const [pkg] = store.ledger.named(blueprint.name);
+  const anyVersion = request === blueprint.name || mode === "settle" && !request.includes(blueprint.version);
+  const other = pkg &&
+    (pkg.oid !== blueprint.oid && anyVersion ||
+      pkg.oid === blueprint.oid && (pkg.origin !== "install" || mode === "settle"));
+  return by && other && mode !== "latest" ? { kind: "package", pkg } : { kind: "build", blueprint };
+}
+
+function answersTo({ oid, name, version }: Package, request: string): boolean {
+  return request === name || request === oid || request === `${name}@${version}`;
+}
+
+/** What no provider knows any more may still be in the pool. */
+function orphanFor(request: string, { ledger, pool }: Store): Resolution | undefined {
+  const pkg = ledger.packages().find((pkg) => answersTo(pkg, request) && (pkg.installed || pool.has(pkg)));
+  return pkg && { kind: "package", pkg };
+}

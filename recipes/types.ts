@@ -1,0 +1,110 @@
+/** What `$` resolves to. */
+export interface CommandResult {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** A running command. Awaiting it throws if it fails. */
+export interface Command extends Promise<CommandResult> {
+  /** Its standard output, without the final newline. */
+  text(): Promise<string>;
+  /** Its result, whether or not it failed. */
+  noThrow(): Promise<CommandResult>;
+}
+
+/** Runs bash in the build's folder. An interpolated value never splits or expands; an array gives a word each. */
+export type Shell = (
+  script: TemplateStringsArray,
+  ...values: (string | number | readonly (string | number)[])[]
+) => Command;
+
+/** What a step that is a function is given. */
+export interface StepContext {
+  $: Shell;
+  /** What the build is configured with. */
+  prefix: string;
+  root: string;
+  jobs: number;
+  bootstrap: boolean;
+  /** The folder that the step's commands run in. rs itself never changes folder, so join paths to it. */
+  dir: string;
+  /** The environment of the build's commands. Changes last for the rest of the build. */
+  env: Record<string, string>;
+  /** Installs more dependencies, which stay while this package does. Meanwhile the build frees its job slot. */
+  need(...requests: string[]): Promise<void>;
+  /** Adds a line to the build's log. */
+  log(message: string): void;
+  /** Aborted when the build has to stop. */
+  signal: AbortSignal;
+}
+
+/** A hook: a bash script that stops at the first failure, a function, or `false` for nothing. */
+export type Hook = string | ((context: StepContext) => unknown) | false;
+
+/** A step with a default. A list adds arguments to that default; anything else replaces it. */
+export type Step = Hook | readonly string[];
+
+/** Where a recipe's files come from. Paths are relative to the recipe's file. */
+export type Source =
+  /** An archive to download. More URLs are fallbacks. */
+  | { url: string | readonly string[]; sha256?: string; file?: never; git?: never; ref?: never; dir?: never }
+  /** An archive on disk. */
+  | { file: string; sha256?: string; url?: never; git?: never; ref?: never; dir?: never }
+  /** A branch, tag or commit; by default the repository's HEAD. */
+  | { git: string; ref?: string; url?: never; sha256?: never; file?: never; dir?: never }
+  /** A folder, which is copied before the build. */
+  | { dir: string; url?: never; sha256?: never; file?: never; git?: never; ref?: never };
+
+/** How to build a package. In a cookbook, the key is its name; with no `source`, it serves `rs compile`. */
+export interface Entry {
+  name?: string;
+  version?: string;
+  source?: Source;
+  /** Applied in order at the top of the source, at `-p1` or `-p0`. */
+  patches?: readonly string[];
+  /** Requests that stay installed while this package is. */
+  depends?: readonly string[];
+  /** Requests that are released after the build. */
+  buildDepends?: readonly string[];
+  /** What supplies the default steps. Detected from the source when absent. */
+  style?: "autotools" | "cmake" | "meson" | "make" | "perl";
+  /** Added to the environment of every step. */
+  env?: Readonly<Record<string, string>>;
+  /** The folder of the source that holds the build files. */
+  subdir?: string;
+  /** Build in an empty folder beside the source. CMake and Meson do by default. */
+  separateBuild?: boolean;
+  /** Index files that other packages add to as well, relative to the prefix. Info's `dir` always is one. */
+  shared?: readonly string[];
+  preConfigure?: Hook;
+  configure?: Step;
+  postConfigure?: Hook;
+  make?: Step;
+  postMake?: Hook;
+  /** With `postMakeInstall`, this is the install: the package is what the two write. */
+  makeInstall?: Step;
+  postMakeInstall?: Hook;
+  /** Runs against the installed result. If it fails, the install is taken back. */
+  test?: Hook;
+}
+
+/** How to build one package. */
+export interface Recipe extends Entry {
+  name: string;
+  version: string;
+}
+
+/** What a recipe, cookbook or entry that is a function is given. */
+export interface RecipeOptions {
+  root: string;
+  prefix: string;
+  jobs: number;
+  bootstrap: boolean;
+}
+
+/** Entries by name. A string is an alias, which borrows another entry's steps but never its source. */
+export type CookbookTable = Readonly<Record<string, Entry | string | ((options: RecipeOptions) => Entry | string)>>;
+
+/** A table of entries, or a function of the options that returns one. */
+export type Cookbook = CookbookTable | ((options: RecipeOptions) => CookbookTable);
