@@ -24,9 +24,12 @@ export type {
   FileInfo,
   Origin,
   Outcome,
+  Outdated,
   Ownership,
   PackageInfo,
+  Reasons,
   SavedFile,
+  Tree,
 } from "./core/results.ts";
 export type { IgnoreTree } from "./core/root/ignore.ts";
 export { cookbook, recipe } from "./recipes/define.ts";

@@ -12,25 +12,20 @@ import { checkOid, splitOid } from "../core/oid.ts";
 import type { Outcome } from "../core/results.ts";
 import { ignoreTreeOf } from "../core/root/ignore.ts";
 import { blueprintOf } from "../recipes/blueprint_of.ts";
-import { Resolver } from "../recipes/resolver.ts";
 import { locateRequest } from "../recipes/written.ts";
 import type { Options } from "./options.ts";
-
-/** Wires up all providers for one command. */
-export function resolverOf(context: BuildContext, options: Options): Resolver {
-  return new Resolver(context, options.providers ?? [], [options.build ?? []].flat());
-}
+import { resolverOf } from "./providers.ts";
 
 /** Installs requests, given as text or as recipes. */
 export async function install(context: BuildContext, options: Options, given: unknown[]): Promise<Outcome> {
-  const resolver = resolverOf(context, options);
+  await using resolver = resolverOf(context, options);
   const requests = await Promise.all(given.map(async (request): Promise<Request> => {
     if (typeof request === "string") return { text: locateRequest(request, Deno.cwd()) };
     const blueprint = await resolver.given(request);
     return { text: blueprint.name, blueprint };
   }));
   const command = `install ${requests.map(({ text }) => text).join(" ")}`;
-  return await installAll(context, { command, requests, resolve: resolver.resolve });
+  return await installAll(context, { command, requests, providers: resolver });
 }
 
 /** Builds one source by its cookbook entry, if it has one, and else by its style's defaults. */
@@ -39,7 +34,7 @@ export async function compile(context: BuildContext, options: Options, from: str
   const place = remote ? from : resolve(from);
   const oid = checkOid(given ?? stripArchiveExtension(remote ? fileNameOf(place) : basename(place)));
   const { name, version } = splitOid(oid);
-  const resolver = resolverOf(context, options);
+  await using resolver = resolverOf(context, options);
   const written = await (await resolver.cookbooks()).find(options.package ?? name);
   const blueprint = blueprintOf(context, {
     ...written ?? { entry: {}, origin: { label: oid, folder: Deno.cwd() } },
@@ -51,7 +46,7 @@ export async function compile(context: BuildContext, options: Options, from: str
   });
   // A prepared folder in the root is built in, not installed.
   const ignore = ignoreTreeOf(context.ignore, "ign", context.layout, options.prepared ? [realPath(place)] : []);
-  const order = { command: `compile ${oid}`, requests: [{ text: oid, blueprint }], resolve: resolver.resolve };
+  const order = { command: `compile ${oid}`, requests: [{ text: oid, blueprint }], providers: resolver };
   return await installAll({ ...context, ignore }, { ...order, compiling: blueprint });
 }
 

@@ -33,7 +33,7 @@ export async function contextOf(layout: Layout, options: Options, closed: AbortS
     keepGoing: !!options.keepGoing,
     keepBuildDeps: !!options.keepBuildDeps,
     keep: options.rm ? "none" : options.noRm ? "all" : "failed",
-    offline: false,
+    offline: !!options.offline,
     review: options.review ? onReview : undefined,
   };
 }

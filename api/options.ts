@@ -1,10 +1,11 @@
 import type { RsEvent } from "../core/events.ts";
 import type { IgnoreTree } from "../core/root/ignore.ts";
+import type { CpanOptions } from "../recipes/cpan/options.ts";
 import type { Provider } from "../recipes/provider.ts";
 import type { Cookbook } from "../recipes/types.ts";
 
 /** Options that any one call may set for itself. They are the command line's flags, in camelCase. */
-export interface CommandOptions {
+export interface CommandOptions extends CpanOptions {
   /** Cookbooks: modules, folders of modules, or tables. Earlier ones win, and the bundled cookbook comes last. */
   build?: string | Cookbook | (string | Cookbook)[];
   /** What is never diffed: a TypeScript or JSON file, or the tree itself. */
@@ -17,6 +18,8 @@ export interface CommandOptions {
   compileAs?: string;
   /** Folders searched by file name before any download. */
   distfiles?: string | string[];
+  /** Use caches only, and never the network. */
+  offline?: boolean;
   /** Build against the headers, libraries and dynamic loader in the prefix. Recipe functions are told. */
   bootstrap?: boolean;
   /** Strip installed programs and libraries. */

@@ -14,6 +14,8 @@ const KINDS = {
     wants: "a path or a table",
     fits: (value: unknown) => [value].flat().every((it) => isText(it) || isObject(it)),
   },
+  places: { wants: "a URL, a path or a list of them", fits: (value: unknown) => [value].flat().every(isText) },
+  program: { wants: "a program's name or path", fits: isText },
   count: {
     wants: "a whole number above 0",
     fits: (value: unknown) => Number.isSafeInteger(value) && Number(value) > 0,
@@ -40,6 +42,17 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   compileIn: "path",
   compileAs: "text",
   distfiles: "paths",
+  offline: "switch",
+  mirror: "places",
+  metacpan: "text",
+  refresh: "switch",
+  perl: "program",
+  version: "text",
+  manPages: "switch",
+  withRecommends: "switch",
+  withSuggests: "switch",
+  useSystem: "switch",
+  noShortcuts: "switch",
   bootstrap: "switch",
   strip: "switch",
   review: "switch",
@@ -73,7 +86,7 @@ export function readOptions(given: unknown, profile?: string): Options {
   const located = (value: unknown): unknown =>
     Array.isArray(value)
       ? value.map(located)
-      : isText(value)
+      : isText(value) && !/^\w+:\/\//.test(value)
       ? resolve(profile ? dirname(profile) : ".", expandHome(value))
       : value;
   const entries = Object.entries(Object(given)).filter(([, value]) => value !== undefined).map(([key, value]) => {
@@ -84,7 +97,9 @@ export function readOptions(given: unknown, profile?: string): Options {
     if (!KINDS[kind].fits(value)) {
       fail(`${key} must be ${KINDS[kind].wants}, not ${JSON.stringify(value) ?? typeof value}`);
     }
-    return [name, ["path", "paths", "files"].includes(kind) ? located(value) : value];
+    const isPath = ["path", "paths", "files", "places"].includes(kind) ||
+      kind === "program" && String(value).includes("/");
+    return [name, isPath ? located(value) : value];
   });
   return Object.fromEntries(entries);
 }

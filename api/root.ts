@@ -1,9 +1,21 @@
+import { tree, why } from "../core/commands/dependencies.ts";
 import { crowded, describe, tag, which } from "../core/commands/queries.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { checkAborted, RsError, toRsError } from "../core/error.ts";
 import type { Layout } from "../core/layout.ts";
 import { isDirect } from "../core/ledger/liveness.ts";
-import type { BuildLog, Difference, FileInfo, Outcome, Ownership, PackageInfo } from "../core/results.ts";
+import type { Package } from "../core/ledger/records.ts";
+import type {
+  BuildLog,
+  Difference,
+  FileInfo,
+  Outcome,
+  Outdated,
+  Ownership,
+  PackageInfo,
+  Reasons,
+  Tree,
+} from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { contextOf } from "./context.ts";
@@ -46,10 +58,39 @@ export class Root implements AsyncDisposable {
 
   /** Withdraws direct requests, and removes whatever no other request reaches. It stays in the pool as an orphan. */
   uninstall(names: Several<string>, options?: CommandOptions): Promise<Outcome> {
-    return this.#call("uninstall", options, async (context) => {
-      const [{ uninstall }, { identify }] = [await import("../core/commands/remove.ts"), await import("./identify.ts")];
-      return uninstall(context, listOf(names), identify);
+    return this.#call("uninstall", options, async (context, options) => {
+      const { uninstall } = await import("../core/commands/remove.ts");
+      await using resolver = (await import("./providers.ts")).resolverOf(context, options);
+      return await uninstall(context, listOf(names), (store, word) => resolver.identify(store, word));
     });
+  }
+
+  /** Installs the latest version of the named packages, or of all but those that were asked for at a version. */
+  upgrade(names: Several<string> = [], options?: CommandOptions): Promise<Outcome> {
+    return this.#call(
+      "upgrade",
+      options,
+      async (context, options) => (await import("./upgrading.ts")).upgrade(context, options, [names].flat()),
+    );
+  }
+
+  /** The installed packages of which a provider has a later version. */
+  outdated(options?: CommandOptions): Promise<Outdated[]> {
+    return this.#call(
+      "look for updates",
+      options,
+      async (context, options) => (await import("./upgrading.ts")).outdated(context, options),
+    );
+  }
+
+  /** Why a package is in the root. */
+  why(name: string): Promise<Reasons> {
+    return this.#readAbout(name, why);
+  }
+
+  /** The runtime dependencies of one package, or of all the direct ones. */
+  tree(name?: string): Promise<Tree> {
+    return name === undefined ? this.#read(tree) : this.#readAbout(name, tree);
   }
 
   /** Builds a tarball, git repository or folder and records it as `oid`: by default its name, less the extension. */
@@ -169,6 +210,13 @@ export class Root implements AsyncDisposable {
 
   #read<T>(read: (store: Store) => T): Promise<T> {
     return this.#call("read the ledger", {}, (context) => reading(context, read));
+  }
+
+  #readAbout<T>(name: string, read: (store: Store, pkg: Package) => T): Promise<T> {
+    return this.#call("read the ledger", {}, async (context, options) => {
+      await using resolver = (await import("./providers.ts")).resolverOf(context, options);
+      return await reading(context, (store) => read(store, resolver.identify(store, name)));
+    });
   }
 
   #call<T>(

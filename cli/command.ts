@@ -1,5 +1,5 @@
 import type { Root } from "../mod.ts";
-import type { FlagKey } from "./flags.ts";
+import type { FlagKey, FlagValues } from "./flags.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** One row of the command table. */
@@ -29,6 +29,7 @@ export interface Command {
 /** What a command works with. */
 export interface Context {
   args: string[];
+  flags: FlagValues;
   terminal: Terminal;
   /** The root, opened on first use with the flags, the progress display and the abort signal. */
   open(): Promise<Root>;

@@ -18,6 +18,8 @@ const BUILDING: FlagKey[] = [
   "verbose",
 ];
 
+const CPAN: FlagKey[] = ["mirror", "metacpan", "refresh", "offline", "perl", "manPages", "useSystem", "noShortcuts"];
+
 /** Every command, in the order of help. Parsing and help are driven by this table alone. */
 export const COMMANDS: Command[] = [
   {
@@ -26,9 +28,21 @@ export const COMMANDS: Command[] = [
     usage: "REQUEST...",
     summary: "Build and install packages with their dependencies",
     count: [1, Infinity],
-    flags: ["dry", "latest", "force", "keepGoing", "keepBuildDeps", ...BUILDING],
+    flags: [
+      "dry",
+      "latest",
+      "version",
+      "force",
+      "keepGoing",
+      "keepBuildDeps",
+      "withRecommends",
+      "withSuggests",
+      ...BUILDING,
+      ...CPAN,
+    ],
     examples: [
       ["install hello", "from a cookbook"],
+      ["install Plack Moo@2.005005", "from CPAN, the second at an exact version"],
       ["install ./greeter.ts --root ./out", "a recipe file, into a root of its own"],
       ["install hello --distfiles ~/sources", "from a tarball that is already there"],
     ],
@@ -45,6 +59,20 @@ export const COMMANDS: Command[] = [
     examples: [["uninstall hello", "its package stays in the pool"], ["uninstall hello --dry", "see what would go"]],
     effect: "changes",
     load: () => import("./commands/uninstall.ts"),
+  },
+  {
+    name: "upgrade",
+    group: "Install",
+    usage: "[NAME...]",
+    summary: "Install the latest versions",
+    count: [0, Infinity],
+    flags: ["dry", "latest", "force", "keepGoing", "keepBuildDeps", ...BUILDING, ...CPAN],
+    examples: [["upgrade", "all but what was asked for at a version"], [
+      "upgrade Plack --latest",
+      "and all beneath it",
+    ]],
+    effect: "changes",
+    load: () => import("./commands/upgrade.ts"),
   },
   {
     name: "adopt",
@@ -143,6 +171,39 @@ export const COMMANDS: Command[] = [
     examples: [["orphan", "what rs adopt would erase"]],
     effect: "reads",
     load: () => import("./commands/orphan.ts"),
+  },
+  {
+    name: "outdated",
+    group: "Inspect",
+    usage: "",
+    summary: "List the packages that have a later version",
+    count: [0, 0],
+    flags: ["build", "mirror", "refresh", "offline", "perl"],
+    examples: [["outdated --refresh", "by the mirror's index as it is now"]],
+    effect: "reads",
+    load: () => import("./commands/outdated.ts"),
+  },
+  {
+    name: "why",
+    group: "Inspect",
+    usage: "NAME",
+    summary: "Show what a package is in the root for",
+    count: [1, 1],
+    flags: [],
+    examples: [["why Try::Tiny", "a chain from each direct request that needs it"]],
+    effect: "reads",
+    load: () => import("./commands/why.ts"),
+  },
+  {
+    name: "tree",
+    group: "Inspect",
+    usage: "[NAME]",
+    summary: "Show the runtime dependencies",
+    count: [0, 1],
+    flags: ["dot", "noPager"],
+    examples: [["tree Plack", "of one package"], ["tree --dot", "of all, for dot -Tsvg"]],
+    effect: "reads",
+    load: () => import("./commands/tree.ts"),
   },
   {
     name: "which",

@@ -49,7 +49,7 @@ async function perform(
     return root;
   };
   const { run } = await command.load();
-  const report = await run({ args, terminal, open });
+  const report = await run({ args, flags, terminal, open });
   return { ...report, paged: report.paged && !root?.options.noPager };
 }
 

@@ -5,6 +5,7 @@ export type OptionFlags = Omit<Options, `on${Capitalize<string>}` | "providers" 
 
 /** Flags that the library never sees. */
 export interface OwnFlags {
+  dot?: boolean;
   json?: boolean;
   help?: boolean;
 }
@@ -74,8 +75,20 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   prepared: { kind: "switch", help: "Build in the given folder itself, which is never deleted" },
   subtree: { kind: "text", value: "PART", repeatable, help: "Take only this path of the package" },
   soft: { kind: "switch", help: "Forget the package and leave its files" },
+  offline: { kind: "switch", general, help: "Use caches only, and never the network" },
+  mirror: { kind: "text", value: "URL", repeatable, general, help: "A CPAN mirror; later ones are fallbacks" },
+  metacpan: { kind: "text", value: "URL", general, help: "MetaCPAN's API, for releases that the index has dropped" },
+  refresh: { kind: "switch", general, help: "Check the mirror's index now, and not only once a day" },
+  perl: { kind: "text", value: "PATH", general, help: "The perl to build for (default: the one on the PATH)" },
+  version: { kind: "text", value: "V", help: "The least version of the modules that are asked for" },
+  manPages: { kind: "switch", general, help: "Install the manual pages of CPAN distributions" },
+  withRecommends: { kind: "switch", help: "Also install what the requested distributions recommend" },
+  withSuggests: { kind: "switch", help: "Also install what they suggest" },
+  useSystem: { kind: "switch", general, help: "Let perl's site and vendor modules meet prerequisites" },
+  noShortcuts: { kind: "switch", general, help: "Always run a distribution's own installer" },
   verbose: { kind: "switch", general, help: "Stream the output of builds" },
   noPager: { kind: "switch", general, help: "Never start a pager" },
+  dot: { kind: "switch", help: "Print the graph for Graphviz" },
   json: { kind: "switch", general, help: "Print the result as JSON" },
   help: { kind: "switch", aliases: ["-h"], general, help: "Show help and do nothing else" },
 };

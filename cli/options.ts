@@ -7,7 +7,7 @@ const PATH_VALUES = ["DIR", "FILE", "PATH"];
 /** The library's options for these flags. What is not set has no key, so that the profile can supply it. */
 export function toOptions(flags: FlagValues, env: Terminal["env"]): Options {
   const home = env("HOME");
-  const { json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
+  const { dot: _dot, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
   const root = options.root ?? (env("RS_ROOT") || undefined);
   const profile = options.profile ?? (env("RS_PROFILE") || defaultProfile(home));
   return { ...options, ...(root && { root }), ...(profile && { profile }) };

@@ -16,6 +16,7 @@ export type ErrorCode =
   | "cycle" // packages need each other
   | "conflict" // two requests, or a package and the root, cannot both hold
   | "needed" // another package depends on the one to be removed
+  | "unsupported" // a package cannot work with this platform or interpreter
   | "missing-tool" // a program that rs has to run is not installed
   | "timeout"
   | "aborted"

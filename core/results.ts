@@ -81,3 +81,27 @@ export interface BuildLog {
   file: string;
   text: string;
 }
+
+/** Why a package is in the root. */
+export interface Reasons {
+  oid: string;
+  direct: boolean;
+  /** For each direct package that needs it, the oids on the way from that one to this. */
+  chains: string[][];
+}
+
+/** A graph of runtime dependencies. */
+export interface Tree {
+  roots: string[];
+  /** What each oid needs. */
+  depends: Record<string, string[]>;
+}
+
+/** A package of which its provider has another version. */
+export interface Outdated {
+  oid: string;
+  name: string;
+  version: string;
+  /** The version that `upgrade` would install. */
+  latest: string;
+}

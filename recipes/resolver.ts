@@ -1,8 +1,8 @@
 import { resolve as resolvePath } from "node:path";
-import type { Asking, Blueprint, Resolution, Resolve } from "../core/engine/blueprint.ts";
+import type { Asking, Blueprint, Providers, Resolution } from "../core/engine/blueprint.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
-import type { Package } from "../core/ledger/records.ts";
+import type { Need, Package } from "../core/ledger/records.ts";
 import type { Store } from "../core/store.ts";
 import { didYouMean } from "../core/suggest.ts";
 import { blueprintOf } from "./blueprint_of.ts";
@@ -10,17 +10,33 @@ import { Cookbooks, isRecipe } from "./cookbooks.ts";
 import { loadModule } from "./module.ts";
 import type { Provider } from "./provider.ts";
 import type { Cookbook, RecipeOptions } from "./types.ts";
-import { accept, evaluate, isRecipeFile, type Origin, originIn, originOf, type Written } from "./written.ts";
+import {
+  accept,
+  evaluate,
+  isRecipeFile,
+  locateRequest,
+  type Origin,
+  originIn,
+  originOf,
+  type Written,
+} from "./written.ts";
 
 /** A provider that is part of rs. Unlike a user's, it can meet a request without a build. */
-export interface BuiltIn {
+export interface BuiltIn extends AsyncDisposable {
   name: string;
   /** Undefined leaves the request to others; `forced` says that it came with the provider's prefix. */
   resolve(request: string, asking: Asking, forced: boolean): Promise<Resolution | undefined>;
+  /** The installed package that a request stands for. */
+  owner(request: string, store: Store): Package | undefined;
+  /** Whether what is installed meets a request. */
+  isMet(request: string, store: Store): Promise<boolean>;
+  /** The request for the latest version of one of its packages. */
+  latestOf(pkg: Package): string | undefined;
+  extrasOf(pkg: Package): Promise<string[]>;
 }
 
 /** All providers, in the order in which they are asked. */
-export class Resolver {
+export class Resolver implements Providers, AsyncDisposable {
   readonly options: RecipeOptions;
   /** Asked after the cookbooks. */
   readonly builtIns: BuiltIn[] = [];
@@ -45,9 +61,8 @@ export class Resolver {
     return this.#blueprintOf(await accept(evaluate(recipe, this.options, origin.label), origin), provider);
   }
 
-  readonly resolve: Resolve = async (request, asking) => {
-    const [, prefix, rest] = /^([\w-]+):(?![:/])(.+)$/s.exec(request) ?? [];
-    const builtIn = this.builtIns.find(({ name }) => name === prefix);
+  async resolve(request: string, asking: Asking): Promise<Resolution> {
+    const { prefix, rest, builtIn } = this.#split(request);
     let resolution: Resolution | undefined;
     if (builtIn) resolution = await builtIn.resolve(rest, asking, true);
     else {
@@ -61,7 +76,54 @@ export class Resolver {
     resolution ??= orphanFor(request, asking.store);
     if (resolution) return resolution;
     throw await this.#unknown(request, prefix);
-  };
+  }
+
+  async isMet({ request, name }: Need, store: Store): Promise<boolean> {
+    const [pkg] = store.ledger.named(name);
+    const builtIn = this.#makerOf(pkg);
+    if (builtIn) return await builtIn.isMet(this.#split(request).rest, store);
+    return !pkg || !request.startsWith(`${name}@`) || answersTo(pkg, request);
+  }
+
+  async extrasOf(pkg: Package): Promise<string[]> {
+    return await this.#makerOf(pkg)?.extrasOf(pkg) ?? [];
+  }
+
+  /** The installed package that a user means: by a request that led to it, its oid or its name. */
+  identify(store: Store, word: string): Package {
+    const request = locateRequest(word, Deno.cwd());
+    const installed = store.ledger.installed();
+    const { rest, builtIn } = this.#split(request);
+    const needed = installed.flatMap((pkg) => pkg.needs).find((need) => need.request === request);
+    const known = installed.find((pkg) => pkg.direct === request);
+    if (known || needed || installed.some((pkg) => answersTo(pkg, word))) {
+      return known ?? store.ledger.lookUp(needed?.name ?? word.replace("@", "-"));
+    }
+    const owners = (builtIn ? [builtIn] : this.builtIns).values().map((it) => it.owner(rest, store));
+    return owners.find((pkg) => pkg) ?? store.ledger.lookUp(word);
+  }
+
+  /** The request for the latest version of a package, if it came from a provider. */
+  latestOf(pkg: Package, { ledger }: Store): string | undefined {
+    const builtIn = this.#makerOf(pkg);
+    if (builtIn || pkg.origin !== "install") return builtIn?.latestOf(pkg);
+    const request = pkg.direct ??
+      ledger.installed().flatMap(({ needs }) => needs).find(({ name }) => name === pkg.name)?.request;
+    return request === undefined || answersTo(pkg, request) ? pkg.name : request.replace(/@[^/]*$/, "");
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    for (const builtIn of this.builtIns) await builtIn[Symbol.asyncDispose]();
+  }
+
+  #split(request: string): { prefix?: string; rest: string; builtIn?: BuiltIn } {
+    const [, prefix, rest = request] = /^([\w-]+):(?!:|\/\/)(.+)$/s.exec(request) ?? [];
+    return { prefix, rest, builtIn: this.builtIns.find(({ name }) => name === prefix) };
+  }
+
+  #makerOf(pkg?: Package): BuiltIn | undefined {
+    return this.builtIns.find(({ name }) => name === pkg?.build?.provider);
+  }
 
   async #recipeFor(request: string, prefix?: string, rest?: string): Promise<Blueprint | undefined> {
     if (isRecipeFile(request)) return await this.#fromFile(resolvePath(request));
@@ -111,7 +173,7 @@ export class Resolver {
   /** A package that came from a recipe's file, `compile` or `patch` is known by its name. */
   #present(request: string, { store }: Asking): Resolution | undefined {
     const pkg = store.ledger.installed().find((pkg) => answersTo(pkg, request));
-    if (pkg && !this.builtIns.some(({ name }) => name === pkg.build?.provider)) return { kind: "package", pkg };
+    if (pkg && !this.#makerOf(pkg)) return { kind: "package", pkg };
   }
 
   async #unknown(request: string, prefix?: string): Promise<RsError> {

@@ -55,13 +55,15 @@ export function planSteps(site: Site, { entry, origin }: Written, provided?: Sty
     ) return [];
     async function run(): Promise<void> {
       enter(name);
+      if (name === "test") await provided?.beforeTest?.(bench);
       if (typeof value === "string") {
         await site.run([...BASH, `exec 2>&1; ${value}`], { cwd: bench.dir, shown: value.trim() });
       } else if (typeof value === "function") await value(contextOf(bench, origin.folder));
       else if (value !== false && (hasDefault || name === "test")) await style()[name]?.(bench, value ?? [], entry);
       if (name === "configure") await provided?.configured?.(bench);
     }
-    return [{ name, inProcess: typeof value === "function", run }];
+    const stage = name === "makeInstall" && value === undefined ? provided?.stage : undefined;
+    return [{ name, inProcess: typeof value === "function", stage, run }];
   }
 
   const first: Step[] = provided?.before ? [{ name: "prepare", run: () => provided.before!(bench, entry) }] : [];

@@ -21,7 +21,7 @@ export async function foreseeInstall(context: BuildContext, store: Store, order:
   async function resolve(text: string, by?: Blueprint | Package): Promise<Resolution> {
     const blueprint = given.get(text);
     if (blueprint) return { kind: "build", blueprint };
-    return await order.resolve(text, { store, by, mode: context.latest ? "latest" : "normal" });
+    return await order.providers.resolve(text, { store, by, mode: context.latest ? "latest" : "normal" });
   }
 
   async function earlierBuild(blueprint: Blueprint, direct: boolean): Promise<Build | undefined> {

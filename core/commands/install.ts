@@ -1,5 +1,5 @@
 import type { Arrival } from "../engine/arrivals.ts";
-import type { Blueprint, Request, Resolve } from "../engine/blueprint.ts";
+import type { Blueprint, Providers, Request } from "../engine/blueprint.ts";
 import { Engine } from "../engine/engine.ts";
 import type { BuildContext } from "../engine/settings.ts";
 import { checkAborted, RsError } from "../error.ts";
@@ -7,7 +7,7 @@ import { exists } from "../layout.ts";
 import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Outcome } from "../results.ts";
-import { reading } from "../store.ts";
+import { reading, type Store } from "../store.ts";
 import { outcomeOf } from "../transaction/outcome.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import { foreseeInstall } from "./foresee_install.ts";
@@ -17,7 +17,7 @@ export interface Order {
   /** For the history, and for those who wait on the lock. */
   command: string;
   requests: Request[];
-  resolve: Resolve;
+  providers: Providers;
   /** The one request that `compile` builds afresh, and stacks on what is there. */
   compiling?: Blueprint;
 }
@@ -28,15 +28,17 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
   let built = new Map<string, Arrival>();
   const { outcome, failure } = await transact(context, order.command, async (transaction) => {
     const before = transaction.store.ledger.installed();
-    await using engine = new Engine(context, transaction, order.resolve, order.compiling);
+    await using engine = new Engine(context, transaction, order.providers, order.compiling);
     built = engine.built;
     const met = await engine.graph.request(order.requests);
+    if (!engine.context.signal.aborted) await addExtras(engine, order.providers, met);
     checkAborted(context.signal);
     const failure = report(engine.graph.failures);
     if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
     markDirect(transaction, order.requests, met);
     if (failure) revertUnwanted(transaction, before, met.filter((pkg) => pkg !== undefined));
     release(transaction, before, context.keepBuildDeps);
+    if (!context.force) await refuseBrokenEdges(transaction.store, order.providers, before);
     return { outcome: outcomeOf(transaction, [...built.keys()]), failure };
   }, (transaction) => keepAsOrphans(transaction, [...built.values()]));
   if (!failure) return outcome;
@@ -51,10 +53,46 @@ function report(failures: Set<RsError>): RsError | undefined {
   return first;
 }
 
+async function addExtras(
+  { graph, store, transaction }: Engine,
+  providers: Providers,
+  met: (Package | undefined)[],
+): Promise<void> {
+  await Promise.all(
+    met.filter((pkg) => pkg !== undefined).map(async (asked) => {
+      const texts = await providers.extrasOf(asked);
+      const extras = texts.length > 0 ? await graph.request(texts.map((text) => ({ text })), asked) : [];
+      const pkg = store.ledger.find(asked.oid);
+      const needs = extras.flatMap((extra, index) => extra ? { request: texts[index], name: extra.name } : [])
+        .filter(({ request }) => !pkg?.needs.some((need) => need.request === request));
+      if (pkg && needs.length > 0) transaction.record({ ...pkg, needs: [...pkg.needs, ...needs] });
+    }),
+  );
+}
+
+/** A new version must still be one that the packages which need it accept. */
+async function refuseBrokenEdges(store: Store, providers: Providers, before: Package[]): Promise<void> {
+  const now = store.ledger.installed();
+  const replaced = new Set(before.filter(({ oid }) => !store.ledger.find(oid)?.installed).map(({ name }) => name));
+  for (const pkg of now) {
+    for (const need of pkg.needs.filter(({ name }) => replaced.has(name))) {
+      if (await providers.isMet(need, store)) continue;
+      throw new RsError(
+        "conflict",
+        `${pkg.oid} needs ${need.request}, which ${store.ledger.named(need.name)[0]?.oid} is not`,
+        {
+          hint: `Uninstall or upgrade ${pkg.name} too, or give --force.`,
+        },
+      );
+    }
+  }
+}
+
 function markDirect(transaction: Transaction, requests: Request[], met: (Package | undefined)[]): void {
-  for (const [index, { text }] of requests.entries()) {
+  for (const [index, { text, indirect }] of requests.entries()) {
     const pkg = met[index] && transaction.store.ledger.find(met[index].oid);
-    if (pkg?.installed && pkg.origin === "install" && pkg.direct !== text) transaction.record({ ...pkg, direct: text });
+    if (indirect || !pkg?.installed || pkg.origin !== "install" || pkg.direct === text) continue;
+    transaction.record({ ...pkg, direct: text });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Package } from "../ledger/records.ts";
+import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../store.ts";
 import type { Fetcher, Source } from "./source.ts";
 import type { Site } from "./site.ts";
@@ -38,6 +38,8 @@ export interface Step {
   name: string;
   /** It may write files from within rs, where no mount namespace can catch them. */
   inProcess?: boolean;
+  /** If the step comes down to copying files: a way to fill a folder that stands for the prefix, in place of `run`. */
+  stage?(): ((prefix: string) => void) | undefined;
   run(): Promise<void>;
 }
 
@@ -59,10 +61,18 @@ export interface Asking {
 }
 
 /** The engine's one view of all providers. */
-export type Resolve = (request: string, asking: Asking) => Promise<Resolution>;
+export interface Providers {
+  resolve(request: string, asking: Asking): Promise<Resolution>;
+  /** Whether an edge's request still holds, now that the package that it leads to has been replaced. */
+  isMet(need: Need, store: Store): Promise<boolean>;
+  /** Optional dependencies of a package that the user asked for. They come after it, so they may need it in turn. */
+  extrasOf(pkg: Package): Promise<string[]>;
+}
 
 /** What the user asked for: text for the providers, or a recipe given as an object. */
 export interface Request {
   text: string;
   blueprint?: Blueprint;
+  /** It does not become direct, though it stays so if it was. */
+  indirect?: boolean;
 }

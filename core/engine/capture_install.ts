@@ -1,8 +1,10 @@
 import { posix } from "node:path";
+import { makeFolders } from "../disk/files.ts";
 import type { Package } from "../ledger/records.ts";
 import { within } from "../paths.ts";
 import type { Origin } from "../results.ts";
 import type { Install, Written } from "../root/capture.ts";
+import { scan } from "../root/scan.ts";
 import { captureByScan } from "../root/scan_capture.ts";
 import type { Store } from "../store.ts";
 import type { Step } from "./blueprint.ts";
@@ -35,6 +37,16 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
     };
   }
 
+  const fill = steps.length === 1 ? steps[0].stage?.() : undefined;
+  if (fill) {
+    const base = `${site.scratch}/stage`;
+    makeFolders(posix.join(base, place));
+    await site.perform([{ name: steps[0].name, run: () => Promise.resolve(fill(posix.join(base, place))) }], {
+      name: "install",
+    });
+    await installOf().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
+    return packed!;
+  }
   processes.watch();
   await arrivals.turn.during(() => captureByScan(transaction, installOf()));
   return packed!;

@@ -10,8 +10,6 @@ export interface Wanted {
   /** URLs or absolute paths, tried in order. */
   urls: string[];
   sha256?: string;
-  /** Stop at the first copy with a wrong hash, instead of trying the next place. */
-  strict?: boolean;
 }
 
 /** The last part of a URL or path. */
@@ -30,11 +28,15 @@ export function localPath(url: string): string | undefined {
   return url.startsWith("/") ? url : url.startsWith("file:") ? fileURLToPath(url) : undefined;
 }
 
+/** Where a download is kept. */
+export function cachedCopy({ layout }: BuildContext, { urls: [url], sha256: hash }: Wanted): string {
+  return `${layout.home}/downloads/${(hash ?? sha256(url)).slice(0, 24)}-${fileNameOf(url).slice(-120)}`;
+}
+
 /** Finds a file in the distfiles or the cache, or else downloads it. Whichever it is, its hash is checked. */
 export async function obtain(context: BuildContext, wanted: Wanted): Promise<string> {
   const remote = wanted.urls.filter((url) => !localPath(url));
-  const name = fileNameOf(wanted.urls[0]).slice(-120);
-  const cached = `${context.layout.home}/downloads/${(wanted.sha256 ?? sha256(wanted.urls[0])).slice(0, 24)}-${name}`;
+  const cached = cachedCopy(context, wanted);
   const named = wanted.urls.filter((url) => !url.startsWith("/")).map(fileNameOf);
   const distfile = context.distfiles.flatMap((folder) => named.map((name) => `${folder}/${name}`)).find(isFile);
   const mismatch = (file: string, from: string): RsError | undefined => {
@@ -64,7 +66,7 @@ export async function obtain(context: BuildContext, wanted: Wanted): Promise<str
       return file;
     } catch (error) {
       checkAborted(context.signal);
-      if (!(error instanceof RsError) || error.code === "io" || error.code === "checksum" && wanted.strict) throw error;
+      if (!(error instanceof RsError) || error.code === "io") throw error;
       faults.push(error);
     }
   }

@@ -5,7 +5,7 @@ import { scanFolder } from "../root/snapshot.ts";
 import type { Store } from "../store.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { type Arrival, Arrivals } from "./arrivals.ts";
-import type { Blueprint, Resolve } from "./blueprint.ts";
+import type { Blueprint, Providers } from "./blueprint.ts";
 import { build } from "./build.ts";
 import { BuildCache, keysOf } from "./cache.ts";
 import { Graph, type Node } from "./graph.ts";
@@ -37,7 +37,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   constructor(
     context: BuildContext,
     readonly transaction: Transaction,
-    resolve: Resolve,
+    providers: Providers,
     readonly compiling?: Blueprint,
   ) {
     const halt = new AbortController();
@@ -48,7 +48,7 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
     this.jobs = new Slots(context.jobs);
     this.builder = builderOf(context.compileAs);
-    this.graph = new Graph(this.store, this, resolve, (node) => this.#realize(node), (error) => {
+    this.graph = new Graph(this.store, this, providers, (node) => this.#realize(node), (error) => {
       // After a failure to write, the root is fit only to be rolled back.
       if (!context.keepGoing || error.code === "io") halt.abort(new RsError("aborted", "Stopped by another failure"));
     });

@@ -1,6 +1,6 @@
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Input, Need, Package } from "../ledger/records.ts";
-import type { Asking, Blueprint, Request, Resolution, Resolve } from "./blueprint.ts";
+import type { Asking, Blueprint, Providers, Request, Resolution } from "./blueprint.ts";
 import { identityOf, keysOf } from "./cache.ts";
 import type { Fetcher } from "./source.ts";
 import type { Store } from "../store.ts";
@@ -47,23 +47,24 @@ export class Graph {
   constructor(
     readonly store: Store,
     readonly fetcher: Fetcher,
-    private readonly resolve: Resolve,
+    private readonly providers: Providers,
     private readonly realize: (node: Node) => Promise<Package>,
     private readonly onFailure: (error: RsError) => void,
   ) {}
 
-  /** Meets the user's requests. All are resolved before any starts, so that they win over what dependencies ask. */
-  async request(requests: Request[]): Promise<(Package | undefined)[]> {
+  /** Meets the user's requests, or a finished package's. All are resolved first, so they win over dependencies. */
+  async request(requests: Request[], by?: Package): Promise<(Package | undefined)[]> {
+    const from = by && new Node(by, by.oid);
     const resolutions = await Promise.all(
       requests.map(({ text, blueprint }): Promise<Resolution | undefined> =>
         blueprint
           ? Promise.resolve({ kind: "build", blueprint })
-          : this.#ask(text).catch((error) => void this.#fail(error))
+          : this.#ask(text, from).catch((error) => void this.#fail(error))
       ),
     );
     const results = await Promise.all(requests.map(async ({ text }, index) => {
       const resolution = resolutions[index];
-      const met = resolution && await this.#meet(text, resolution).catch((error) => void this.#fail(error));
+      const met = resolution && await this.#meet(text, resolution, from).catch((error) => void this.#fail(error));
       return met && "oid" in met ? met : undefined;
     }));
     // A failure leaves its siblings running, and they may start others.
@@ -100,7 +101,7 @@ export class Graph {
     // A recipe that the user gave in the same command is known by its name.
     const sibling = from && !mode ? this.nodes.get(request)?.target : undefined;
     if (sibling) return "digest" in sibling ? { kind: "package", pkg: sibling } : { kind: "build", blueprint: sibling };
-    return await this.resolve(request, {
+    return await this.providers.resolve(request, {
       store: this.store,
       by: from?.target,
       mode: mode ?? (latest ? "latest" : "normal"),
@@ -116,7 +117,7 @@ export class Graph {
     const met = from ? await this.#wait(from, node, request) : await node.done;
     if (!("oid" in met) || met.oid === target.oid) return met;
     // Another version got there first, and may do as well.
-    const settled = await this.#settled(request, from);
+    const settled = from && await this.#settled(request, from);
     if (settled) return settled;
     throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${node.target.oid}`, {
       hint: "A root holds one version of each package.",

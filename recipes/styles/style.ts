@@ -31,6 +31,10 @@ export interface Style {
   prepare?(bench: Bench): void;
   /** Runs before every step of the recipe. */
   before?(bench: Bench, entry: Entry): Promise<void>;
+  /** If `makeInstall` would only copy known files: a way to do that into a folder that stands for the prefix. */
+  stage?(): ((prefix: string) => void) | undefined;
+  /** Runs before `test`, whoever supplied that. */
+  beforeTest?(bench: Bench): Promise<void>;
   /** Runs after `configure`, whoever supplied that. */
   configured?(bench: Bench): Promise<void>;
 }

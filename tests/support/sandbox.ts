@@ -74,14 +74,25 @@ export async function sandbox(options: Options = {}) {
   const dir = temp.path;
   Deno.chmodSync(dir, 0o755);
   const events: RsEvent[] = [];
-  const defaults: Options = { root: `${dir}/root`, home: `${dir}/home/.rs`, onEvent: (event) => events.push(event) };
+  // An empty mirror, so that no test can reach the default one.
+  const mirror = `${dir}/mirror`;
+  writeFiles(dir, {
+    "mirror/modules/02packages.details.txt": "File: 02packages\n\n",
+    "defaults.json": JSON.stringify({ mirror }),
+  });
+  const defaults: Options = {
+    mirror,
+    root: `${dir}/root`,
+    home: `${dir}/home/.rs`,
+    onEvent: (event) => events.push(event),
+  };
   const open = (more: Options = {}) => openRoot({ ...defaults, ...options, ...more });
   const root = await open();
   const env = {
     HOME: `${dir}/home`,
     RS_HOME: `${dir}/home/.rs`,
     RS_ROOT: root.path,
-    RS_PROFILE: "",
+    RS_PROFILE: `${dir}/defaults.json`,
     DENO_DIR,
     NO_COLOR: "1",
   };

@@ -1,0 +1,30 @@
+import type { Tree } from "../../mod.ts";
+import type { Context, Report } from "../command.ts";
+
+/** `rs tree [NAME]` */
+export async function run({ args: [name], flags, open }: Context): Promise<Report> {
+  const value = await (await open()).tree(name);
+  return { value, lines: () => flags.dot ? dotLines(value) : treeLines(value), paged: !flags.dot };
+}
+
+/** A package's dependencies are drawn once, which also ends a cycle. */
+function treeLines({ roots, depends }: Tree): string[] {
+  const drawn = new Set<string>();
+  function draw(oid: string, lead: string, indent: string): string[] {
+    const below = depends[oid];
+    if (drawn.has(oid)) return [lead + oid + (below.length > 0 ? " (see above)" : "")];
+    drawn.add(oid);
+    const branch = (next: string, index: number): string[] =>
+      index === below.length - 1
+        ? draw(next, `${indent}└─ `, `${indent}   `)
+        : draw(next, `${indent}├─ `, `${indent}│  `);
+    return [lead + oid, ...below.flatMap(branch)];
+  }
+  return roots.flatMap((oid) => draw(oid, "", ""));
+}
+
+function dotLines({ roots, depends }: Tree): string[] {
+  const id = (oid: string): string => JSON.stringify(oid);
+  const edges = Object.entries(depends).flatMap(([oid, below]) => below.map((next) => `  ${id(oid)} -> ${id(next)};`));
+  return ["digraph rs {", ...roots.map((oid) => `  ${id(oid)} [shape=box];`), ...edges, "}"];
+}

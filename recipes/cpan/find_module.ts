@@ -1,0 +1,122 @@
+import type { Asking } from "../../core/engine/blueprint.ts";
+import { RsError } from "../../core/error.ts";
+import type { Package } from "../../core/ledger/records.ts";
+import { didYouMean } from "../../core/suggest.ts";
+import type { Cpan } from "./cpan.ts";
+import { type Copy, meets } from "./library.ts";
+import { askMetacpan } from "./metacpan.ts";
+import { accepts, formatRange, isPinned } from "./range.ts";
+import { type Release, releaseAt } from "./release.ts";
+import { describe, type Prerequisite } from "./request.ts";
+import { compareVersionTexts } from "./version.ts";
+
+/** What meets a module: a release to build (or to take from the pool), a package as it is, or something outside. */
+export type Found = { release: Release } | { pkg: Package } | { outside: string };
+
+/** Decides where a module comes from. Undefined if nobody has heard of it. */
+export async function findModule(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
+  const { library, options, context } = cpan;
+  const { store, by, mode } = asking;
+  const [core, own] = [library.inCore(wanted.module), library.inRoot(store, wanted.module)];
+  const present = await meets(own, wanted) ? own : undefined;
+  // Core first, so that what a build needs never depends on what else happens to be installed.
+  if (by && await meets(core, wanted) && (!own || present)) return { outside: "core" };
+  if (present?.pkg && (mode !== "latest" || present.pkg.build?.provider !== "cpan")) return { pkg: present.pkg };
+  if (by && !present?.pkg) {
+    const other = present ?? (options.useSystem && !own ? library.onSystem(wanted.module) : undefined);
+    if (await meets(other, wanted)) return { outside: `outside ${await other?.version()}` };
+  }
+  if (mode === "settle") return present?.pkg && { pkg: present.pkg };
+
+  const exact = wanted.range.some(({ operator }) => operator === "==");
+  for (
+    const copy of exact || mode === "normal" && !options.refresh
+      ? newestFirst(library.inPool(store, wanted.module))
+      : []
+  ) {
+    // One whose tests failed must not keep a mended release out.
+    const sound = exact || copy.pkg.build?.tested || !context.test;
+    const release = releaseOf(copy.pkg);
+    if (!sound || !release && !exact || isDowngrade(copy.pkg, asking) && !isPinned(wanted.range)) continue;
+    if (await meets(copy, wanted)) return release ? { release } : { pkg: copy.pkg };
+  }
+  return await onMirrors(cpan, wanted, asking, present?.pkg ? present : await meets(core, wanted) ? core : undefined);
+}
+
+/** `present` is a copy that is in range, but that the user would have replaced by a later one. */
+async function onMirrors(cpan: Cpan, wanted: Prerequisite, asking: Asking, present?: Copy): Promise<Found | undefined> {
+  const stay: Found | undefined = present && (present.pkg ? { pkg: present.pkg } : { outside: "core" });
+  let listed: { version?: string; release: Release } | undefined;
+  for await (const { version, path, mirror } of cpan.mirrors.rows(wanted.module)) {
+    const release = { ...releaseAt(path), mirror };
+    listed ??= { version, release };
+    if (release.name === "perl" || !accepts(wanted.range, version)) continue;
+    const [installed] = asking.store.ledger.named(release.name);
+    const order = present ? compareVersionTexts(version, await present.version()) : 1;
+    // Many modules keep their version from one release to the next.
+    if (order < 0 || order === 0 && (!present?.pkg || compareVersionTexts(release.version, present.pkg.version) <= 0)) {
+      return stay;
+    }
+    // It has no file of its own, or one that does not tell its version.
+    if (installed?.version === release.version && installed.build?.notes.archname === cpan.perl.archname) {
+      return { pkg: installed };
+    }
+    if (isDowngrade(release, asking) && !isPinned(wanted.range)) {
+      if (stay) return stay;
+      throw new RsError(
+        "conflict",
+        `${wanted.module} is only in ${release.name}-${release.version}, which is older than ${installed.oid}`,
+        {
+          hint: `To go back to it all the same, ask for it by name: rs install ${path.split("/").slice(2).join("/")}`,
+        },
+      );
+    }
+    return { release };
+  }
+  if (stay) return stay;
+  if (listed?.release.name === "perl" || wanted.module === "perl") throw needsNewerPerl(cpan, wanted);
+  const older = isPinned(wanted.range) ? await askMetacpan(cpan.context, cpan.options, wanted) : undefined;
+  if (older) return { release: older };
+  if (!listed) return;
+  throw new RsError(
+    "not-found",
+    `${wanted.module} is wanted at ${formatRange(wanted.range)}, but the mirror has ${listed.version ?? "no version"}`,
+    {
+      hint: isPinned(wanted.range)
+        ? "Ask for an older release by its path, as in AUTHOR/Dist-1.2.tar.gz."
+        : "If the index is out of date, give --refresh.",
+    },
+  );
+}
+
+/** The error for what only a later perl has. rs never fetches perl itself. */
+export function needsNewerPerl({ perl }: Cpan, wanted: Prerequisite): RsError {
+  const what = wanted.module === "perl"
+    ? `It needs ${describe(wanted)}`
+    : `${describe(wanted)} comes only with perl, so it needs a newer perl`;
+  return new RsError("unsupported", `${what}, and ${perl.path} is ${perl.version}`, {
+    hint: "Name another with --perl.",
+  });
+}
+
+/** The error for a module that nobody has. */
+export async function unknownModule(cpan: Cpan, module: string): Promise<RsError> {
+  const names = [...(await cpan.cookbooks()).names(), ...(await cpan.mirrors.allRows()).map((row) => row.module)];
+  return new RsError("not-found", `No recipe or CPAN mirror has ${module}`, { hint: didYouMean(module, names) });
+}
+
+/** The release that a package was built from, if it can be had again. */
+export function releaseOf({ name, version, build }: Package): Release | undefined {
+  const { path, url, sha256 } = build?.notes ?? {};
+  return sha256 && (path || url) ? { name, version, path, url, sha256 } : undefined;
+}
+
+function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { store }: Asking): boolean {
+  return store.ledger.named(name).some((pkg) =>
+    compareVersionTexts(version.replace(/-.*/, ""), pkg.version.replace(/-.*/, "")) < 0
+  );
+}
+
+function newestFirst<T extends { pkg: Package }>(copies: T[]): T[] {
+  return copies.toSorted((a, b) => compareVersionTexts(b.pkg.version, a.pkg.version));
+}

@@ -1,0 +1,52 @@
+import { basename } from "node:path";
+import { isFile, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
+import { Processes } from "../../core/engine/processes.ts";
+import type { Source } from "../../core/engine/source.ts";
+import { RsError } from "../../core/error.ts";
+import { readText } from "../../core/text.ts";
+import { firstFile } from "../styles/style.ts";
+import type { Cpan } from "./cpan.ts";
+import { readMeta } from "./meta.ts";
+import { type Release, splitRelease } from "./release.ts";
+import { fileOf } from "./request.ts";
+
+/** Unpacks a source for a look, and runs none of its installer. */
+export async function peek<T>({ context }: Cpan, source: Source, look: (top: string) => T | Promise<T>): Promise<T> {
+  const folder = tempBeside(`${context.compileIn}/peek`);
+  await using processes = new Processes();
+  try {
+    makeFolders(folder);
+    return await look(await source.unpack({ context, processes }, folder));
+  } finally {
+    removeTree(folder);
+  }
+}
+
+/** The name and version of a distribution that comes from no index: by its META, its installer, or its file name. */
+export function inspect(cpan: Cpan, source: Source, label: string): Promise<Pick<Release, "name" | "version">> {
+  return peek(cpan, source, async (top) => {
+    const installer = firstFile(top, "Makefile.PL", "Build.PL");
+    const meta = await readMeta(top, "META");
+    if (!installer && !meta?.staticInstall) {
+      throw new RsError("bad-input", `${label} is not a Perl distribution: it has no Makefile.PL or Build.PL`, {
+        hint: "rs compile builds other kinds of source.",
+      });
+    }
+    if (meta?.name && meta.version) return { name: meta.name, version: meta.version };
+    const text = installer ? readText(`${top}/${installer}`) : "";
+    const said = (keys: string): string | undefined =>
+      new RegExp(`\\b(?:${keys})['"]?\\s*(?:=>|\\(|\\s)\\s*['"]?(v?[\\w:./-]+)`).exec(text)?.[1];
+    const filed = splitRelease(basename(label).replace(/\.git$/, ""));
+    const module = said("NAME|module_name");
+    const name = meta?.name ?? (said("DISTNAME|dist_name") ?? module)?.replaceAll("::", "-") ?? filed.name;
+    const main = module ?? name.replaceAll("-", "::");
+    const file = [said("VERSION_FROM|dist_version_from|all_from"), `lib/${fileOf(main)}`].map((path) =>
+      `${top}/${path}`
+    ).find(isFile);
+    const written = said("VERSION|dist_version")?.match(/^v?\d[\d._]*$/)?.[0];
+    return {
+      name,
+      version: written ?? (file && await cpan.library.atPath(main, file).version()) ?? (filed.version || "0"),
+    };
+  });
+}

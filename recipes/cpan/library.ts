@@ -1,0 +1,109 @@
+import { disk } from "../../core/disk/disk.ts";
+import { isFile, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
+import type { Layout } from "../../core/layout.ts";
+import { NOBODY, type Package } from "../../core/ledger/records.ts";
+import { childOf, within } from "../../core/paths.ts";
+import { type Entry, holds } from "../../core/pool/entry.ts";
+import { extract } from "../../core/pool/package_reader.ts";
+import { attempt } from "../../core/pool/pool.ts";
+import type { Store } from "../../core/store.ts";
+import { ModuleVersions } from "./module_versions.ts";
+import type { Perl } from "./perl.ts";
+import { accepts } from "./range.ts";
+import { fileOf, type Prerequisite } from "./request.ts";
+
+/** A copy of a module. Its version takes running Perl, so it is found only when it matters. */
+export interface Copy {
+  /** None for one that no package holds. */
+  pkg?: Package;
+  version(): Promise<string | undefined>;
+}
+
+/** Whether there is a copy, and it is in range. */
+export async function meets(copy: Copy | undefined, { range }: Prerequisite): Promise<boolean> {
+  return copy !== undefined && (range.length === 0 || accepts(range, await copy.version()));
+}
+
+/** The modules that are at hand without a build: in core Perl, on the system, in the root and in the pool. */
+export class Library implements AsyncDisposable {
+  /** The root's library folders, relative to it, in the order in which perl looks. */
+  readonly folders: string[];
+  readonly #versions: ModuleVersions;
+  readonly #coreModules: Set<string>;
+  readonly #began = Date.now();
+  #orphans?: Map<string, [Package, Entry][]>;
+
+  constructor(readonly perl: Perl, readonly layout: Layout) {
+    const lib = childOf(within(layout.root, layout.place) ?? "", "lib/perl5");
+    this.folders = [`${lib}/${perl.archname}`, lib];
+    this.#versions = new ModuleVersions(perl, layout.home);
+    this.#coreModules = new Set(perl.coreModules);
+  }
+
+  /** It must be listed, and also be on disk: a perl may be built without a module, or have strangers in its folders. */
+  inCore(module: string): Copy | undefined {
+    if (module === "perl") return { version: () => Promise.resolve(this.perl.decimal) };
+    const listed = this.#coreModules.size === 0 || this.#coreModules.has(module) || module === "Config";
+    return listed ? this.#inFolders(module, this.perl.coreFolders) : undefined;
+  }
+
+  onSystem(module: string): Copy | undefined {
+    return this.#inFolders(module, [...this.perl.otherFolders, ...this.perl.coreFolders]);
+  }
+
+  inRoot(store: Store, module: string): Copy | undefined {
+    for (const folder of this.folders) {
+      const path = `${folder}/${fileOf(module)}`;
+      const claim = store.ledger.claims.stack(path).at(-1);
+      const pkg = claim && claim.owner !== NOBODY ? store.ledger.find(claim.owner) : undefined;
+      if (claim && pkg && claim.sha256) return this.#packed(store, module, pkg, claim);
+      const file = childOf(this.layout.root, path);
+      // A newer file may be that of an install in progress.
+      if (pkg || (disk.lstat(file)?.ctime ?? Infinity) < this.#began) return { ...this.atPath(module, file), pkg };
+    }
+  }
+
+  /** The copies in orphans, newest first. */
+  inPool(store: Store, module: string): (Copy & { pkg: Package })[] {
+    this.#orphans ??= this.#listOrphans(store);
+    return this.folders.flatMap((folder) => this.#orphans?.get(`${folder}/${fileOf(module)}`) ?? [])
+      .map(([pkg, entry]) => ({ ...this.#packed(store, module, pkg, entry), pkg }));
+  }
+
+  /** The copy in a given file. */
+  atPath(module: string, file: string): Copy {
+    return { version: () => this.#versions.of(module, `${file} ${disk.lstat(file)?.stamp}`, () => ({ file })) };
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#versions[Symbol.asyncDispose]();
+  }
+
+  #inFolders(module: string, folders: string[]): Copy | undefined {
+    const file = folders.map((folder) => `${folder}/${fileOf(module)}`).find(isFile);
+    return file === undefined ? undefined : this.atPath(module, file);
+  }
+
+  /** The root's own file may change while perl reads it, so perl gets a copy. */
+  #packed({ pool }: Store, module: string, pkg: Package, entry: Entry & { source?: string }): Copy {
+    const open = (): { file: string } & Disposable => {
+      makeFolders(`${this.layout.home}/indexes`);
+      const [placed, file] = [childOf(this.layout.root, entry.path), tempBeside(`${this.layout.home}/indexes/module`)];
+      const stat = disk.lstat(placed);
+      if (stat && holds(placed, stat, entry)) Deno.copyFileSync(placed, file);
+      else extract(pool.locate(pkg).file, new Map([[entry.link ?? entry.source ?? entry.path, file]]));
+      return { file, [Symbol.dispose]: () => removeTree(file) };
+    };
+    return { pkg, version: () => this.#versions.of(module, entry.sha256 ?? "", open) };
+  }
+
+  #listOrphans({ ledger, pool }: Store): Map<string, [Package, Entry][]> {
+    const modules = new Map<string, [Package, Entry][]>();
+    for (const pkg of ledger.packages().filter(({ installed, build }) => !installed && build?.provider === "cpan")) {
+      for (const entry of attempt(() => pool.locate(pkg))?.manifest.entries ?? []) {
+        if (entry.kind === "file" && entry.path.endsWith(".pm")) modules.getOrInsert(entry.path, []).push([pkg, entry]);
+      }
+    }
+    return modules;
+  }
+}

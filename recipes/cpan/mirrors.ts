@@ -1,0 +1,152 @@
+import { hashFile, isFile, replaceFile } from "../../core/disk/files.ts";
+import { cachedCopy, obtain } from "../../core/engine/downloads.ts";
+import { shown } from "../../core/engine/http.ts";
+import type { BuildContext } from "../../core/engine/settings.ts";
+import { checkAborted, RsError } from "../../core/error.ts";
+import { nameOf, parentOf } from "../../core/paths.ts";
+import { readText } from "../../core/text.ts";
+import { Mirror } from "./mirror.ts";
+import type { CpanOptions } from "./options.ts";
+import type { PackageIndex, Row } from "./package_index.ts";
+import type { Release } from "./release.ts";
+
+const DEFAULT_MIRROR = "https://www.cpan.org";
+
+/** The user's mirrors, with failover. */
+export class Mirrors implements Disposable {
+  readonly all: Mirror[];
+  readonly #down = new Map<Mirror, RsError>();
+  readonly #warned = new Set<string>();
+
+  constructor(readonly context: BuildContext, options: CpanOptions) {
+    const urls = [options.mirror ?? []].flat();
+    this.all = (urls.length > 0 ? urls : [DEFAULT_MIRROR]).map((url) => new Mirror(context, url, !!options.refresh));
+  }
+
+  /** The indexes that can be had, in order. A later one is not loaded unless it is asked for. */
+  async *indexes(): AsyncGenerator<[Mirror, PackageIndex]> {
+    let reached = false;
+    for (const mirror of this.all) {
+      const index = await mirror.index().catch((error) => void this.#markDown(mirror, error));
+      if (!index) continue;
+      reached = true;
+      for (const error of this.#down.values()) this.#warn(error.message);
+      yield [mirror, index];
+    }
+    if (!reached) throw firstOf([...this.#down.values()]);
+  }
+
+  /** Each mirror's row for a module, in order. */
+  async *rows(module: string): AsyncGenerator<Row & { mirror: string }> {
+    for await (const [mirror, index] of this.indexes()) {
+      const row = index.find(module);
+      if (row) yield { ...row, mirror: mirror.url };
+    }
+  }
+
+  /** Every module's row, from the first mirror that has it. */
+  async allRows(): Promise<(Row & { mirror: string })[]> {
+    const rows = new Map<string, Row & { mirror: string }>();
+    for await (const [{ url }, index] of this.indexes()) {
+      for (const row of index.rows()) rows.getOrInsert(row.module, Object.assign(row, { mirror: url }));
+    }
+    return [...rows.values()];
+  }
+
+  /** A release's hash: from an earlier download or the mirror's word if it can be, and else by fetching it. */
+  async identify(release: Release & { path: string }): Promise<string> {
+    const [first] = this.#inOrder(release);
+    const said = first &&
+      (this.#receipt(first, release.path) ?? await this.#listed(first, release.path).catch(() => undefined));
+    return said ?? hashFile(await this.fetch(release));
+  }
+
+  /** Downloads a release, checked against `CHECKSUMS`. A mismatch is fatal; other failures move to the next mirror. */
+  async fetch(release: Release & { path: string }): Promise<string> {
+    const faults: RsError[] = [];
+    for (const mirror of this.#inOrder(release)) {
+      try {
+        const file = await this.#fetchFrom(mirror, release);
+        for (const fault of faults) this.#warn(fault.message);
+        return file;
+      } catch (error) {
+        checkAborted(this.context.signal);
+        if (!(error instanceof RsError) || !["download", "not-found"].includes(error.code)) throw error;
+        faults.push(error);
+      }
+    }
+    if (release.url) return await obtain(this.context, { urls: [release.url], sha256: release.sha256 });
+    throw firstOf(faults);
+  }
+
+  [Symbol.dispose](): void {
+    for (const mirror of this.all) mirror[Symbol.dispose]();
+  }
+
+  async #fetchFrom(mirror: Mirror, { path, sha256: known }: Release & { path: string }): Promise<string> {
+    const urls = [mirror.urlOf(`authors/id/${path}`)];
+    const earlier = known ?? this.#receipt(mirror, path);
+    if (earlier && isFile(cachedCopy(this.context, { urls, sha256: earlier }))) {
+      return await obtain(this.context, { urls, sha256: earlier });
+    }
+    for (let again = !mirror.folder && !known;; again = false) {
+      const sha256 = known ?? await this.#listed(mirror, path);
+      try {
+        const file = await obtain(this.context, { urls, sha256 });
+        if (!sha256) this.#warn(`${shown(mirror.url)} has no CHECKSUMS entry for ${path}, so it is unchecked`);
+        else if (!mirror.folder) replaceFile(mirror.receiptOf(path), sha256);
+        return file;
+      } catch (error) {
+        if (!again || !(error instanceof RsError) || error.code !== "checksum") throw error;
+        // A mirror in mid-update serves the two files from different moments.
+        mirror.forgetChecksums(parentOf(path));
+      }
+    }
+  }
+
+  async #listed(mirror: Mirror, path: string): Promise<string | undefined> {
+    // Offline, a mirror that had no such file cannot be told from one that was never asked.
+    const table = await mirror.checksums(parentOf(path)).catch((error) =>
+      this.context.offline ? undefined : Promise.reject(error)
+    );
+    const entry = table?.get(nameOf(path));
+    if (entry?.cpan_path !== undefined && entry.cpan_path !== parentOf(path)) {
+      throw new RsError(
+        "checksum",
+        `The CHECKSUMS beside ${path} on ${shown(mirror.url)} are those of ${entry.cpan_path}`,
+      );
+    }
+    return entry?.sha256?.toLowerCase();
+  }
+
+  /** A release never changes, so a copy that was checked once needs no network. */
+  #receipt(mirror: Mirror, path: string): string | undefined {
+    if (mirror.folder || mirror.refresh && !this.context.offline || !isFile(mirror.receiptOf(path))) return;
+    const sha256 = readText(mirror.receiptOf(path));
+    const wanted = { urls: [mirror.urlOf(`authors/id/${path}`)], sha256 };
+    return /^[0-9a-f]{64}$/.test(sha256) && isFile(cachedCopy(this.context, wanted)) ? sha256 : undefined;
+  }
+
+  #inOrder({ mirror: preferred }: Release): Mirror[] {
+    const rank = (mirror: Mirror): number => this.#down.has(mirror) ? 2 : mirror.url === preferred ? 0 : 1;
+    return this.all.toSorted((a, b) => rank(a) - rank(b));
+  }
+
+  #markDown(mirror: Mirror, error: unknown): void {
+    checkAborted(this.context.signal);
+    if (!(error instanceof RsError) || error.code === "io") throw error;
+    this.#down.set(mirror, error);
+  }
+
+  #warn(message: string): void {
+    if (!this.#warned.has(message)) this.context.emit({ type: "warning", message });
+    this.#warned.add(message);
+  }
+}
+
+function firstOf([first, ...rest]: RsError[]): RsError {
+  return new RsError(first.code, first.message, {
+    hint: first.details.hint,
+    output: rest.map((error) => error.message),
+  });
+}

@@ -1,0 +1,155 @@
+import type { Asking, Resolution } from "../../core/engine/blueprint.ts";
+import { archiveSource, folderSource, gitSource } from "../../core/engine/source.ts";
+import { RsError } from "../../core/error.ts";
+import type { Package } from "../../core/ledger/records.ts";
+import type { Store } from "../../core/store.ts";
+import type { BuiltIn, Resolver } from "../resolver.ts";
+import { Cpan } from "./cpan.ts";
+import { findModule, type Found, needsNewerPerl, releaseOf, unknownModule } from "./find_module.ts";
+import { inspect } from "./inspect.ts";
+import { meets } from "./library.ts";
+import type { CpanOptions } from "./options.ts";
+import { accepts, intersect, parseRange } from "./range.ts";
+import { recipeFor } from "./recipe_for.ts";
+import { type Release, releaseAt } from "./release.ts";
+import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
+import { compareVersionTexts } from "./version.ts";
+
+/** Turns modules and distributions into recipes. */
+export class CpanProvider implements BuiltIn {
+  readonly name = "cpan";
+  readonly cpan: Cpan;
+
+  constructor(resolver: Resolver, options: CpanOptions) {
+    this.cpan = new Cpan(resolver.context, options, () => resolver.cookbooks());
+  }
+
+  async resolve(text: string, asking: Asking, forced: boolean): Promise<Resolution | undefined> {
+    const request = parseRequest(text);
+    if (!request && forced) throw new RsError("usage", `${text} is not a module, a release, a URL or a path`);
+    // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
+    if (!request || asking.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
+    const { cpan } = this;
+    if (request.kind === "module") return await this.#module(request, asking);
+    if (request.kind === "distribution") return await this.#distribution(request, asking);
+    if (request.kind === "release") {
+      const release = releaseAt(request.path);
+      if (release.name === "perl") throw needsNewerPerl(cpan, { module: "perl", range: parseRange(release.version) });
+      const known = asking.store.ledger.packages().map(releaseOf).find((it) => it?.path === release.path);
+      return await this.#resolution({ release: known ?? release }, asking);
+    }
+    const where = request.kind === "folder" ? request.path : request.url;
+    const source = request.kind === "git"
+      ? gitSource(where, request.ref)
+      : request.kind === "folder"
+      ? folderSource(where)
+      : archiveSource({ urls: [where] });
+    const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
+    return { kind: "build", blueprint: await recipeFor(cpan, release, source) };
+  }
+
+  owner(text: string, store: Store): Package | undefined {
+    const request = parseRequest(text);
+    if (request?.kind === "module") return this.cpan.library.inRoot(store, request.module)?.pkg;
+    const name = request?.kind === "release"
+      ? releaseAt(request.path).name
+      : request?.kind === "distribution" && request.name;
+    return name ? store.ledger.named(name)[0] : undefined;
+  }
+
+  async isMet(text: string, store: Store): Promise<boolean> {
+    const request = parseRequest(text);
+    if (request?.kind !== "module") return true;
+    const copy = this.cpan.library.inRoot(store, request.module);
+    return !copy || await meets(copy, request);
+  }
+
+  latestOf({ name, build }: Package): string | undefined {
+    if (build?.notes.path) return `cpan:${build.notes.module ?? name}`;
+  }
+
+  async extrasOf({ build }: Package): Promise<string[]> {
+    const { options, library, mirrors } = this.cpan;
+    const lists = [options.withRecommends && build?.notes.recommends, options.withSuggests && build?.notes.suggests];
+    const extras: string[] = [];
+    for (const text of lists.flatMap((list): string[] => list ? JSON.parse(list) : [])) {
+      const wanted = parseRequest(text.replace(/^cpan:/, ""));
+      if (wanted?.kind !== "module" || wanted.module === "perl" || await meets(library.inCore(wanted.module), wanted)) {
+        continue;
+      }
+      const rows = await Array.fromAsync(mirrors.rows(wanted.module));
+      if (rows.some((row) => accepts(wanted.range, row.version) && releaseAt(row.path).name !== "perl")) {
+        extras.push(text);
+      } else this.cpan.warn(`${wanted.module} is optional and not on the mirror, so it is left out`);
+    }
+    return extras;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.cpan[Symbol.asyncDispose]();
+  }
+
+  async #module(request: Prerequisite, asking: Asking): Promise<Resolution | undefined> {
+    const { cpan } = this;
+    const least = asking.by ? [] : parseRange(cpan.options.version ?? "");
+    const found = await findModule(cpan, { ...request, range: intersect(request.range, least) }, asking);
+    if (found && "outside" in found && !asking.by) {
+      cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
+    }
+    if (found) return await this.#resolution(found, asking, request.module);
+    if (asking.mode === "settle") return;
+    const named = request.module.includes("::") || asking.by
+      ? undefined
+      : await this.#byName(request.module, request.range, asking);
+    if (named) return named;
+    if (!asking.store.ledger.packages().some(({ name }) => name === request.module)) {
+      throw await unknownModule(cpan, request.module);
+    }
+  }
+
+  async #distribution(
+    { name, range }: CpanRequest & { kind: "distribution" },
+    asking: Asking,
+  ): Promise<Resolution | undefined> {
+    const local = asking.store.ledger.packages().filter((pkg) => pkg.name === name && accepts(range, pkg.version));
+    const pkg = local.find(({ installed }) => installed) ?? (range.length > 0 ? local[0] : undefined);
+    // An orphan of another provider's is taken from the pool as it is.
+    if (local.some(({ build }) => build?.provider !== this.name)) return;
+    const release = pkg && !pkg.installed && releaseOf(pkg);
+    if (pkg && asking.mode !== "latest") return await this.#resolution(release ? { release } : { pkg }, asking);
+    return await this.#byName(name, range, asking);
+  }
+
+  /** The latest release of a distribution. Most have a module of the same name, which saves reading the whole index. */
+  async #byName(name: string, range: Prerequisite["range"], asking: Asking): Promise<Resolution | undefined> {
+    const among = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
+      rows.filter(({ path }) => path.includes(name)).map((row) => ({ ...row, ...releaseAt(row.path) }))
+        .filter((release) => release.name === name && accepts(range, release.version))
+        .sort((a, b) => compareVersionTexts(b.version, a.version));
+    const { mirrors } = this.cpan;
+    const [release] = among(await Array.fromAsync(mirrors.rows(name.replaceAll("-", "::"))));
+    const found = release ?? among(await mirrors.allRows())[0];
+    if (!found || name === "perl") return;
+    const [pkg] = asking.store.ledger.named(name);
+    const current = pkg && accepts(range, pkg.version) && compareVersionTexts(found.version, pkg.version) <= 0;
+    return await this.#resolution(current ? { pkg } : { release: found }, asking, found.module);
+  }
+
+  async #resolution(found: Found, { by }: Asking, module?: string): Promise<Resolution> {
+    const { cpan } = this;
+    if ("outside" in found) return { kind: "system", identity: found.outside };
+    // A distribution may list its own modules among its prerequisites.
+    if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };
+    if ("release" in found) {
+      return { kind: "build", blueprint: await recipeFor(cpan, found.release, undefined, module) };
+    }
+    const { perl, archname } = found.pkg.build?.notes ?? {};
+    if (perl && (perl !== cpan.perl.version || archname !== cpan.perl.archname)) {
+      cpan.warn(
+        `${found.pkg.oid} was built for perl ${perl} (${archname}), and this is ${cpan.perl.version} (${cpan.perl.archname}): compiled modules may not load`,
+        "perl",
+      );
+    }
+    return { kind: "package", pkg: found.pkg };
+  }
+}

@@ -1,0 +1,60 @@
+import { RsError } from "../../core/error.ts";
+import { compareVersionTexts, parseVersion } from "./version.ts";
+
+type Operator = "<" | "<=" | ">" | ">=" | "==" | "!=";
+
+/** Conditions that must all hold, as in `>= 1.2, != 1.5, < 2`. None means any version. */
+export type Range = readonly { operator: Operator; version: string }[];
+
+const HOLDS: Record<Operator, number[]> = {
+  "<": [-1],
+  "<=": [-1, 0],
+  ">": [1],
+  ">=": [0, 1],
+  "==": [0],
+  "!=": [-1, 1],
+};
+
+/** Reads a range as CPAN::Meta::Requirements does: a bare version is a minimum. */
+export function parseRange(text: string): Range {
+  const range = text.split(",").filter((part) => part.trim() !== "").map((part) => {
+    const operator = (["<=", ">=", "==", "!=", "<", ">"] as const).find((it) => part.trim().startsWith(it));
+    const version = part.trim().slice(operator?.length).trim();
+    if (!parseVersion(version)) throw new RsError("usage", `"${version}" in "${text}" is not a Perl version`);
+    return { operator: operator ?? ">=", version };
+  });
+  return intersect(range.filter(({ operator, version }) => operator !== ">=" || compareVersionTexts(version, "0") > 0));
+}
+
+/** The range that meets all of some ranges. It is an error if no version can. */
+export function intersect(...ranges: Range[]): Range {
+  const range = [...new Map(ranges.flat().map((it) => [it.operator + it.version, it])).values()];
+  const pinned = (version: string): boolean => accepts(range, version);
+  const lower = range.filter(({ operator }) => operator[0] === ">");
+  const upper = range.filter(({ operator }) => operator[0] === "<");
+  const possible = range.every(({ operator, version }) => operator !== "==" || pinned(version)) &&
+    lower.every((low) =>
+      upper.every((high) => {
+        const order = compareVersionTexts(low.version, high.version);
+        return order < 0 || order === 0 && pinned(low.version);
+      })
+    );
+  if (!possible) throw new RsError("conflict", `No version can be ${formatRange(range)}`);
+  return range;
+}
+
+/** Whether a version is in a range. A module with no version counts as 0. */
+export function accepts(range: Range, version: string | undefined): boolean {
+  return range.every((it) => HOLDS[it.operator].includes(compareVersionTexts(version, it.version)));
+}
+
+/** Whether a range sets more than a minimum, and so may call for an older release than the latest. */
+export function isPinned(range: Range): boolean {
+  return range.some(({ operator }) => operator[0] !== ">");
+}
+
+/** A range as text that `parseRange` and Perl's tools read. */
+export function formatRange(range: Range): string {
+  if (range.length === 1 && range[0].operator === ">=") return range[0].version;
+  return range.map(({ operator, version }) => `${operator} ${version}`).join(", ") || "0";
+}

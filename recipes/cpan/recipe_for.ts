@@ -1,0 +1,69 @@
+import type { Blueprint } from "../../core/engine/blueprint.ts";
+import { archiveSource, lazyArchive, type Source } from "../../core/engine/source.ts";
+import { blueprintOf } from "../blueprint_of.ts";
+import type { Written } from "../written.ts";
+import type { Cpan } from "./cpan.ts";
+import { peek } from "./inspect.ts";
+import { prerequisitesOf, readMeta } from "./meta.ts";
+import { beyondCore, configureNeeds } from "./prerequisites.ts";
+import type { Release } from "./release.ts";
+import { cpanStyle } from "./style.ts";
+
+/** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
+export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
+  const { perl, options, context } = cpan;
+  const { name, path, url } = release;
+  const overlay = await overlayFor(cpan, name);
+  const forked = !given && overlay.entry.source !== undefined;
+  const source = forked ? undefined : given ?? sourceOf(cpan, release);
+  const notes: Record<string, string> = { perl: perl.version, archname: perl.archname };
+  if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
+  const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
+  const blueprint = blueprintOf(context, {
+    ...overlay,
+    entry: { ...overlay.entry, shared: [...shared, ...overlay.entry.shared ?? []] },
+    name,
+    version: forked ? overlay.entry.version ?? release.version : release.version,
+    provider: "cpan",
+    source,
+    style: cpanStyle(cpan, overlay.entry),
+    inputs: [perl.path, perl.version, perl.archname, !!options.manPages, !!options.useSystem, !!options.noShortcuts],
+    notes,
+  });
+  return {
+    ...blueprint,
+    source: {
+      ...blueprint.source,
+      identify: async (fetcher) => notes.sha256 = await blueprint.source.identify(fetcher),
+    },
+    foresee: () =>
+      peek(cpan, blueprint.source, async (top) => {
+        const meta = await readMeta(top, "META");
+        const build = [
+          ...configureNeeds(top, meta, name),
+          ...prerequisitesOf(meta?.prereqs, context.test ? ["build", "test"] : ["build"]),
+        ];
+        return {
+          runtime: [...blueprint.depends, ...await beyondCore(cpan, prerequisitesOf(meta?.prereqs, ["runtime"]))],
+          build: [...blueprint.buildDepends, ...await beyondCore(cpan, build)],
+        };
+      }),
+  };
+}
+
+async function overlayFor(cpan: Cpan, name: string): Promise<Written> {
+  const written = await (await cpan.cookbooks()).find(name);
+  // A recipe for another kind of software may have the same name.
+  const ours = written && (!written.entry.source || written.entry.style === "perl" || /^[A-Z]/.test(name));
+  return ours ? written : { entry: {}, origin: { label: name, folder: "/" } };
+}
+
+function sourceOf({ mirrors }: Cpan, release: Release): Source {
+  const { path, url = "", sha256 } = release;
+  if (path === undefined) return archiveSource({ urls: [url], sha256 });
+  let hash = sha256;
+  return {
+    ...lazyArchive(() => mirrors.fetch({ ...release, path })),
+    identify: async () => hash ??= await mirrors.identify({ ...release, path }),
+  };
+}
