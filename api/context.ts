@@ -33,6 +33,10 @@ export async function contextOf(layout: Layout, options: Options, closed: AbortS
     keepGoing: !!options.keepGoing,
     keepBuildDeps: !!options.keepBuildDeps,
     keep: options.rm ? "none" : options.noRm ? "all" : "failed",
+    capture: options.capture ?? "auto",
+    sandbox: !!options.sandbox,
+    timeout: options.timeout,
+    cacheLimit: (options.cacheLimit ?? 5000) * 1e6,
     offline: !!options.offline,
     review: options.review ? onReview : undefined,
   };

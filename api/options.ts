@@ -28,6 +28,16 @@ export interface CommandOptions extends CpanOptions {
   review?: boolean;
   /** Skip `test` steps. */
   noTest?: boolean;
+  /** How installs are captured. Default: `auto`, which is an overlay where the system allows one, and else a scan. */
+  capture?: "auto" | "overlay" | "scan";
+  /** Confine every step to its build folder, with no network. */
+  sandbox?: boolean;
+  /** The seconds that one step may take, not counting its waits for dependencies. */
+  timeout?: number;
+  /** The megabytes that downloads, logs and cached builds may take. Default: 5000. */
+  cacheLimit?: number;
+  /** `verify`: write changed and missing files again, from the pool. */
+  repair?: boolean;
   /** Keep build folders. */
   noRm?: boolean;
   /** Drop build folders, even that of a failed build. */

@@ -16,6 +16,11 @@ const KINDS = {
   },
   places: { wants: "a URL, a path or a list of them", fits: (value: unknown) => [value].flat().every(isText) },
   program: { wants: "a program's name or path", fits: isText },
+  amount: { wants: "a number above 0", fits: (value: unknown) => typeof value === "number" && value > 0 },
+  capture: {
+    wants: "auto, overlay or scan",
+    fits: (value: unknown) => ["auto", "overlay", "scan"].some((it) => it === value),
+  },
   count: {
     wants: "a whole number above 0",
     fits: (value: unknown) => Number.isSafeInteger(value) && Number(value) > 0,
@@ -57,6 +62,11 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   strip: "switch",
   review: "switch",
   noTest: "switch",
+  capture: "capture",
+  sandbox: "switch",
+  timeout: "amount",
+  cacheLimit: "amount",
+  repair: "switch",
   noRm: "switch",
   rm: "switch",
   dry: "switch",

@@ -9,11 +9,14 @@ import type {
   BuildLog,
   Difference,
   FileInfo,
+  Freed,
   Outcome,
   Outdated,
   Ownership,
   PackageInfo,
+  PastCommand,
   Reasons,
+  SavedFile,
   Tree,
 } from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
@@ -137,11 +140,32 @@ export class Root implements AsyncDisposable {
   }
 
   /** Checks every owned file against its hash. `added` are the paths that nobody owns. */
-  verify(options?: CommandOptions): Promise<Difference> {
-    return this.#call("verify", options, async (context) => {
-      const { compareRoot, differenceOf } = await import("../core/root/compare.ts");
-      return reading(context, (store) => differenceOf(compareRoot(store, true)));
-    });
+  verify(options?: CommandOptions): Promise<Difference & { repaired?: true; saved?: SavedFile[] }> {
+    return this.#call(
+      "verify",
+      options,
+      async (context, { repair = false }) => (await import("../core/commands/verify.ts")).verify(context, repair),
+    );
+  }
+
+  /** The root's transactions, newest first. */
+  async history(): Promise<PastCommand[]> {
+    return await this.#read((await import("../core/commands/undo.ts")).history);
+  }
+
+  /** Reverts the last transaction that stands, or goes to how the root was just after transaction `to`. */
+  undo(to?: number, options?: CommandOptions): Promise<Outcome> {
+    return this.#call("undo", options, async (context) => (await import("../core/commands/undo.ts")).undo(context, to));
+  }
+
+  /** Frees downloads, build folders and old logs in `home`. */
+  clean(options?: CommandOptions): Promise<Freed> {
+    return this.#call(
+      "clean",
+      options,
+      async ({ layout, cacheLimit, dry }) =>
+        (await import("../core/engine/home.ts")).clean(layout.home, cacheLimit, dry),
+    );
   }
 
   /** The packages in the root, newest first. */

@@ -35,6 +35,7 @@ type FlagFor<T> =
   & ([T] extends [boolean] ? { kind: "switch"; value?: never; repeatable?: never }
     : [T] extends [number] ? { kind: "count"; value: string; repeatable?: never }
     : string[] extends T ? { kind: "text"; value: string; repeatable: true }
+    : [T] extends [string] ? { kind: "text"; value: string; repeatable?: never }
     : string extends T ? { kind: "text"; value: string; repeatable?: never }
     : never);
 
@@ -63,6 +64,10 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   strip: { kind: "switch", general, help: "Strip installed programs and libraries" },
   review: { kind: "switch", general, help: "Show configure's output and ask before building" },
   noTest: { kind: "switch", aliases: ["--notest"], general, help: "Skip test steps" },
+  capture: { kind: "text", value: "HOW", general, help: "Capture installs by overlay, by scan, or auto (the default)" },
+  sandbox: { kind: "switch", general, help: "Confine every step to its build folder, with no network" },
+  timeout: { kind: "count", value: "SECONDS", general, help: "End a step that takes longer" },
+  cacheLimit: { kind: "count", value: "MB", general, help: "What the caches in RS_HOME may take (default: 5000)" },
   noRm: { kind: "switch", general, help: "Keep build folders" },
   rm: { kind: "switch", general, help: "Drop build folders, even that of a failed build" },
   dry: { kind: "switch", help: "Show the plan and change nothing" },
@@ -74,6 +79,7 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   branch: { kind: "text", value: "REF", help: "The git ref to build (default: the oid)" },
   prepared: { kind: "switch", help: "Build in the given folder itself, which is never deleted" },
   subtree: { kind: "text", value: "PART", repeatable, help: "Take only this path of the package" },
+  repair: { kind: "switch", help: "Write changed and missing files again, from the pool" },
   soft: { kind: "switch", help: "Forget the package and leave its files" },
   offline: { kind: "switch", general, help: "Use caches only, and never the network" },
   mirror: { kind: "text", value: "URL", repeatable, general, help: "A CPAN mirror; later ones are fallbacks" },

@@ -105,3 +105,24 @@ export interface Outdated {
   /** The version that `upgrade` would install. */
   latest: string;
 }
+
+/** A transaction in a root's history. */
+export interface PastCommand {
+  /** What `undo` takes. */
+  id: number;
+  /** In ISO 8601. */
+  time: string;
+  command: string;
+  installed: string[];
+  removed: string[];
+}
+
+/** The bytes that `clean` freed, in all and by kind. */
+export interface Freed {
+  dry: boolean;
+  bytes: number;
+  downloads: number;
+  builds: number;
+  logs: number;
+  cache: number;
+}

@@ -4,6 +4,7 @@ import type { Step, Steps } from "../core/engine/blueprint.ts";
 import type { Site } from "../core/engine/site.ts";
 import { RsError } from "../core/error.ts";
 import { prepareEnvironment } from "./environment.ts";
+import { usesOnlyShell } from "./only_shell.ts";
 import { BASH, shellFor } from "./shell.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
 import type { Bench, Style } from "./styles/style.ts";
@@ -63,7 +64,13 @@ export function planSteps(site: Site, { entry, origin }: Written, provided?: Sty
       if (name === "configure") await provided?.configured?.(bench);
     }
     const stage = name === "makeInstall" && value === undefined ? provided?.stage : undefined;
-    return [{ name, inProcess: typeof value === "function", stage, run }];
+    return [{
+      name,
+      inProcess: typeof value === "function" && !usesOnlyShell(value),
+      timeout: provided?.timeouts?.[name],
+      stage,
+      run,
+    }];
   }
 
   const first: Step[] = provided?.before ? [{ name: "prepare", run: () => provided.before!(bench, entry) }] : [];

@@ -6,12 +6,19 @@ export async function run({ open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.verify();
   const intact = value.changed.length + value.missing.length === 0;
-  const verdict = intact ? "Every owned file is intact" : "The root differs from the ledger";
+  const verdict = intact
+    ? "Every owned file is intact"
+    : value.repaired
+    ? "Repaired"
+    : "The root differs from the ledger";
   const counts = differenceCounts(value);
   return {
     value,
-    lines: () => differenceLines(value),
+    lines: () => [
+      ...differenceLines(value),
+      ...(value.saved ?? []).map(({ path, copy }) => `Saved your ${path} as ${copy}`),
+    ],
     note: counts === "" ? `${verdict}.` : `${verdict}: ${counts}`,
-    status: intact ? 0 : 1,
+    status: intact || value.repaired ? 0 : 1,
   };
 }

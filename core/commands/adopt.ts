@@ -27,6 +27,7 @@ export async function adopt(context: Context): Promise<{ dry: boolean; erased: s
       const log = `${layout.home}/logs/${orphan.oid}.log`;
       if (disk.lstat(log)) transaction.note({ type: "delete", file: log });
     }
+    transaction.memorable = orphans.length > 0;
     return orphans;
   });
   return { dry: context.dry, erased: orphans.map((pkg) => pkg.oid) };

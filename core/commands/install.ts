@@ -1,11 +1,13 @@
 import type { Arrival } from "../engine/arrivals.ts";
 import type { Blueprint, Providers, Request } from "../engine/blueprint.ts";
 import { Engine } from "../engine/engine.ts";
+import { trim, useHome } from "../engine/home.ts";
 import type { BuildContext } from "../engine/settings.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { exists } from "../layout.ts";
 import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
+import { attempt } from "../pool/pool.ts";
 import type { Outcome } from "../results.ts";
 import { reading, type Store } from "../store.ts";
 import { outcomeOf } from "../transaction/outcome.ts";
@@ -28,6 +30,7 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
   let built = new Map<string, Arrival>();
   const { outcome, failure } = await transact(context, order.command, async (transaction) => {
     const before = transaction.store.ledger.installed();
+    using _home = useHome(context.layout.home);
     await using engine = new Engine(context, transaction, order.providers, order.compiling);
     built = engine.built;
     const met = await engine.graph.request(order.requests);
@@ -40,7 +43,10 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
     release(transaction, before, context.keepBuildDeps);
     if (!context.force) await refuseBrokenEdges(transaction.store, order.providers, before);
     return { outcome: outcomeOf(transaction, [...built.keys()]), failure };
-  }, (transaction) => keepAsOrphans(transaction, [...built.values()]));
+  }, (transaction) => keepAsOrphans(transaction, [...built.values()])).finally(() => {
+    // Only a build makes the caches grow, and a failure to trim them is no failure of the install.
+    if (built.size > 0) attempt(() => trim(context.layout.home, context.cacheLimit));
+  });
   if (!failure) return outcome;
   failure.details.outcome = outcome;
   throw failure;

@@ -34,6 +34,10 @@ export function linuxDisk(): Disk | undefined {
       const size = checked(libc, "read the link", path, () => c.readlink(cString(path), entries, 65536n));
       return decodeName(entries.subarray(0, size));
     },
+    attribute(path, name): string | undefined {
+      const size = c.lgetxattr(cString(path), cString(name, 1), entries, 65536n);
+      return size < 0 ? undefined : decodeName(entries.subarray(0, size));
+    },
     symlink: (target, path) => call("create the link", path, () => c.symlink(cString(target), cString(path, 1))),
     link: (from, to) => call("link", `${from} to ${to}`, () => c.link(cString(from), cString(to, 1))),
     rename: (from, to) => call("rename", `${from} to ${to}`, () => c.rename(cString(from), cString(to, 1))),

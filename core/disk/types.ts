@@ -48,6 +48,8 @@ export interface Disk {
   /** `create` fails where anything exists, and makes the file with exactly `mode` (default 0o644) whatever the umask. */
   open(path: string, how: "read" | "create", mode?: number): OpenFile;
   readlink(path: string): string;
+  /** An extended attribute, if it is set and can be read. */
+  attribute(path: string, name: string): string | undefined;
   symlink(target: string, path: string): void;
   link(existing: string, path: string): void;
   rename(from: string, to: string): void;

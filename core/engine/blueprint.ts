@@ -38,6 +38,8 @@ export interface Step {
   name: string;
   /** It may write files from within rs, where no mount namespace can catch them. */
   inProcess?: boolean;
+  /** The seconds that it may take, unless the user sets a limit. */
+  timeout?: number;
   /** If the step comes down to copying files: a way to fill a folder that stands for the prefix, in place of `run`. */
   stage?(): ((prefix: string) => void) | undefined;
   run(): Promise<void>;

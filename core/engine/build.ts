@@ -2,14 +2,16 @@ import { disk } from "../disk/disk.ts";
 import { makeFolders, removeTree } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Build, Package } from "../ledger/records.ts";
+import { tryLock } from "../transaction/lock.ts";
 import type { Arrival } from "./arrivals.ts";
 import type { Blueprint, Steps } from "./blueprint.ts";
 import { LogFile } from "./build_log.ts";
 import { captureInstall } from "./capture_install.ts";
 import type { Engine } from "./engine.ts";
 import type { Node } from "./graph.ts";
+import { BUILD_LOCK } from "./home.ts";
 import { applyPatch } from "./patches.ts";
-import { Site } from "./site.ts";
+import { type Phase, Site } from "./site.ts";
 import { handOver } from "./user.ts";
 
 /** Builds a blueprint, puts its package in the root, and tests it there. */
@@ -53,6 +55,7 @@ class Job implements Disposable {
   readonly #log: LogFile;
   readonly #site: Site;
   readonly #folder: string;
+  readonly #lock?: Disposable;
   #failed = false;
   #waits = 0;
   #slot: Promise<void> = Promise.resolve();
@@ -62,6 +65,8 @@ class Job implements Disposable {
     makeFolders(context.compileIn);
     this.#folder = `${context.compileIn}/${blueprint.oid.replace(/[^\w.+-]/g, "_")}-${crypto.randomUUID().slice(0, 6)}`;
     disk.mkdir(this.#folder);
+    this.#lock = tryLock(`${this.#folder}/${BUILD_LOCK}`);
+    disk.mkdir(`${this.#folder}/tmp`);
     this.#log = new LogFile(context.layout, blueprint.oid);
     const require = (requests: string[], runtime: boolean): Promise<void> => this.#require(requests, runtime);
     this.#site = new Site(context, blueprint, this.#folder, { processes, log: this.#log, require });
@@ -72,7 +77,7 @@ class Job implements Disposable {
     const { oid, name, version, provider, notes, hasTest } = blueprint;
     const { prefix, root } = engine.context.layout;
     const steps = await this.#prepare();
-    await this.#site.perform(steps.build, { name: "build", builder: engine.builder });
+    await this.#site.perform(steps.build, await this.#phase("build"));
     const origin = blueprint === engine.compiling ? "compile" : "install";
     const { digest, relocatable } = await captureInstall(engine, this.#site, steps.install, origin);
     const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
@@ -101,6 +106,7 @@ class Job implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    using _lock = this.#lock;
     this.#log[Symbol.dispose]();
     const { keep, emit } = this.engine.context;
     if (keep === "all") {
@@ -123,10 +129,15 @@ class Job implements Disposable {
     return steps;
   }
 
+  async #phase(name: "build" | "test"): Promise<Phase> {
+    const { builder, capturer } = this.engine;
+    return { name, builder, launch: await capturer.sandbox(this.#site.folders()) };
+  }
+
   async #test({ test }: Steps): Promise<boolean> {
-    const { context, builder } = this.engine;
+    const { context } = this.engine;
     try {
-      await this.#site.perform(test, { name: "test", builder });
+      await this.#site.perform(test, await this.#phase("test"));
       return true;
     } catch (error) {
       if (

@@ -5,7 +5,6 @@ import { within } from "../paths.ts";
 import type { Origin } from "../results.ts";
 import type { Install, Written } from "../root/capture.ts";
 import { scan } from "../root/scan.ts";
-import { captureByScan } from "../root/scan_capture.ts";
 import type { Store } from "../store.ts";
 import type { Step } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
@@ -14,7 +13,7 @@ import type { Site } from "./site.ts";
 
 /** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
 export async function captureInstall(engine: Engine, site: Site, steps: Step[], origin: Origin): Promise<Packed> {
-  const { store, context, arrivals, transaction, processes } = engine;
+  const { store, context, arrivals } = engine;
   const { oid, name, shared: declared } = site.blueprint;
   const place = within(context.layout.root, context.layout.place) ?? "";
   let packed: Packed | undefined;
@@ -47,8 +46,7 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
     await installOf().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
     return packed!;
   }
-  processes.watch();
-  await arrivals.turn.during(() => captureByScan(transaction, installOf()));
+  await engine.capturer.capture(installOf, site.folders(), steps.some((step) => step.inProcess));
   return packed!;
 }
 

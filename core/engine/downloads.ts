@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { hashFile, isFile, removeTree } from "../disk/files.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
+import { markUsed } from "./home.ts";
 import { download, shown } from "./http.ts";
 import type { BuildContext } from "./settings.ts";
 
@@ -52,7 +53,10 @@ export async function obtain(context: BuildContext, wanted: Wanted): Promise<str
     if (fault) throw fault;
     return distfile;
   }
-  if (remote.length > 0 && isFile(cached) && !mismatch(cached, cached)) return cached;
+  if (remote.length > 0 && isFile(cached) && !mismatch(cached, cached)) {
+    markUsed(cached);
+    return cached;
+  }
   const faults: RsError[] = [];
   for (const url of wanted.urls) {
     const file = localPath(url) ?? cached;

@@ -8,6 +8,7 @@ import { type Arrival, Arrivals } from "./arrivals.ts";
 import type { Blueprint, Providers } from "./blueprint.ts";
 import { build } from "./build.ts";
 import { BuildCache, keysOf } from "./cache.ts";
+import { Capturer } from "./capturer.ts";
 import { Graph, type Node } from "./graph.ts";
 import { Processes } from "./processes.ts";
 import { reuse } from "./reuse.ts";
@@ -25,6 +26,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly store: Store;
   readonly graph: Graph;
   readonly arrivals: Arrivals;
+  readonly capturer: Capturer;
   readonly cache: BuildCache;
   readonly processes: Processes;
   readonly jobs: Slots;
@@ -46,6 +48,7 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.arrivals = new Arrivals(transaction);
     this.cache = new BuildCache(context.layout);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
+    this.capturer = new Capturer(this.context, transaction, this.arrivals.turn, this.processes);
     this.jobs = new Slots(context.jobs);
     this.builder = builderOf(context.compileAs);
     this.graph = new Graph(this.store, this, providers, (node) => this.#realize(node), (error) => {

@@ -5,6 +5,7 @@ import type { Blueprint } from "./blueprint.ts";
 import type { Built } from "./cache.ts";
 import type { Engine } from "./engine.ts";
 import type { Graph, Node } from "./graph.ts";
+import { markUsed } from "./home.ts";
 import type { BuildContext } from "./settings.ts";
 
 /** Whether a build was made under this key, for this prefix, and tested if it has to be. */
@@ -38,6 +39,7 @@ export async function reuse(
     if (!await sameInputs(graph, node, built.build)) continue;
     if (known?.installed && known.digest === built.digest) continue;
     pool.add(built, cache.fileOf(built), "link");
+    markUsed(`${cache.folder}/${key}`);
     const pkg = await admit(engine, node, built, "cache");
     if (pkg) return pkg;
   }

@@ -16,6 +16,12 @@ export interface BuildContext extends Context {
   keepBuildDeps: boolean;
   /** Which build folders stay. */
   keep: "all" | "failed" | "none";
+  capture: "auto" | "overlay" | "scan";
+  sandbox: boolean;
+  /** Seconds that one step may take. */
+  timeout?: number;
+  /** Bytes that the caches in `home` may take. */
+  cacheLimit: number;
   /** Use caches only. */
   offline: boolean;
   review?: (oid: string, output: string) => boolean | Promise<boolean>;

@@ -1,7 +1,9 @@
 import { checkAborted, messageOf, RsError } from "../error.ts";
+import { within } from "../paths.ts";
 import type { Launcher } from "../root/capture.ts";
 import type { Blueprint, Step } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
+import { Deadline } from "./deadline.ts";
 import type { Exit, Processes } from "./processes.ts";
 import { quote } from "./quote.ts";
 import type { BuildContext } from "./settings.ts";
@@ -44,6 +46,7 @@ export class Site {
   /** The name of the current step. */
   step = "";
   #phase: Phase = { name: "build" };
+  #deadline?: Deadline;
   #stragglers: (() => Promise<void>)[] = [];
 
   constructor(
@@ -61,6 +64,11 @@ export class Site {
     return this.#phase.name;
   }
 
+  /** The build's own folders: a prepared source lies outside the rest. */
+  folders(): string[] {
+    return within(this.scratch, this.top) === undefined ? [this.scratch, this.top] : [this.scratch];
+  }
+
   log(text: string): void {
     this.tools.log.write(text);
     this.context.emit({ type: "output", oid: this.blueprint.oid, text });
@@ -76,7 +84,8 @@ export class Site {
     if (this.phase === "install") {
       throw new RsError("bad-input", "need() cannot be called during the install, since installs take turns");
     }
-    return this.tools.require(requests, runtime && this.phase === "build");
+    const met = this.tools.require(requests, runtime && this.phase === "build");
+    return this.#deadline?.pausedFor(met) ?? met;
   }
 
   /** Runs a program that has to succeed. */
@@ -102,6 +111,8 @@ export class Site {
       checkAborted(this.context.signal);
       this.context.emit({ type: "step", oid, step: this.step = step.name });
       this.tools.log.heading(step.name);
+      using deadline = this.#deadline = new Deadline(this.context.timeout ?? step.timeout);
+      this.signal = AbortSignal.any([this.context.signal, deadline.signal]);
       try {
         await untilAborted(step.run(), this.signal);
       } catch (error) {
@@ -109,6 +120,7 @@ export class Site {
       } finally {
         await Promise.all(this.#stragglers.splice(0).map((end) => end()));
       }
+      deadline[Symbol.dispose]();
       if (step.name === "configure" && await this.context.review?.(oid, this.tools.log.tail) === false) {
         throw new RsError("aborted", `The build of ${oid} was stopped after its review`, { oid });
       }
@@ -123,9 +135,9 @@ export class Site {
     const { builder, launch } = this.#phase;
     if (!invocation.quiet) this.log(`$ ${invocation.shown ?? argv.map(quote).join(" ")}\n`);
     const identity = builder && { HOME: this.scratch, USER: builder.name, LOGNAME: builder.name };
-    return this.tools.processes.run(launch?.(argv) ?? argv, {
+    return this.tools.processes.run(launch?.(argv, invocation.cwd) ?? argv, {
       cwd: invocation.cwd,
-      env: { ...this.env, ...identity, PWD: invocation.cwd },
+      env: { ...this.env, ...identity, ...launch && { TMPDIR: `${this.scratch}/tmp` }, PWD: invocation.cwd },
       user: builder && { uid: builder.uid, gid: builder.gid },
       signal: this.signal,
       onStragglers: (end) => this.#stragglers.push(end),
@@ -134,6 +146,16 @@ export class Site {
         if (!invocation.quiet) this.log(text);
       },
     });
+  }
+
+  #hint(escaped: boolean): string | undefined {
+    const { prefix } = this.context.layout;
+    if (/[\s'"$&;()<>|*?#\\`]/.test(prefix)) {
+      return `The prefix ${quote(prefix)} has a space or a special character, with which many build tools cannot cope.`;
+    }
+    if (escaped && this.phase === "install") {
+      return "Nothing outside was changed. The recipe has to pass the prefix on to the installer.";
+    }
   }
 
   #explain(error: unknown, step: Step): RsError {
@@ -145,9 +167,11 @@ export class Site {
     const output = excerpt(this.tools.log.tail);
     const what = this.phase === "test" ? `${oid} failed its test` : `Cannot build ${oid}: ${step.name} failed`;
     const code = error instanceof RsError ? error.code : this.phase === "test" ? "test" : "build";
-    const reason = error instanceof CommandFailed ? ` (${error.message})` : `: ${messageOf(error)}`;
+    const escaped = this.#phase.launch && /Read-only file system/.test(this.tools.log.tail);
+    const cause = escaped ? `: it tried to write outside ${this.phase === "install" ? "the root" : "the sandbox"}` : "";
+    const reason = error instanceof CommandFailed ? ` (${error.message})${cause}` : `: ${messageOf(error)}`;
     const own = error instanceof RsError ? error.details : {};
-    return new RsError(code, what + reason, { output, ...own, oid, log: name }, error);
+    return new RsError(code, what + reason, { output, hint: this.#hint(!!escaped), ...own, oid, log: name }, error);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Entry } from "../pool/entry.ts";
 
 /** Wraps a command so that it runs inside a capture or a confinement. */
-export type Launcher = (argv: string[]) => string[];
+export type Launcher = (argv: string[], cwd: string) => string[];
 
 /** What an install did. */
 export interface Written {

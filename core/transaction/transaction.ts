@@ -81,6 +81,8 @@ export class Transaction implements Disposable {
   readonly steps: Step[] = [];
   /** For an undo: the history entry whose state it goes back to. */
   restores?: number;
+  /** Whether it enters the history even though no package comes or goes. */
+  memorable = false;
   #journal?: Journal;
   readonly #touched = new Set<string>();
   /** A folder on each file system that was written to. */
@@ -160,7 +162,7 @@ export class Transaction implements Disposable {
   commit(): void {
     const { ledger, layout } = this.store;
     const steps = this.steps.map(withoutNoOps).filter((step) => step.before.length + step.after.length > 0);
-    if (steps.length > 0 || this.#touched.size > 0) {
+    if (steps.length > 0 || this.#touched.size > 0 || this.memorable || this.restores !== undefined) {
       ledger.addHistory({ time: Date.now(), command: this.command, restores: this.restores, steps });
     }
     if (this.#journal) {

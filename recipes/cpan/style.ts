@@ -47,6 +47,8 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
   const builder = (bench: Bench): string[] => usesBuild(bench) ? [perl.path, "./Build"] : ["make"];
 
   return {
+    // An installer may ask the same question for ever.
+    timeouts: { configure: 600, make: 7200, makeInstall: 1800, test: 7200 },
     links: ({ layout: { place }, site }) =>
       site.blueprint.depends.length + site.blueprint.buildDepends.length > 0 ||
       isFolder(`${place}/lib`) && disk.list(`${place}/lib/`).some(({ name }) => /\.(so|a|dylib)\b/.test(name)),

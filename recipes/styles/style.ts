@@ -25,6 +25,8 @@ export interface Style {
   make?: Default;
   makeInstall?: Default;
   test?: Default;
+  /** The seconds that steps may take, by name, unless the user sets a limit. */
+  timeouts?: Record<string, number>;
   /** Whether compiled code may need the root's libraries. Its rpath would tie the build to this root. */
   links?(bench: Bench): boolean;
   /** Adds to the environment, before the recipe's own `env`. */

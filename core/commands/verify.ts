@@ -1,0 +1,28 @@
+import type { Claim } from "../ledger/records.ts";
+import type { Difference, SavedFile } from "../results.ts";
+import { compareRoot, differenceOf } from "../root/compare.ts";
+import { type Context, reading, type Store } from "../store.ts";
+import { transact } from "../transaction/transaction.ts";
+
+/** Checks every owned file against its hash. With `repair`, writes again from the pool what it finds wrong. */
+export function verify(
+  context: Context,
+  repair: boolean,
+): Promise<Difference & { repaired?: true; saved?: SavedFile[] }> {
+  if (!repair || context.dry) return reading(context, (store) => differenceOf(compareRoot(store, true)));
+  return transact(context, "verify --repair", (transaction) => {
+    const { store } = transaction;
+    const findings = [...compareRoot(store, true)];
+    const repairing = findings.flatMap((it) =>
+      (it.type === "changed" || it.type === "missing") && it.claim ? pathsFrom(store, it.claim) : []
+    );
+    transaction.apply({ leaving: [], arriving: [], repairing });
+    return { ...differenceOf(findings), repaired: true, saved: transaction.saved };
+  });
+}
+
+/** A folder that was replaced by a file has lost all that it held. */
+function pathsFrom(store: Store, { path, kind }: Claim): string[] {
+  const below = kind === "folder" ? [...store.ledger.claims.topsIn(path).values()] : [];
+  return [path, ...below.flatMap((claim) => pathsFrom(store, claim))];
+}

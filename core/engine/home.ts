@@ -1,0 +1,117 @@
+import { disk } from "../disk/disk.ts";
+import { isFolder, makeFolders, removeTree, walk } from "../disk/files.ts";
+import { errnoOf, toRsError } from "../error.ts";
+import type { Freed } from "../results.ts";
+import { tryLock } from "../transaction/lock.ts";
+
+/** The file in a build folder that its build keeps locked. */
+export const BUILD_LOCK = ".rs-build";
+
+const DAY_MS = 86_400_000;
+const TEMPORARY = /^\.rs-[\da-f-]+\.tmp$/;
+
+// Only names that rs gives are ever deleted: RS_HOME may be a folder that the user has other things in.
+const AREAS = {
+  downloads: { folder: "downloads", names: /^[\da-f]{24}-/ },
+  builds: { folder: "build", names: /-[\da-f]{6}$|^overlay-[\da-f]{8}$/ },
+  logs: { folder: "logs", names: /\.log$/ },
+  cache: { folder: "cache", names: /^[\da-f]{64}$/ },
+} as const;
+
+interface Item {
+  area: keyof typeof AREAS;
+  path: string;
+  bytes: number;
+  age: number;
+}
+
+/** Tells other processes, for as long as it is held, that downloads and cached builds are being read. */
+export function useHome(home: string): Disposable {
+  makeFolders(home);
+  try {
+    const file = Deno.openSync(`${home}/in-use`, { create: true, read: true, write: true });
+    file.lockSync(false);
+    return file;
+  } catch (error) {
+    throw toRsError(error, `lock ${home}/in-use`);
+  }
+}
+
+/** Frees downloads, build folders and logs older than a month, and trims the build cache to `limit` bytes. */
+export function clean(home: string, limit: number, dry: boolean): Freed {
+  return sweep(
+    home,
+    limit,
+    dry,
+    ({ area, age }) => area === "downloads" || area === "builds" || area === "logs" && age > 30 * DAY_MS,
+  );
+}
+
+/** Deletes what was used longest ago until all is under `limit` bytes. A failed build's folder gets a week first. */
+export function trim(home: string, limit: number): void {
+  sweep(home, limit, false, ({ area, age }) => area === "builds" && age > 7 * DAY_MS);
+}
+
+function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item) => boolean): Freed {
+  const freed: Freed = { dry, bytes: 0, downloads: 0, builds: 0, logs: 0, cache: 0 };
+  if (!isFolder(home)) return freed;
+  using alone = tryLock(`${home}/in-use`);
+  const items = itemsIn(home).filter((item) => alone || item.area === "logs" || isEndedBuild(item)).sort((a, b) =>
+    b.age - a.age
+  );
+  const counted = (item: Item): boolean => item.area !== "builds" && !unwanted(item);
+  let excess = items.filter(counted).reduce((sum, { bytes }) => sum + bytes, 0) - limit;
+  for (const item of items) {
+    if (!unwanted(item) && (excess <= 0 || !counted(item) || !alone)) continue;
+    if (counted(item)) excess -= item.bytes;
+    if (!dry) removeTree(item.path);
+    freed[item.area] += item.bytes;
+    freed.bytes += item.bytes;
+  }
+  return freed;
+}
+
+function isEndedBuild({ area, path }: Item): boolean {
+  using lock = area === "builds" && disk.lstat(`${path}/${BUILD_LOCK}`) ? tryLock(`${path}/${BUILD_LOCK}`) : undefined;
+  return lock !== undefined;
+}
+
+function itemsIn(home: string): Item[] {
+  return (["downloads", "builds", "logs", "cache"] as const).flatMap((area) => {
+    const folder = `${home}/${AREAS[area].folder}`;
+    return (isFolder(folder) ? disk.list(`${folder}/`) : []).flatMap(({ name, kind, size, mtime }) => {
+      const path = `${folder}/${name}`;
+      if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && bearsOurMark(area, path))) return [];
+      return { area, path, bytes: kind === "folder" ? sizeOf(path) : size, age: Date.now() - mtime };
+    });
+  });
+}
+
+function bearsOurMark(area: Item["area"], path: string): boolean {
+  if (area === "builds") return [BUILD_LOCK, "merged"].some((name) => disk.lstat(`${path}/${name}`));
+  if (area !== "logs") return true;
+  if (disk.lstat(path)?.kind !== "file") return false;
+  using file = disk.open(path, "read");
+  const head = new Uint8Array(4);
+  return new TextDecoder().decode(head.subarray(0, file.read(head))) === "==> ";
+}
+
+function sizeOf(folder: string): number {
+  let bytes = 0;
+  try {
+    for (const [, { kind, size }] of walk(folder)) if (kind === "file") bytes += size;
+  } catch (error) {
+    // Gone meanwhile, or made unreadable by a test: what was counted will do.
+    if (errnoOf(error) !== "ENOENT" && errnoOf(error) !== "EACCES") throw error;
+  }
+  return bytes;
+}
+
+/** Marks a download or a cache entry as just used, which keeps it longest. */
+export function markUsed(path: string): void {
+  try {
+    disk.setMtime(path, Date.now());
+  } catch {
+    // Another user's, in a shared cache.
+  }
+}
