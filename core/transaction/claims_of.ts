@@ -12,7 +12,10 @@ import type { Store } from "../store.ts";
  * `lib`, its content is claimed where the link leads, so nothing is ever written through a link.
  */
 export function claimsOf(store: Store, pkg: Package, leaving: ReadonlySet<string>): Claim[] {
-  const { root } = store.layout;
+  const { root, db, pool, home } = store.layout;
+  const holdsRecords = new Set(
+    [db, pool, home].flatMap((it) => within(root, it) || []).flatMap((path) => [...ancestorsOf(path), path]),
+  );
   const rankOf = ranker(pkg.layers);
   const claims = new Map<string, Claim>();
   const folders = new Map([["", { path: "", onDisk: true }]]);
@@ -21,7 +24,7 @@ export function claimsOf(store: Store, pkg: Package, leaving: ReadonlySet<string
     if (claims.has(path) && (entry.kind !== "folder" || claims.get(path)?.kind !== "folder")) {
       throw new RsError("conflict", `${pkg.oid} has two entries for ${path}, one of them through a symlink`);
     }
-    if (store.isReserved(path)) {
+    if (store.isReserved(path) || entry.kind !== "folder" && holdsRecords.has(path)) {
       throw new RsError("conflict", `${pkg.oid} would overwrite ${path}, which rs itself uses`);
     }
     claims.set(path, {

@@ -1,12 +1,13 @@
 import { disk } from "../disk/disk.ts";
-import { hashFile, isFolder } from "../disk/files.ts";
+import { isFolder } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { RsError } from "../error.ts";
 import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
 import { childOf, nameOf, parentOf } from "../paths.ts";
-import { entryOf, holds } from "../pool/entry.ts";
+import { holds } from "../pool/entry.ts";
 import type { Store } from "../store.ts";
 import { claimsOf } from "./claims_of.ts";
+import { endsAsFile, shelterUnowned, unownedClaim } from "./unowned.ts";
 
 /** Packages that leave and enter a root together. Every command that changes files comes down to this. */
 export interface Move {
@@ -43,6 +44,8 @@ export interface Plan {
   stacks: Map<string, Stack>;
   /** Each folder before what it holds. */
   actions: Action[];
+  /** Covered unowned files whose folder is gone for good. They are handed to the user. */
+  stranded: Claim[];
 }
 
 /** What holds for the names in a folder. */
@@ -59,8 +62,9 @@ interface Scope {
 /** Compares a move with the ledger and the disk. It only reads, so it also serves `--dry`. */
 export function planMove(store: Store, move: Move): Plan {
   const planner = new Planner(store, move);
+  const stranded = shelterUnowned(planner.stacks, !!move.soft);
   if (!move.soft) planner.visitFolder("", { shownBefore: true, shownAfter: true, onDisk: true });
-  return { stacks: planner.stacks, actions: planner.actions };
+  return { stacks: planner.stacks, actions: planner.actions, stranded };
 }
 
 class Planner {
@@ -80,7 +84,8 @@ class Planner {
       const old = before.find(({ owner }) => owner === claim.owner);
       // No file is written, so what was known of it still holds.
       if (soft && old && old.sha256 === claim.sha256 && old.mode === claim.mode) claim.stamp = old.stamp;
-      after.push(claim);
+      // A layer that stays as it is leaves its files alone, edited or not.
+      after.push(old && isSame(old, claim) ? old : claim);
       after.sort((a, b) => a.rank - b.rank);
     }
     this.#repairing = new Set(repairing);
@@ -133,7 +138,7 @@ class Planner {
 
   #visitBelow({ path, found, put }: Action, was: Claim | undefined, scope: Scope, unowned: boolean): Action[] {
     const [shownBefore, shownAfter, onDisk] = [was, put, found].map((it) => it?.kind === "folder");
-    const inherited = unowned || shownBefore ? scope.clearing ?? "keep" : "save";
+    const inherited = (unowned || shownBefore) && !endsAsFile(this.#touch(path)) ? scope.clearing ?? "keep" : "save";
     const clearing = onDisk && (scope.clearing || put && !shownAfter) ? inherited : undefined;
     if (shownBefore !== shownAfter && this.#touch(path).before.length > 0) {
       for (const claim of this.store.ledger.claims.topsIn(path).values()) this.#touch(claim.path);
@@ -184,8 +189,8 @@ class Planner {
   }
 }
 
-function unownedClaim(path: string, found: Stat, file: string): Claim {
-  const sha256 = found.kind === "file" ? hashFile(file) : undefined;
-  const source = found.kind === "folder" ? undefined : crypto.randomUUID();
-  return { ...entryOf(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
+function isSame(old: Claim, claim: Claim): boolean {
+  const fields = ["rank", "kind", "mode", "uid", "gid", "mtime", "target", "link", "source", "fragment"] as const;
+  // The hash in a claim on a shared file is that of the merged whole.
+  return fields.every((it) => old[it] === claim[it]) && (old.fragment !== undefined || old.sha256 === claim.sha256);
 }

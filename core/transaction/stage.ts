@@ -10,6 +10,7 @@ import type { Revision } from "../pool/pool.ts";
 import type { Store } from "../store.ts";
 import { workFolder } from "./journal.ts";
 import { mergeFragments } from "./shared_file.ts";
+import { keptFileOf } from "./unowned.ts";
 
 /** Files made ready beside the root, so that a missing or damaged package is found before anything changes. */
 export class Stage implements Disposable {
@@ -68,9 +69,11 @@ export class Stage implements Disposable {
 
   #fetchKept(claim: Claim): void {
     const { layout } = this.store;
-    const places = [workFolder(layout), layout.state].map((folder) => `${folder}/kept/${claim.source}`);
-    const kept = places.find((file) => disk.lstat(file));
-    if (!kept) throw new RsError("bad-package", `${places[1]}, the kept copy of the unowned ${claim.path}, is missing`);
+    const kept = keptFileOf(layout, claim);
+    if (!kept) {
+      const file = `${layout.state}/kept/${claim.source}`;
+      throw new RsError("bad-package", `${file}, the kept copy of the unowned ${claim.path}, is missing`);
+    }
     linkOrCopy(kept, this.#place(claim));
   }
 

@@ -15,6 +15,7 @@ import { coveredBy } from "./outcome.ts";
 import { duplicate, saveCopy } from "./place.ts";
 import { type Action, type Move, type Plan, planMove } from "./plan.ts";
 import { recover } from "./recover.ts";
+import { keptFileOf } from "./unowned.ts";
 
 /**
  * Runs `work` as the root's one writer. If it returns, all its changes are durable; if it throws, or the process
@@ -101,6 +102,7 @@ export class Transaction implements Disposable {
     for (const action of plan.actions) if (action.intact && this.#isOnlyCopy(action.intact)) action.rescue = "save";
     carryOut(this, plan, move.arriving);
     this.#writeStacks(plan);
+    this.#accountForUnowned(plan);
     this.covered.push(...coveredBy(plan));
     for (const pkg of leaving) this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined }, move.soft);
     for (const pkg of move.arriving) this.record({ ...pkg, installed: true }, move.soft);
@@ -109,7 +111,7 @@ export class Transaction implements Disposable {
   /** Stores a package's record, whose claims the caller has seen to, and makes its revision the pool's current one. */
   record(pkg: Package, soft = false): void {
     const old = this.store.ledger.find(pkg.oid);
-    if (old?.digest !== pkg.digest || !old.installed) {
+    if (old?.digest !== pkg.digest || !old.installed || disk.lstat(this.store.pool.shelfOf(pkg))) {
       this.note({ type: "publish", revision: { oid: pkg.oid, digest: pkg.digest } });
     }
     this.#change(pkg.oid, pkg, soft);
@@ -139,10 +141,7 @@ export class Transaction implements Disposable {
     const [file, work] = [childOf(layout.root, path), workFolder(layout)];
     this.#opened();
     if (rescue === "keep") duplicate(file, `${work}/kept/${bottom?.source}`);
-    if (rescue === "save") {
-      const copy = saveCopy(file, `${work}/saved/${path}`).replace(`${work}/saved`, () => savedFolder(layout, this.id));
-      this.saved.push({ path, copy });
-    }
+    if (rescue === "save") this.#save(file, path);
     let former: Former | undefined;
     if (!this.#touched.has(path)) {
       this.#touched.add(path);
@@ -190,18 +189,43 @@ export class Transaction implements Disposable {
   #writeStacks({ stacks, actions }: Plan): void {
     const { layout, ledger } = this.store;
     const written = new Set(actions.map((action) => action.put));
-    for (const { path, found, put, stays } of actions) {
-      if (stays) this.#wroteIn(childOf(layout.root, path), found?.device);
-      const stack = stacks.get(path)!;
-      // Back in its place and under no package, an unowned file needs no record.
-      if (stack.after.length !== 1 || stack.after[0].owner !== NOBODY || !put && !stays) continue;
-      const [{ source }] = stack.after.splice(0);
-      if (source) this.note({ type: "delete", file: `kept/${source}` });
-    }
     for (const { before, after } of stacks.values()) {
       for (const claim of before) if (!after.includes(claim)) ledger.claims.delete(claim);
       for (const claim of after) if (!before.includes(claim) || written.has(claim)) ledger.claims.put(claim);
     }
+    for (const { path, found, put, stays } of actions.toReversed()) {
+      if (stays) this.#wroteIn(childOf(layout.root, path), found?.device);
+      const top = stacks.get(path)!.after.at(-1);
+      // Back in its place and under no package, an unowned file needs no record; nor its folder, once none is left.
+      if (top?.owner !== NOBODY || !put && !stays || ledger.claims.topsIn(path).size > 0) continue;
+      ledger.claims.delete(top);
+      if (top.source) this.note({ type: "delete", file: `kept/${top.source}` });
+    }
+  }
+
+  /** No unowned file leaves the root without a word, though no package covers its own path. */
+  #accountForUnowned({ actions, stranded }: Plan): void {
+    const { layout, context } = this.store;
+    for (const claim of stranded) {
+      this.note({ type: "delete", file: `kept/${claim.source}` });
+      const kept = keptFileOf(layout, claim);
+      if (kept) this.#save(kept, claim.path);
+    }
+    const hidden = actions.filter(({ rescue, put }) => rescue === "keep" && !put);
+    if (hidden.length === 0) return;
+    const more = hidden.length > 1 ? ` and ${hidden.length - 1} more` : "";
+    context.emit({
+      type: "warning",
+      message: `A file has taken the place of a folder that held the unowned ${hidden[0].path}${more}; ` +
+        `that is kept in ${layout.state}/kept, and comes back when the file's package is removed`,
+    });
+  }
+
+  #save(file: string, path: string): void {
+    const { layout } = this.store;
+    const pending = `${workFolder(layout)}/saved`;
+    const copy = saveCopy(file, `${pending}/${path}`).replace(pending, () => savedFolder(layout, this.id));
+    this.saved.push({ path, copy });
   }
 
   /** Whether a file about to go cannot be had again, neither by a build nor from its package. */

@@ -1,0 +1,48 @@
+import { disk } from "../disk/disk.ts";
+import { hashFile } from "../disk/files.ts";
+import type { Stat } from "../disk/types.ts";
+import type { Layout } from "../layout.ts";
+import { type Claim, NOBODY } from "../ledger/records.ts";
+import { ancestorsOf } from "../paths.ts";
+import { entryOf } from "../pool/entry.ts";
+import { workFolder } from "./journal.ts";
+import type { Stack } from "./plan.ts";
+
+/** The claim that remembers what lay at a path before any package did. */
+export function unownedClaim(path: string, found: Stat, file: string): Claim {
+  const sha256 = found.kind === "file" ? hashFile(file) : undefined;
+  const source = found.kind === "folder" ? undefined : crypto.randomUUID();
+  return { ...entryOf(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
+}
+
+/** Where the bytes of a covered unowned file are, unless they were deleted. */
+export function keptFileOf(layout: Layout, { source }: Claim): string | undefined {
+  return [workFolder(layout), layout.state].map((folder) => `${folder}/kept/${source}`).find((it) => disk.lstat(it));
+}
+
+/** Whether a path goes back to being an unowned file, so that nothing can wait inside it for a folder to return. */
+export function endsAsFile({ after: [bottom] }: Stack): boolean {
+  return bottom?.owner === NOBODY && bottom.kind !== "folder";
+}
+
+/**
+ * Gives unowned files that lose their last package the folders to come back to, which may have been that package's.
+ * Those that can never come back are taken off their stacks and returned.
+ */
+export function shelterUnowned(stacks: Map<string, Stack>, soft: boolean): Claim[] {
+  const stranded: Claim[] = [];
+  for (const [path, { after }] of stacks) {
+    if (after.at(-1)?.owner !== NOBODY) continue;
+    const folders = ancestorsOf(path).map((folder) => stacks.get(folder)!);
+    if (!soft && folders.every((folder) => folder.after.at(-1)?.kind === "folder")) continue;
+    if (!soft && folders.some(endsAsFile)) {
+      stranded.push(...after.splice(0).filter(({ kind }) => kind !== "folder"));
+      continue;
+    }
+    for (const folder of folders.filter(({ after }) => after[0]?.owner !== NOBODY)) {
+      const model = folder.before.find(({ kind }) => kind === "folder");
+      if (model) folder.after.unshift({ ...model, owner: NOBODY, rank: 0, source: undefined });
+    }
+  }
+  return stranded;
+}
