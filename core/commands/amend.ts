@@ -5,7 +5,7 @@ import { RsError } from "../error.ts";
 import type { Package } from "../ledger/records.ts";
 import { splitOid } from "../oid.ts";
 import { ancestorsOf, byPath, childOf } from "../paths.ts";
-import { type Entry, entryOf } from "../pool/entry.ts";
+import type { Entry } from "../pool/entry.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import type { Located } from "../pool/pool.ts";
@@ -24,14 +24,17 @@ export function amend(transaction: Transaction, oid: string, novelty: Novelty): 
   const { store } = transaction;
   const { ledger, pool, layout } = store;
   const fresh = new Map<string, Member>();
-  for (const [path, stat] of novelty) {
-    const file = childOf(layout.root, path);
-    fresh.set(path, { ...entryOf(path, stat, file), file, stat });
+  for (const [entry, stat] of novelty) {
+    fresh.set(entry.path, { ...entry, file: childOf(layout.root, entry.path), stat });
   }
   if (fresh.size === 0) return;
 
   const known = ledger.find(oid);
   const old = open(store, oid, known);
+  for (const { path, replaces } of old.manifest.entries) {
+    const member = fresh.get(path);
+    if (replaces && member?.kind === "folder") member.replaces = true;
+  }
   const members = [...fresh.values(), ...unpackRest(store, oid, old, fresh)].sort(byPath);
   using writer = new PackageWriter(pool.scratch(), old.manifest.about);
   for (const member of members) writer.add(member, member.file, member.stat);

@@ -14,7 +14,7 @@ import { transact, type Transaction } from "../transaction/transaction.ts";
 import { amend } from "./amend.ts";
 
 /** What differs, and the folders above it. */
-export type Novelty = Iterable<[path: string, stat: Stat]>;
+export type Novelty = Iterable<[entry: Entry, stat: Stat]>;
 
 /** Records all that differs from the ledger as the package `oid`, merging into one that exists. */
 export function diff(context: Context, oid: string): Promise<Difference> {
@@ -35,6 +35,7 @@ export function diff(context: Context, oid: string): Promise<Difference> {
 
 function* noveltyIn(store: Store, findings: Pick<Finding, "type" | "path">[]): Novelty {
   const folders = new Set([""]);
+  const { root } = store.layout;
   for (const finding of compareRoot(store, false)) {
     const { type, path } = finding;
     checkAborted(store.context.signal);
@@ -43,11 +44,15 @@ function* noveltyIn(store: Store, findings: Pick<Finding, "type" | "path">[]): N
     else findings.push(type === "listed" ? finding : { type, path });
     if (type !== "added" && type !== "changed") continue;
     for (const folder of folders.has(parentOf(path)) ? [] : ancestorsOf(path)) {
-      if (!folders.has(folder)) yield [folder, disk.lstat(childOf(store.layout.root, folder))!];
+      if (folders.has(folder)) continue;
       folders.add(folder);
+      const stat = disk.lstat(childOf(root, folder))!;
+      yield [entryOf(folder, stat, childOf(root, folder)), stat];
     }
     if (finding.stat.kind === "folder") folders.add(path);
-    yield [path, finding.stat];
+    const entry = entryOf(path, finding.stat, childOf(root, path));
+    if (entry.kind === "folder" && finding.claim?.kind === "symlink") entry.replaces = true;
+    yield [entry, finding.stat];
   }
 }
 
@@ -56,13 +61,13 @@ function record(transaction: Transaction, oid: string, novelty: Novelty): void {
   const { ledger, pool, layout } = transaction.store;
   const rank = ledger.nextRank();
   using writer = new PackageWriter(pool.scratch(), {});
-  let last: Entry | undefined;
-  for (const [path, stat] of novelty) {
-    const file = childOf(layout.root, path);
-    writer.add(last = entryOf(path, stat, file), file, stat);
-    ledger.claims.put(Object.assign(last, { owner: oid, rank, stamp: stat.stamp }));
+  let empty = true;
+  for (const [entry, stat] of novelty) {
+    writer.add(entry, childOf(layout.root, entry.path), stat);
+    ledger.claims.put(Object.assign(entry, { owner: oid, rank, stamp: stat.stamp }));
+    empty = false;
   }
-  if (!last) return;
+  if (empty) return;
   const digest = writer.finish();
   pool.add({ oid, digest }, writer.file, "link");
   const pkg: Package = {

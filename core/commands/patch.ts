@@ -44,9 +44,15 @@ function partOf({ layout }: Context, path: string, given: Given[]): string {
 
 function place(store: Store, { oid, file, manifest: { digest } }: Given, rank: number, subtrees: string[]): Package {
   const { ledger, pool, context } = store;
+  const known = ledger.find(oid);
+  // An oid stands for one revision, so the parts that were not asked for would change too.
+  if (known?.installed && known.digest !== digest && subtrees.length > 0) {
+    throw new RsError("conflict", `--subtree: ${file} is not the package that is installed as ${oid}`, {
+      hint: `Patch all of it, give the file another name, or remove ${oid} first.`,
+    });
+  }
   if (context.dry) pool.borrow({ oid, digest }, file);
   else pool.add({ oid, digest }, file, "copy");
-  const known = ledger.find(oid);
   const same = known?.digest === digest ? known : undefined;
   const layer = subtrees.length > 0 ? { rank, subtrees } : { rank };
   const layers = known?.installed && subtrees.length > 0 ? [...known.layers, layer] : [layer];

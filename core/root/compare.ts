@@ -61,6 +61,10 @@ export function compareRoot(store: Store, thorough: boolean): Generator<Finding>
         tops.delete(child.name);
         const finding = judge(childOf(folder, child.name), child, claim);
         if (finding) yield finding;
+        if (claim?.kind === "folder" && child.kind !== "folder") {
+          const inner = descend(rules, child.name);
+          if (inner !== true) yield* missingIn(claims.topsIn(claim.path), inner);
+        }
       }
       const gone = [...missingIn(tops, rules)];
       yield* gone;
