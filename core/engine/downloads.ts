@@ -26,7 +26,12 @@ export function fileNameOf(url: string): string {
 
 /** The path that a `file:` URL or a plain path stands for. */
 export function localPath(url: string): string | undefined {
-  return url.startsWith("/") ? url : url.startsWith("file:") ? fileURLToPath(url) : undefined;
+  if (!url.startsWith("file:")) return url.startsWith("/") ? url : undefined;
+  try {
+    return fileURLToPath(url);
+  } catch (error) {
+    throw new RsError("usage", `${url} is not the URL of a file on this machine`, {}, error);
+  }
 }
 
 /** Where a download is kept. */
