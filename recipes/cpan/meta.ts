@@ -76,22 +76,36 @@ export function tableOf(value: unknown): Table {
 }
 
 function metaOf(data: Table): Meta {
-  const text = (value: unknown): string | undefined => typeof value === "string" && value !== "" ? value : undefined;
-  const features = Object.entries(tableOf(data.optional_features));
+  // Before 1.4 this was a list of tables.
+  const features = [data.optional_features].flat().flatMap((table) => Object.entries(tableOf(table)));
+  const unsafeInc = flagOf(data.x_use_unsafe_inc);
   return {
-    name: text(data.name)?.replaceAll("::", "-"),
-    version: text(data.version) ?? text(tableOf(data.version).original),
-    abstract: text(data.abstract),
-    dynamic: !["0", "false"].includes(String(data.dynamic_config)),
+    name: scalarOf(data.name)?.replaceAll("::", "-"),
+    version: versionOf(data.version),
+    abstract: scalarOf(data.abstract),
+    dynamic: flagOf(data.dynamic_config) ?? true,
     prereqs: prereqsOf(data),
     features: Object.fromEntries(features.map(([name, feature]) => [name, prereqsOf(tableOf(feature))])),
-    staticInstall: ["1", "true"].includes(String(data.x_static_install)),
-    unsafeInc: data.x_use_unsafe_inc === undefined
-      ? undefined
-      : ["0", "false"].includes(String(data.x_use_unsafe_inc))
-      ? "0"
-      : "1",
+    // The value is a version of the spec, and only the first is known.
+    staticInstall: data.x_static_install === true || data.x_static_install === "1",
+    unsafeInc: unsafeInc === undefined ? undefined : String(Number(unsafeInc)),
   };
+}
+
+/** `~` is YAML's undef. */
+function scalarOf(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" && value !== "~" ? value : undefined;
+}
+
+function flagOf(value: unknown): boolean | undefined {
+  if (typeof value === "boolean") return value;
+  const text = scalarOf(value);
+  return text === undefined ? undefined : text !== "0" && text !== "false";
+}
+
+/** Some generators dumped a version object in place of its text. */
+function versionOf(value: unknown): string | undefined {
+  return scalarOf(value) ?? scalarOf(tableOf(value).original);
 }
 
 /** Version 2 is told by its `prereqs`, since `meta-spec` is often missing or wrong. */
@@ -107,7 +121,7 @@ function prereqsOf(data: Table): Prereqs {
 /** In metadata, a version that cannot be read is 0. */
 function rangeOf(wanted: unknown): Range {
   try {
-    return parseRange(typeof wanted === "string" ? wanted : String(tableOf(wanted).original ?? ""));
+    return parseRange(versionOf(wanted) ?? "");
   } catch (error) {
     if (error instanceof RsError && error.code === "usage") return [];
     throw error;

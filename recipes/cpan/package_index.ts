@@ -5,6 +5,9 @@ import { isReleasePath } from "./release.ts";
 
 const FORMAT = 1;
 const LARGEST_BYTES = 2 ** 29;
+/** Longer lines are left out. */
+const LINE_CHARACTERS = 512;
+/** Room for any two lines in UTF-8, so a read from anywhere holds a whole one. */
 const PROBE_BYTES = 4096;
 
 /** One line of `02packages`. */
@@ -53,24 +56,26 @@ export class PackageIndex implements Disposable {
     const rows = parsePackages(textOf(source, origin), origin);
     const lines = [...rows.values()].map(({ module, version = "", path }) => `${module}\t${version}\t${path}\n`).sort()
       .join("");
-    replaceFile(
-      path,
-      `${JSON.stringify({ format: FORMAT, bytes: new TextEncoder().encode(lines).length, ...validators })}\n${lines}`,
-    );
+    const own = { format: FORMAT, bytes: new TextEncoder().encode(lines).length };
+    const head = JSON.stringify({ ...own, ...validators });
+    // A server may send headers of any length, and going without them costs only a download.
+    replaceFile(path, `${head.length > LINE_CHARACTERS ? JSON.stringify(own) : head}\n${lines}`);
     return PackageIndex.open(path)!;
   }
 
   /** Names are case-sensitive. */
   find(module: string): Row | undefined {
     const key = `${module}\t`;
+    // The first whole line after `low` is before the key, and the first after `high` is not.
     let [low, high] = [0, this.#size];
-    while (high - low > PROBE_BYTES / 2) {
+    while (high - low > PROBE_BYTES) {
       const middle = Math.floor((low + high) / 2);
       const line = readAt(this.#file, middle).split("\n", 2)[1];
       if (line && line < key) low = middle;
       else high = middle;
     }
-    const line = readAt(this.#file, low).split("\n").slice(1, -1).find((line) => line.startsWith(key));
+    const lines = readAt(this.#file, low, 2 * PROBE_BYTES).split("\n").slice(1, -1);
+    const line = lines.find((line) => line.startsWith(key));
     return line === undefined ? undefined : rowOf(line);
   }
 
@@ -90,7 +95,7 @@ export function parsePackages(text: string, origin: string): Map<string, Row> {
   const rows = new Map<string, Row>();
   for (const line of end < 0 ? [] : text.slice(end).split("\n")) {
     const [module, version, path] = line.trim().split(/\s+/, 3);
-    if (!path || line.length > PROBE_BYTES / 8 || !/^[\w:'.-]+$/.test(module) || !isReleasePath(path)) continue;
+    if (!path || line.length > LINE_CHARACTERS || !/^[\w:'.-]+$/.test(module) || !isReleasePath(path)) continue;
     rows.getOrInsert(module, { module, version: version === "undef" ? undefined : version, path });
   }
   if (rows.size === 0 && !/^(File|Line-Count|Columns):/m.test(text)) {
@@ -112,8 +117,8 @@ export function textOf(file: string, origin: string): string {
   }
 }
 
-function readAt(file: Deno.FsFile, position: number): string {
-  const buffer = new Uint8Array(PROBE_BYTES);
+function readAt(file: Deno.FsFile, position: number, bytes = PROBE_BYTES): string {
+  const buffer = new Uint8Array(bytes);
   file.seekSync(position, Deno.SeekMode.Start);
   return new TextDecoder().decode(buffer.subarray(0, file.readSync(buffer) ?? 0));
 }

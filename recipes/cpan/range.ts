@@ -17,30 +17,34 @@ const HOLDS: Record<Operator, number[]> = {
 
 /** Reads a range as CPAN::Meta::Requirements does: a bare version is a minimum. */
 export function parseRange(text: string): Range {
-  const range = text.split(",").filter((part) => part.trim() !== "").map((part) => {
-    const operator = (["<=", ">=", "==", "!=", "<", ">"] as const).find((it) => part.trim().startsWith(it));
-    const version = part.trim().slice(operator?.length).trim();
+  const parts = text.split(",").map((part) => part.trim());
+  const conditions = parts.slice(0, parts.findLastIndex(Boolean) + 1).map((part) => {
+    const operator = (["<=", ">=", "==", "!=", "<", ">"] as const).find((it) => part.startsWith(it));
+    const version = part.slice(operator?.length).trim();
     if (!parseVersion(version)) throw new RsError("usage", `"${version}" in "${text}" is not a Perl version`);
     return { operator: operator ?? ">=", version };
   });
-  return intersect(range.filter(({ operator, version }) => operator !== ">=" || compareVersionTexts(version, "0") > 0));
+  // `>= 0` says nothing, and a range without conditions saves finding a module's version.
+  return intersect(conditions.filter((it) => it.operator !== ">=" || compareVersionTexts(it.version, "0") > 0));
 }
 
 /** The range that meets all of some ranges. It is an error if no version can. */
 export function intersect(...ranges: Range[]): Range {
   const range = [...new Map(ranges.flat().map((it) => [it.operator + it.version, it])).values()];
-  const pinned = (version: string): boolean => accepts(range, version);
-  const lower = range.filter(({ operator }) => operator[0] === ">");
-  const upper = range.filter(({ operator }) => operator[0] === "<");
-  const possible = range.every(({ operator, version }) => operator !== "==" || pinned(version)) &&
-    lower.every((low) =>
-      upper.every((high) => {
-        const order = compareVersionTexts(low.version, high.version);
-        return order < 0 || order === 0 && pinned(low.version);
-      })
-    );
-  if (!possible) throw new RsError("conflict", `No version can be ${formatRange(range)}`);
+  if (isEmpty(range)) throw new RsError("conflict", `No version can be ${formatRange(range)}`);
   return range;
+}
+
+function isEmpty(range: Range): boolean {
+  const versionsAfter = (...operators: Operator[]): string[] =>
+    range.filter(({ operator }) => operators.includes(operator)).map(({ version }) => version).sort(
+      compareVersionTexts,
+    );
+  const [exact] = versionsAfter("==");
+  if (exact !== undefined) return !accepts(range, exact);
+  const [least = "0", most] = [versionsAfter(">", ">=").at(-1), versionsAfter("<", "<=").at(0)];
+  // Bounds that meet or cross leave one candidate at most.
+  return most !== undefined && compareVersionTexts(least, most) >= 0 && !accepts(range, least);
 }
 
 /** Whether a version is in a range. A module with no version counts as 0. */

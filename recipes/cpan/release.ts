@@ -1,4 +1,5 @@
 import { stripArchiveExtension } from "../../core/archive/extension.ts";
+import { nameOf } from "../../core/paths.ts";
 
 /** One upload of a distribution. */
 export interface Release {
@@ -13,14 +14,37 @@ export interface Release {
   mirror?: string;
 }
 
-/** The distribution and version in an archive's name. A trial release keeps its `-TRIAL`. */
+/**
+ * The distribution and version in an archive's name, as CPAN::DistnameInfo gives them. A trial release always keeps
+ * `-TRIAL` in its version. The version is empty where the name has none.
+ */
 export function splitRelease(path: string): Pick<Release, "name" | "version"> {
-  const stem = stripArchiveExtension(path.slice(path.lastIndexOf("/") + 1));
-  const [, name = stem, version = ""] =
-    /^(.+)-([vV]?\d[^-]*[._]\d[^-]*(?:-[\w.]+)?)$/.exec(stem.replace(/-(\d+\.[\d.]+)-([\d.]+)$/, "-$1_$2")) ??
-      /^(.+)-([vV]?\.?\d[^-]*(?:-(?:TRIAL|RC)\d*)?)$/.exec(stem) ?? /^(.*[A-Za-z])[._]?(\d+\.\d[\d._]*)$/.exec(stem) ??
-      [];
-  return { name: name.replace(/\.pm$/, ""), version };
+  const whole = stripArchiveExtension(nameOf(path)).replace(/-(withoutworldwriteables|undef)$/, "");
+  const [stem, trial = ""] = whole.split(/(?=-TRIAL\d*$)/);
+  const start = versionStart(stem) || stem.length;
+  // The dot in `Logger.0.34` separates, and that in `Logger-.34` is a decimal point.
+  const version = stem.slice(start).replace(/\d\.\d/.test(stem.slice(start)) ? /^[-_.]+/ : /^[-_]+/, "");
+  return { name: stem.slice(0, start).replace(/\.pm$/, ""), version: version && version + trial };
+}
+
+/** The name runs on for as long as its words end in a letter or, like `Win32-` and `X11-`, have a hyphen after them. */
+function versionStart(stem: string): number {
+  for (const { 0: word, index } of stem.matchAll(/[-+.]*[^-+.]+/gy)) {
+    const next = stem.at(index + word.length);
+    if (next === "-") continue;
+    // A last word such as those of `Foo-1a` and `Safe-b2` is a version as a whole.
+    if (next === undefined && /^-(\d+[a-z]|[a-z\d]*[a-z]\d+)$/i.test(word)) return index;
+    const name = namePart(word);
+    if (name !== word) return index + name.length;
+  }
+  return stem.length;
+}
+
+/** A word less any version that is joined to it, as in `Tk804`, `Bioinf_V2` and `forms_0_2a`. */
+function namePart(word: string): string {
+  const [head] = word.split(/\d_\d/, 1);
+  const lastLetter = head.split("").findLastIndex((character) => /[a-z]/i.test(character));
+  return head.slice(0, lastLetter + 1).replace(/[-_.]v$/i, "");
 }
 
 /** The release at a path below `authors/id`. */
@@ -30,7 +54,7 @@ export function releaseAt(path: string): Release {
 
 /** Whether a path is one that a mirror could have, and cannot lead out of its folder. */
 export function isReleasePath(path: string): boolean {
-  return /^[\w-]+(\/[^/\\\p{Cc}]+)+$/u.test(path) && !/\/\.\.?(\/|$)/.test(path);
+  return /^[\w-]+(\/[^/\\\p{Cc}\p{Cs}]+)+$/u.test(path) && !/\/\.\.?(\/|$)/.test(path);
 }
 
 /** The PAUSE id in a path below `authors/id`. */

@@ -4,6 +4,7 @@ import { isFile, isFolder } from "../../core/disk/files.ts";
 import { localPath } from "../../core/engine/downloads.ts";
 import { formatRange, parseRange, type Range } from "./range.ts";
 import { isReleasePath } from "./release.ts";
+import { parseVersion } from "./version.ts";
 
 /** A module, at some versions. */
 export interface Prerequisite {
@@ -28,33 +29,68 @@ export function isModuleName(text: string): boolean {
 
 /** Reads a request. Undefined if it is nothing that CPAN could have. */
 export function parseRequest(text: string): CpanRequest | undefined {
-  const [, url, ref] =
-    /^((?:git|ssh|git\+\w+):\/\/.+?|[\w.-]+@[\w.-]+:.+?|\w+:\/\/.+?\.git\/?)(?:[@#]([^@:#]+))?$/.exec(
-      text.replace(/^(\w+(\+\w+)?:\/\/[^/]*)@/, "$1\0"),
-    ) ?? [];
-  if (url) return { kind: "git", url: url.replace("\0", "@").replace(/^git\+/, ""), ref };
+  if (/\p{Cc}/u.test(text)) return;
+  const repository = asRepository(text);
+  if (repository) return repository;
   if (/^https?:\/\//.test(text)) return { kind: "archive", url: text };
+  if (/^(?!file:)[\w+]+:\/\//.test(text)) return;
+  return asModule(text) ?? asLocal(text) ?? asArchive(text) ?? asDistribution(text);
+}
 
-  const [, name, mark, versions = ""] = /^([\w:/.+-]+?)\s*(?:([@~])(.*))?$/s.exec(text) ?? [];
-  const range = (): Range => parseRange((mark === "@" ? "== " : "") + versions.replace(/^\s*(["'])(.*)\1\s*$/, "$2"));
-  const module = name?.replace(/^(\w+(\/\w+)*)\.pm$/, (_, path) => path.replaceAll("/", "::"));
-  if (module && isModuleName(module)) return { kind: "module", module, range: range() };
+/** `git://…`, `ssh://…`, `git+https://…`, `user@host:path` or any URL that ends in `.git`, then `@ref` or `#ref`. */
+function asRepository(text: string): CpanRequest | undefined {
+  // An `@` before the path belongs to the user's name.
+  const [host] = /^[\w+]+:\/\/[^/]*|^[\w.-]+@[\w.-]+:/.exec(text) ?? [];
+  if (!host) return;
+  const [path, ref] = text.slice(host.length).split(/[@#](?=[^@:#]+$)/);
+  const isGit = !host.includes("://") || /^(git|ssh|git\+\w+):/.test(host) || /\.git\/?$/.test(path);
+  return isGit ? { kind: "git", url: host.replace(/^git\+/, "") + path, ref } : undefined;
+}
 
+/** `Foo::Bar` or `Foo/Bar.pm`, with or without versions. */
+function asModule(text: string): CpanRequest | undefined {
+  const [name, versions] = splitVersions(text);
+  const module = /^\w+(\/\w+)*\.pm$/.test(name) ? name.slice(0, -".pm".length).replaceAll("/", "::") : name;
+  return isModuleName(module) ? { kind: "module", module, range: rangeOf(versions) } : undefined;
+}
+
+/** What is written as a path or, failing that, is there on the disk. */
+function asLocal(text: string): CpanRequest | undefined {
   const path = resolve(localPath(text) ?? text);
-  const archive = stripArchiveExtension(text) !== text;
-  if (/^(\.|\/|file:)/.test(text) || text.includes("/") && isFolder(path) || archive && isFile(path)) {
-    return isFolder(path) ? { kind: "folder", path } : { kind: "archive", url: path };
-  }
+  const local = /^(\.|\/|file:)/.test(text) || text.includes("/") && isFolder(path) || isArchive(text) && isFile(path);
+  if (local) return isFolder(path) ? { kind: "folder", path } : { kind: "archive", url: path };
+}
+
+/** `AUTHOR/Dist-1.2.tar.gz`, or a longer part of its path on a mirror. Any other archive is a file that is missing. */
+function asArchive(text: string): CpanRequest | undefined {
+  if (!isArchive(text)) return;
   const [, author, rest] = /^(?:authors\/id\/)?(?:\w\/[\w-]{2}\/)?([A-Z][A-Z\d-]+)\/(.+)$/.exec(text) ?? [];
-  const onMirror = author && `${author[0]}/${author.slice(0, 2)}/${author}/${rest}`;
-  if (archive) {
-    return onMirror && isReleasePath(onMirror) ? { kind: "release", path: onMirror } : { kind: "archive", url: path };
-  }
-  const [, stem, version] = /^(.+)-(v?\d[\d._]*)$/.exec(name ?? "") ?? [];
-  if (!mark && stem && /^\w[\w+-]*$/.test(stem)) {
-    return { kind: "distribution", name: stem, range: parseRange(`== ${version}`) };
-  }
-  if (name && /^\w[\w+-]*$/.test(name)) return { kind: "distribution", name, range: range() };
+  const path = author && `${author[0]}/${author.slice(0, 2)}/${author}/${rest}`;
+  return path && isReleasePath(path) ? { kind: "release", path } : { kind: "archive", url: resolve(text) };
+}
+
+/** `Try-Tiny`, with or without versions, or the oid `Try-Tiny-0.31`. */
+function asDistribution(text: string): CpanRequest | undefined {
+  const [name, versions] = splitVersions(text);
+  const [, stem, version] = /^(\w[\w+-]*)-(v?\d[\d._]*)$/.exec(text) ?? [];
+  if (stem && parseVersion(version)) return { kind: "distribution", name: stem, range: rangeOf(`@${version}`) };
+  if (/^\w[\w+-]*$/.test(name)) return { kind: "distribution", name, range: rangeOf(versions) };
+}
+
+function isArchive(text: string): boolean {
+  return stripArchiveExtension(text) !== text;
+}
+
+/** A name, and the `@version` or `~range` after it. */
+function splitVersions(text: string): [string, string] {
+  const mark = text.search(/[@~]|$/);
+  return [text.slice(0, mark).trimEnd(), text.slice(mark)];
+}
+
+/** Quotes are dropped, since they reach rs when no shell has been in between. */
+function rangeOf(versions: string): Range {
+  const text = versions.slice(1).trim().replace(/^(["'])(.*)\1$/, "$2");
+  return parseRange(versions.startsWith("@") ? `== ${text}` : text);
 }
 
 /** A prerequisite as a request to the engine. */

@@ -2,18 +2,20 @@
 export type Version = readonly number[];
 
 const LARGEST = 2147483647;
-const DECIMAL = /^(?:(\d+)(?:\.(\d+(?:_\d+)?)?)?|\.(\d+(?:_\d+)?))$/;
-const DOTTED = /^(?:v\d+(?:(?:\.\d+)+(?:_\d+)?)?|\d*(?:\.\d+){2,}(?:_\d+)?)$/;
+/** `1`, `1.`, `.1`, `1.02` and `1.02_03`. */
+const DECIMAL = /^(?:\d+|\d*\.(?:\d+(?:_\d+)?)?)$/;
+/** `v1` and `v1.`; `v1.2` or `1.2.3`, with more components or an underscore. */
+const DOTTED = /^(?:v\d+\.?|(?:v\d+|\d*\.\d+)(?:\.\d+)+(?:_\d*)?)$/;
 
 /** Reads a version as version.pm does. Undefined where that would refuse it. */
 export function parseVersion(given: string): Version | undefined {
   const text = given.trim();
   if (text === "undef") return [0];
-  if (DOTTED.test(text)) return saturated(text.replace(/[v_]/g, "").split("."));
-  const [matched, whole = "0", afterWhole, alone] = DECIMAL.exec(text) ?? [];
-  if (matched === undefined) return;
-  const groups = (afterWhole ?? alone ?? "").replace("_", "").match(/\d{1,3}/g) ?? [];
-  return saturated([whole, ...groups.map((group) => group.padEnd(3, "0"))]);
+  const components = text.replace(/[v_]/g, "").split(".");
+  if (DOTTED.test(text)) return saturated(components);
+  if (!DECIMAL.test(text)) return;
+  const [whole, fraction = ""] = components;
+  return saturated([whole, ...(fraction.match(/\d{1,3}/g) ?? []).map((group) => group.padEnd(3, "0"))]);
 }
 
 /** version.pm stops reading at a component that overflows. */

@@ -1,5 +1,10 @@
 import { parseAllDocuments } from "npm:yaml@2.9.1";
 
+/** A range may start with `>` or `!`, which YAML reserves. */
+const BARE_RANGE = /^([ \t]*[\w:]+:[ \t]+)((?:[<>]=?|[=!]=)[ \t]*v?\d[^#\r\n]*)/gm;
+/** Text with a colon in it would be a table that takes in the lines after it. */
+const BARE_PROSE = /^([ \t]*\w+:[ \t]+)([^\s'"{[].*:(?:[ \t].*)?)$/gm;
+
 /**
  * The first document in YAML as Perl's modules write it. Every scalar stays text, and a fault loses only its own value:
  * old generators left text such as `abstract: a: b` unquoted.
@@ -13,7 +18,13 @@ export function parseLoosely(text: string): unknown {
 }
 
 function documentsOf(text: string): ReturnType<typeof parseAllDocuments> {
-  // A range starts with `>` or `!`, which YAML reserves.
-  const quoted = text.replace(/^(\s*[\w:]+:[ \t]+)((?:[<>]=?|[=!]=)[ \t]*v?\d[^'\n]*?)[ \t]*$/gm, "$1'$2'");
-  return parseAllDocuments(quoted, { schema: "failsafe", uniqueKeys: false, logLevel: "silent" });
+  const parse = (text: string): ReturnType<typeof parseAllDocuments> =>
+    parseAllDocuments(text, { schema: "failsafe", uniqueKeys: false, logLevel: "silent" });
+  const quoted = quoteValues(text, BARE_RANGE);
+  const documents = parse(quoted);
+  return documents.some(({ errors }) => errors.length > 0) ? parse(quoteValues(quoted, BARE_PROSE)) : documents;
+}
+
+function quoteValues(text: string, pattern: RegExp): string {
+  return text.replace(pattern, (_, key: string, value: string) => `${key}'${value.trimEnd().replaceAll("'", "''")}' `);
 }
