@@ -4,6 +4,7 @@ import type { BuildContext } from "../../core/engine/settings.ts";
 import { RsError } from "../../core/error.ts";
 import { sha256 } from "../../core/hash.ts";
 import { readText } from "../../core/text.ts";
+import { isSha256 } from "./checksums.ts";
 import { parseJson, tableOf } from "./meta.ts";
 import type { CpanOptions } from "./options.ts";
 import { isReleasePath, type Release, releaseAt } from "./release.ts";
@@ -30,7 +31,7 @@ export async function askMetacpan(
   if (!path || !isReleasePath(path)) {
     throw new RsError("download", `${shown(url)} gave an answer that names no release`);
   }
-  const known = typeof hash === "string" && /^[0-9a-f]{64}$/.test(hash) ? hash : undefined;
+  const known = isSha256(hash) ? hash : undefined;
   // An old release may have left the mirrors, and MetaCPAN keeps them all.
   return { ...releaseAt(path), sha256: known, url: ownMirrors ? undefined : String(address) };
 }

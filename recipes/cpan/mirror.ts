@@ -19,6 +19,8 @@ export class Mirror implements Disposable {
   readonly url: string;
   /** Set for a mirror on this machine, which is read in place. */
   readonly folder?: string;
+  /** A request to it has failed in spite of retries, so other mirrors are better asked first. */
+  failing = false;
   readonly #cache: string;
   #index?: Promise<PackageIndex>;
   #opened?: PackageIndex;
@@ -48,7 +50,7 @@ export class Mirror implements Disposable {
     if (this.folder) return [this.urlOf(path)].find(isFile);
     const cached = `${this.#cache}/${path}`;
     if (isFile(cached) && (this.context.offline || !fresh && isRecent(cached))) return cached;
-    return (await download(this.context, this.urlOf(path), cached)).status === 200 ? cached : undefined;
+    return (await this.#download(this.urlOf(path), cached)).status === 200 ? cached : undefined;
   }
 
   /** A folder's checksums as they are now, or offline as they were. Undefined if it has none. */
@@ -72,6 +74,15 @@ export class Mirror implements Disposable {
 
   [Symbol.dispose](): void {
     this.#opened?.[Symbol.dispose]();
+  }
+
+  async #download(url: string, file: string, headers?: Record<string, string>): ReturnType<typeof download> {
+    try {
+      return await download(this.context, url, file, headers);
+    } catch (error) {
+      this.failing ||= !this.context.offline;
+      throw error;
+    }
   }
 
   async #loadIndex(): Promise<PackageIndex> {
@@ -103,7 +114,7 @@ export class Mirror implements Disposable {
     const conditions = { ...etag && { "if-none-match": etag }, ...modified && { "if-modified-since": modified } };
     const [url, temp] = [this.urlOf(`${INDEX}.gz`), tempBeside(path)];
     try {
-      const { status, headers } = await download(this.context, url, temp, conditions);
+      const { status, headers } = await this.#download(url, temp, conditions);
       if (status === 304 && cached) {
         disk.setMtime(path, Date.now());
         return cached;

@@ -1,10 +1,11 @@
-import { hashFile, isFile, replaceFile } from "../../core/disk/files.ts";
+import { hashFile, isFile, removeTree, replaceFile } from "../../core/disk/files.ts";
 import { cachedCopy, obtain } from "../../core/engine/downloads.ts";
 import { shown } from "../../core/engine/http.ts";
 import type { BuildContext } from "../../core/engine/settings.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
 import { nameOf, parentOf } from "../../core/paths.ts";
 import { readText } from "../../core/text.ts";
+import { isSha256 } from "./checksums.ts";
 import { Mirror } from "./mirror.ts";
 import type { CpanOptions } from "./options.ts";
 import type { PackageIndex, Row } from "./package_index.ts";
@@ -16,6 +17,7 @@ const DEFAULT_MIRROR = "https://www.cpan.org";
 export class Mirrors implements Disposable {
   readonly all: Mirror[];
   readonly #down = new Map<Mirror, RsError>();
+  readonly #fetched = new Map<string, Promise<string>>();
   readonly #warned = new Set<string>();
 
   constructor(readonly context: BuildContext, options: CpanOptions) {
@@ -28,10 +30,10 @@ export class Mirrors implements Disposable {
     let reached = false;
     for (const mirror of this.all) {
       const index = await mirror.index().catch((error) => void this.#markDown(mirror, error));
-      if (!index) continue;
-      reached = true;
-      for (const error of this.#down.values()) this.#warn(error.message);
-      yield [mirror, index];
+      reached ||= index !== undefined;
+      // While none has answered, the failures may yet become the error.
+      if (reached) { for (const error of this.#down.values()) this.#warn(error.message); }
+      if (index) yield [mirror, index];
     }
     if (!reached) throw firstOf([...this.#down.values()]);
   }
@@ -53,16 +55,29 @@ export class Mirrors implements Disposable {
     return [...rows.values()];
   }
 
-  /** A release's hash: from an earlier download or the mirror's word if it can be, and else by fetching it. */
+  /**
+   * A release's hash. A server's word is taken only offline: its `CHECKSUMS` may prove stale once the release is
+   * fetched, and the build would then be cached under the hash of another source.
+   */
   async identify(release: Release & { path: string }): Promise<string> {
     const [first] = this.#inOrder(release);
-    const said = first &&
-      (this.#receipt(first, release.path) ?? await this.#listed(first, release.path).catch(() => undefined));
-    return said ?? hashFile(await this.fetch(release));
+    const listed = first.folder || this.context.offline
+      ? await this.#listed(first, release.path).catch(() => undefined)
+      : undefined;
+    return this.#receipt(first, release.path) ?? listed ?? hashFile(await this.fetch(release));
   }
 
   /** Downloads a release, checked against `CHECKSUMS`. A mismatch is fatal; other failures move to the next mirror. */
-  async fetch(release: Release & { path: string }): Promise<string> {
+  fetch(release: Release & { path: string }): Promise<string> {
+    const key = JSON.stringify([release.path, release.sha256, release.mirror]);
+    return this.#fetched.getOrInsertComputed(key, () => this.#fetchFromAny(release));
+  }
+
+  [Symbol.dispose](): void {
+    for (const mirror of this.all) mirror[Symbol.dispose]();
+  }
+
+  async #fetchFromAny(release: Release & { path: string }): Promise<string> {
     const faults: RsError[] = [];
     for (const mirror of this.#inOrder(release)) {
       try {
@@ -71,16 +86,12 @@ export class Mirrors implements Disposable {
         return file;
       } catch (error) {
         checkAborted(this.context.signal);
-        if (!(error instanceof RsError) || !["download", "not-found"].includes(error.code)) throw error;
+        if (!(error instanceof RsError) || !["download", "not-found", "bad-input"].includes(error.code)) throw error;
         faults.push(error);
       }
     }
     if (release.url) return await obtain(this.context, { urls: [release.url], sha256: release.sha256 });
     throw firstOf(faults);
-  }
-
-  [Symbol.dispose](): void {
-    for (const mirror of this.all) mirror[Symbol.dispose]();
   }
 
   async #fetchFrom(mirror: Mirror, { path, sha256: known }: Release & { path: string }): Promise<string> {
@@ -91,6 +102,8 @@ export class Mirrors implements Disposable {
     }
     for (let again = !mirror.folder && !known;; again = false) {
       const sha256 = known ?? await this.#listed(mirror, path);
+      // Nothing else could tell that an unchecked copy is bad.
+      if (!sha256 && mirror.refresh && !this.context.offline) removeTree(cachedCopy(this.context, { urls }));
       try {
         const file = await obtain(this.context, { urls, sha256 });
         if (!sha256) this.#warn(`${shown(mirror.url)} has no CHECKSUMS entry for ${path}, so it is unchecked`);
@@ -110,13 +123,13 @@ export class Mirrors implements Disposable {
       this.context.offline ? undefined : Promise.reject(error)
     );
     const entry = table?.get(nameOf(path));
-    if (entry?.cpan_path !== undefined && entry.cpan_path !== parentOf(path)) {
-      throw new RsError(
-        "checksum",
-        `The CHECKSUMS beside ${path} on ${shown(mirror.url)} are those of ${entry.cpan_path}`,
-      );
+    const where = `The CHECKSUMS beside ${path} on ${shown(mirror.url)}`;
+    if (entry?.cpan_path !== undefined && !path.startsWith(`${entry.cpan_path}/`)) {
+      throw new RsError("checksum", `${where} are those of ${entry.cpan_path}`);
     }
-    return entry?.sha256?.toLowerCase();
+    const sha256 = entry?.sha256?.toLowerCase();
+    if (sha256 !== undefined && !isSha256(sha256)) throw new RsError("checksum", `${where} have a malformed sha256`);
+    return sha256;
   }
 
   /** A release never changes, so a copy that was checked once needs no network. */
@@ -124,11 +137,12 @@ export class Mirrors implements Disposable {
     if (mirror.folder || mirror.refresh && !this.context.offline || !isFile(mirror.receiptOf(path))) return;
     const sha256 = readText(mirror.receiptOf(path));
     const wanted = { urls: [mirror.urlOf(`authors/id/${path}`)], sha256 };
-    return /^[0-9a-f]{64}$/.test(sha256) && isFile(cachedCopy(this.context, wanted)) ? sha256 : undefined;
+    return isSha256(sha256) && isFile(cachedCopy(this.context, wanted)) ? sha256 : undefined;
   }
 
   #inOrder({ mirror: preferred }: Release): Mirror[] {
-    const rank = (mirror: Mirror): number => this.#down.has(mirror) ? 2 : mirror.url === preferred ? 0 : 1;
+    const rank = (mirror: Mirror): number =>
+      this.#down.has(mirror) || mirror.failing ? 2 : mirror.url === preferred ? 0 : 1;
     return this.all.toSorted((a, b) => rank(a) - rank(b));
   }
 
