@@ -28,6 +28,8 @@ Deno.test("the demo builds, runs, shows owners, and leaves nothing behind", asyn
   const shown = await script(box, `${EXAMPLES}/demo/demo.ts`);
   assert.match(shown, /\$ rs exec greeter rs\nHello, rs!\n/);
   assert.match(shown, /\$ rs which lib\/libgreet\.so\n[^$]*libgreet-1\.0/);
+  assert.match(shown, /\nHello, CPAN!\n/);
+  assert.match(shown, /\$ rs uninstall Greeting\n[^$]*Greeting-Words-0\.2/);
   assert.match(shown, /\$ ls -A .*\n\.rs\n$/);
   assert.deepEqual([...Deno.readDirSync(box.dir)].filter(({ name }) => /^(rs-demo|root)/.test(name)), []);
 });

@@ -1,0 +1,3 @@
+use ExtUtils::MakeMaker;
+
+WriteMakefile(NAME => 'Greeting::Words', VERSION_FROM => 'lib/Greeting/Words.pm');
