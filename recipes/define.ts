@@ -45,9 +45,14 @@ export function writtenIn(value: unknown): string | undefined {
   return typeof url === "string" ? url : undefined;
 }
 
-function marked<T extends object>(value: T): T {
-  const files = new Error().stack?.match(/file:\/\/\/.*?(?=:\d+:\d+\)?$)/gm) ?? [];
-  const caller = files.find((url) => url !== import.meta.url);
+/** The file that called into this one. A module that was rewritten to be loaded has none. */
+function callerOf(stack = ""): string | undefined {
+  const frame = stack.split("\n").find((line) => /^\s+at /.test(line) && !line.includes(import.meta.url));
+  return frame?.match(/file:\/\/\/.*?(?=:\d+:\d+\)?$)/)?.[0];
+}
+
+/** Notes in which file a recipe or cookbook was declared. */
+export function marked<T extends object>(value: T, caller: string | undefined = callerOf(new Error().stack)): T {
   if (typeof value === "function") return Object.assign(value, { [WRITTEN_IN]: caller });
   return value && typeof value === "object"
     ? Object.defineProperty({ ...value }, WRITTEN_IN, { value: caller })

@@ -8,7 +8,7 @@ import { decodeText, readText, utf16Order } from "../core/text.ts";
 const RELATIVE_IMPORT = /(\b(?:from|import)\s*\(?\s*["'])(\.\.?\/[^"']+)/g;
 // What a module reads at run time is not in its text.
 const IMPURE =
-  /\b(Deno\.(env|args|read|open|cwd|Command|stat|hostname)|process\.|readFile|fetch\(|Date\b|[rR]andom|globalThis)/;
+  /\b(Deno\.(env|args|read|open|cwd|Command|stat|hostname)|process\.|readFile|fetch\(|Date\b|[rR]andom|globalThis|import\.meta)/;
 const OURS = new URL("../mod.ts", import.meta.url).href;
 
 /** Whether a file's name says that it is a module, or JSON. */
@@ -21,7 +21,7 @@ export async function loadModule(file: string): Promise<unknown> {
   const text = readText(file);
   if (extname(file) === ".json" || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
   try {
-    const exports = await importText(file, text);
+    const exports: Record<string, unknown> = await import(importable(file));
     if ("default" in exports) return exports.default;
   } catch (error) {
     if (error instanceof RsError) throw error;
@@ -47,23 +47,38 @@ export function moduleDigest(file: string): string | undefined {
   return sha256(JSON.stringify([...texts.values()]));
 }
 
-async function importText(file: string, text: string): Promise<Record<string, unknown>> {
+/** Where Deno can import a module from: its own URL or, if it has to be rewritten, a `data:` URL. */
+function importable(file: string, importers: string[] = []): string {
   const url = pathToFileURL(file).href;
-  const bytes = readBytes(file);
+  const [text, bytes] = [readText(file), readBytes(file)];
   // Deno reads only UTF-8, and knows the name @rs/build only where a config file gives it.
-  const plain = isModule(file) && !utf16Order(bytes) &&
-    decodeText(new TextEncoder().encode(new TextDecoder().decode(bytes))) === text;
-  if (plain && (resolvesToUs() || !text.includes("@rs/build"))) {
-    // The hash makes a long-running program see an edit.
-    return await import(`${url}?rs=${sha256(text).slice(0, 12)}`);
-  }
-  const portable = text.replace(RELATIVE_IMPORT, (_, start, path) => start + new URL(path, url))
-    .replace(/(["'])@rs\/build\1/g, () => JSON.stringify(OURS))
-    .replace(
-      /\bimport\.meta\.(url|dirname|filename)\b/g,
-      (_, key: "url" | "dirname" | "filename") => JSON.stringify({ url, dirname: dirname(file), filename: file }[key]),
-    );
-  return await import(`data:application/typescript;base64,${new TextEncoder().encode(portable).toBase64()}`);
+  let plain = isModule(file) && !utf16Order(bytes) &&
+    decodeText(new TextEncoder().encode(new TextDecoder().decode(bytes))) === text &&
+    (resolvesToUs() || !text.includes("@rs/build"));
+  const portable = text.replace(RELATIVE_IMPORT, (_, start, path) => {
+    const imported = resolve(dirname(file), path);
+    const follow = /\.m?[tj]s$/.test(path) && isFile(imported) && !importers.includes(imported) &&
+      pathToFileURL(imported).href !== OURS;
+    const target = follow ? importable(imported, [...importers, file]) : new URL(path, url).href;
+    plain &&= !target.startsWith("data:");
+    return start + target.replaceAll("'", "%27");
+  }).replace(/(["'])@rs\/build\1/g, () => JSON.stringify(libraryFor(url))).replace(
+    /\bimport\.meta\.(url|dirname|filename)\b/g,
+    (_, key: "url" | "dirname" | "filename") => JSON.stringify({ url, dirname: dirname(file), filename: file }[key]),
+  );
+  // The hash makes a long-running program see an edit.
+  return !plain ? dataUrl(portable) : importers.length > 0 ? url : `${url}?rs=${sha256(text).slice(0, 12)}`;
+}
+
+/** The library, for a rewritten module: no stack trace tells in which file that one declares its recipes. */
+function libraryFor(url: string): string {
+  return dataUrl(`export * from ${JSON.stringify(OURS)};
+    import { marked } from ${JSON.stringify(import.meta.resolve("./define.ts"))};
+    export const recipe = (value) => marked(value, ${JSON.stringify(url)}), cookbook = recipe;`);
+}
+
+function dataUrl(text: string): string {
+  return `data:application/typescript;base64,${new TextEncoder().encode(text).toBase64()}`;
 }
 
 function resolvesToUs(): boolean {
