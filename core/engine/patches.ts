@@ -1,4 +1,4 @@
-import { createFile, isFile, readBytes, removeTree } from "../disk/files.ts";
+import { createFile, isFile, isFolder, readBytes, removeTree } from "../disk/files.ts";
 import { RsError } from "../error.ts";
 import { decodeText, utf16Order } from "../text.ts";
 import type { Site } from "./site.ts";
@@ -12,15 +12,24 @@ export function readPatch(file: string): Uint8Array {
 /** Applies a patch to the source at whichever of `-p1` and `-p0` fits. */
 export async function applyPatch(site: Site, file: string): Promise<void> {
   const bytes = readPatch(file);
-  const clean = new TextEncoder().encode(decodeText(bytes).replace(/\n*$/, "\n"));
-  // As it is first: a patch for files in Latin-1 or with CRLF has to keep their bytes.
-  const forms = utf16Order(bytes) || bytes[0] === 0xef ? [clean] : [bytes, clean];
+  const text = decodeText(bytes).replace(/\n*$/, "\n");
+  // Only the hunks get CRLF: in a header it would be part of the file's name.
+  const crlf = text.replace(/^(?!--- |\+\+\+ )[-+ ].*(?=\n(?!\\))/gm, "$&\r");
+  // As it is first: a patch for files in Latin-1 or with mixed line endings has to keep their bytes.
+  const forms = [
+    ...utf16Order(bytes) || bytes[0] === 0xef ? [] : [bytes],
+    ...[text, crlf].map((form) => new TextEncoder().encode(form)),
+  ];
+  // A new file fits at either depth, so only its path tells: at -p0 it starts with one of the source's folders.
+  const tops = [...text.matchAll(/^\+\+\+ ([^\s/]+)\//gm)].map(([, top]) => top);
+  const bare = tops.length > 0 && tops.every((top) => top !== "b" && isFolder(`${site.top}/${top}`));
+  const depths = bare ? ["-p0", "-p1"] : ["-p1", "-p0"];
   const copy = `${site.scratch}/patch`;
   let complaint = "";
   for (const form of forms) {
     removeTree(copy);
     createFile(copy, form);
-    for (const flags of [["-p1"], ["-p0"], ["-p1", "--binary"], ["-p0", "--binary"]]) {
+    for (const flags of depths.flatMap((depth) => [[depth], [depth, "--binary"]])) {
       const argv = ["patch", "--force", "--forward", "--no-backup-if-mismatch", ...flags, "--input", copy];
       const trial = await site.capture([...argv, "--dry-run"], { cwd: site.top, quiet: true });
       if (trial.code === 0) return site.run(argv, { cwd: site.top });
