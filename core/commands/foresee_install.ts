@@ -1,70 +1,163 @@
 import type { Blueprint, Resolution } from "../engine/blueprint.ts";
-import { BuildCache, keysOf } from "../engine/cache.ts";
+import { BuildCache, identityOf, keysOf } from "../engine/cache.ts";
 import { Processes } from "../engine/processes.ts";
 import { suits } from "../engine/reuse.ts";
 import type { BuildContext } from "../engine/settings.ts";
+import type { Fetcher } from "../engine/source.ts";
 import { RsError } from "../error.ts";
+import { isDirect, unreachable } from "../ledger/liveness.ts";
 import type { Build, Package } from "../ledger/records.ts";
 import type { Outcome } from "../results.ts";
 import type { Store } from "../store.ts";
 import type { Order } from "./install.ts";
 
+type Target = Blueprint | Package;
+
+/** What would meet a request. One that has yet to be built has no identity. */
+interface Met {
+  name?: string;
+  identity?: string;
+}
+
 /** The plan of an install, as far as it shows without running any step: a build may still discover more needs. */
 export async function foreseeInstall(context: BuildContext, store: Store, order: Order): Promise<Outcome> {
   await using processes = new Processes();
-  const fetcher = { context, processes };
-  const outcome: Outcome = { dry: true, installed: [], removed: [], built: [], saved: [], covered: [] };
-  const given = new Map(order.requests.flatMap(({ blueprint }) => blueprint ? [[blueprint.name, blueprint]] : []));
-  const [seen, staying] = [new Set<string>(), new Set<string>()];
-  const { ledger } = store;
+  const forecast = new Forecast({ context, processes }, store, order);
+  return await forecast.run();
+}
 
-  async function resolve(text: string, by?: Blueprint | Package): Promise<Resolution> {
-    const blueprint = given.get(text);
-    if (blueprint) return { kind: "build", blueprint };
-    return await order.providers.resolve(text, { store, by, mode: context.latest ? "latest" : "normal" });
+/** Walks the graph as the engine would, one package at a time. */
+class Forecast {
+  readonly #given = new Map<string, Blueprint>();
+  readonly #met = new Map<string, Met>();
+  /** What would enter the root, dependencies first, with the names that it needs at run time. */
+  readonly #arriving = new Map<Target, string[]>();
+  readonly #built: string[] = [];
+
+  constructor(readonly fetcher: Fetcher, readonly store: Store, readonly order: Order) {}
+
+  async run(): Promise<Outcome> {
+    const resolutions = await Promise.all(this.order.requests.map(
+      ({ text, blueprint }): Resolution | Promise<Resolution> =>
+        blueprint ? { kind: "build", blueprint } : this.#resolve(text),
+    ));
+    for (const { blueprint } of resolutions.filter((it) => it.kind === "build")) {
+      const { oid } = this.#given.getOrInsert(blueprint.name, blueprint);
+      if (oid === blueprint.oid) continue;
+      throw new RsError("conflict", `Both ${oid} and ${blueprint.oid} are asked for`, {
+        hint: "A root holds one version of each package.",
+      });
+    }
+    const asked: Met[] = [];
+    for (const resolution of resolutions) asked.push(await this.#visit(resolution, []));
+    return this.#outcome(namesOf(asked.filter((_, index) => !this.order.requests[index].indirect)));
   }
 
-  async function earlierBuild(blueprint: Blueprint, direct: boolean): Promise<Build | undefined> {
-    if (blueprint === order.compiling) return;
-    const { recipe, key } = await keysOf(fetcher, blueprint);
-    const known = ledger.find(blueprint.oid);
-    if (known?.installed && !direct && recipe && known.build?.recipe === recipe) return known.build;
-    const cached = key ? new BuildCache(context.layout).find(key) : [];
-    return [known, ...cached].map((it) => it?.build).find((build) => suits(context, build, key));
+  #outcome(asked: string[]): Outcome {
+    const { ledger } = this.store;
+    const [before, arriving] = [ledger.installed(), [...this.#arriving.keys()]];
+    const replacing = new Map(arriving.filter((it) => it !== this.order.compiling).map((it) => [it.name, it.oid]));
+    const kept = arriving.filter(({ name }) => this.fetcher.context.keepBuildDeps && ledger.named(name).length === 0);
+    const live = new Set([...asked, ...namesOf([...before.filter(isDirect), ...unreachable(before), ...kept])]);
+    for (const name of live) {
+      const old = replacing.has(name) ? [] : ledger.named(name).flatMap(({ needs }) => namesOf(needs));
+      const planned = [...this.#arriving].flatMap(([target, needs]) => target.name === name ? needs : []);
+      for (const needed of [...old, ...planned]) live.add(needed);
+    }
+    const installed = arriving.filter(({ name }) => live.has(name)).map(({ oid }) => oid);
+    const removed = before.filter(({ name, oid }) => !live.has(name) || (replacing.get(name) ?? oid) !== oid);
+    return { dry: true, installed, removed: removed.map(({ oid }) => oid), built: this.#built, saved: [], covered: [] };
   }
 
-  async function visit(resolution: Resolution, chain: (Blueprint | Package)[], stays: boolean): Promise<void> {
-    if (resolution.kind === "system") return;
+  async #resolve(text: string, by?: Target): Promise<Resolution> {
+    const mode = this.fetcher.context.latest ? "latest" : "normal";
+    const blueprint = this.#given.get(text);
+    return blueprint
+      ? { kind: "build", blueprint }
+      : await this.order.providers.resolve(text, { store: this.store, by, mode });
+  }
+
+  #targetOf(resolution: Exclude<Resolution, { kind: "system" }>): Target {
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
-    if ("digest" in target && target.installed) return;
-    if (chain.some(({ name }) => name === target.name) && ledger.named(target.name).length === 0) {
-      const oids = [...chain.slice(chain.findIndex(({ name }) => name === target.name)), target].map(({ oid }) => oid);
+    return this.#given.get(target.name) ?? target;
+  }
+
+  async #visitAll(requests: string[], chain: Target[]): Promise<Met[]> {
+    const met: Met[] = [];
+    for (const text of requests) met.push(await this.#visit(await this.#resolve(text, chain.at(-1)), chain));
+    return met;
+  }
+
+  async #visit(resolution: Resolution, chain: Target[]): Promise<Met> {
+    if (resolution.kind === "system") return resolution;
+    const target = this.#targetOf(resolution);
+    const { name } = target;
+    const start = chain.findIndex((other) => other.name === name);
+    if (start >= 0) {
+      const [present] = this.store.ledger.named(name);
+      if (present) return { name, identity: identityOf(present) };
+      const oids = [...chain.slice(start), target].map(({ oid }) => oid);
       throw new RsError("cycle", `These packages need each other, so none can be built first: ${oids.join(" → ")}`);
     }
-    if (seen.has(target.name) && (!stays || staying.has(target.name))) return;
-    const first = !seen.has(target.name);
-    seen.add(target.name);
-    if (stays) staying.add(target.name);
-
-    const earlier = "digest" in target ? undefined : await earlierBuild(target, chain.length === 0);
-    const needs = "digest" in target
-      ? { runtime: target.needs.map((need) => need.request), build: [] }
-      : earlier
-      ? { runtime: earlier.against.filter((input) => input.runtime).map((input) => input.request), build: [] }
-      : await target.foresee?.(fetcher) ?? { runtime: target.depends, build: target.buildDepends };
-    for (const text of needs.runtime) await visit(await resolve(text, target), [...chain, target], stays);
-    for (const text of needs.build) await visit(await resolve(text, target), [...chain, target], context.keepBuildDeps);
-
-    const known = ledger.find(target.oid);
-    if (earlier && known?.installed && known.build === earlier) return;
-    if (first && !earlier && !("digest" in target)) outcome.built.push(target.oid);
-    if (stays) outcome.installed.push(target.oid);
-    if (!first || target === order.compiling) return;
-    outcome.removed.push(...ledger.named(target.name).map((pkg) => pkg.oid).filter((oid) => oid !== target.oid));
+    if (!this.#met.has(name)) {
+      const below = [...chain, target];
+      const identity = await ("digest" in target ? this.#asItIs(target, below) : this.#make(target, below));
+      this.#met.set(name, { name, identity });
+    }
+    return this.#met.get(name)!;
   }
 
-  const resolutions = await Promise.all(order.requests.map(({ text, blueprint }) => resolve(blueprint?.name ?? text)));
-  for (const it of resolutions) if (it.kind === "build") given.set(it.blueprint.name, it.blueprint);
-  for (const resolution of resolutions) await visit(resolution, [], true);
-  return outcome;
+  async #asItIs(pkg: Package, chain: Target[]): Promise<string> {
+    const needs: Met[] = [];
+    for (const { request, name } of pkg.needs) {
+      // What is installed asks again only for what was removed by force, unless all is to be updated.
+      const [present] = pkg.installed && !this.fetcher.context.latest ? this.store.ledger.named(name) : [];
+      if (!present) needs.push(...await this.#visitAll([request], chain));
+      else await this.#visit({ kind: "package", pkg: present }, chain);
+    }
+    if (!pkg.installed) this.#arriving.set(pkg, namesOf(needs));
+    return identityOf(pkg);
+  }
+
+  async #make(blueprint: Blueprint, chain: Target[]): Promise<string | undefined> {
+    const { fetcher, fetcher: { context }, store: { ledger, pool } } = this;
+    const { recipe, key }: Partial<Build> = blueprint === this.order.compiling ? {} : await keysOf(fetcher, blueprint);
+    const known = ledger.find(blueprint.oid);
+    const incidental = !this.#given.has(blueprint.name) && !context.latest;
+    if (known?.installed && incidental && recipe && known.build?.recipe === recipe) return this.#asItIs(known, chain);
+    const own = known && (known.installed || pool.has(known)) ? [known] : [];
+    for (const earlier of [...own, ...key ? new BuildCache(context.layout).find(key) : []]) {
+      const needs = suits(context, earlier.build, key) && await this.#sameInputs(earlier.build, chain);
+      if (!needs) continue;
+      if (earlier !== known || !known.installed) this.#arriving.set(blueprint, namesOf(needs));
+      return identityOf(earlier);
+    }
+    const { runtime, build } = await blueprint.foresee?.(fetcher) ??
+      { runtime: blueprint.depends, build: blueprint.buildDepends };
+    const needs = await this.#visitAll(runtime, chain);
+    await this.#visitAll(build, chain);
+    this.#built.push(blueprint.oid);
+    this.#arriving.set(blueprint, namesOf(needs));
+  }
+
+  /** An earlier build's runtime dependencies, if all that it was built against would be as it was. */
+  async #sameInputs({ against }: Build, chain: Target[]): Promise<Met[] | undefined> {
+    for (const { request, identity } of against.filter((input) => !input.runtime)) {
+      if (await this.#recipeOf(request, chain.at(-1)).catch(() => undefined) !== identity) return;
+    }
+    const runtime = against.filter((input) => input.runtime);
+    const met = await this.#visitAll(runtime.map((input) => input.request), chain);
+    if (runtime.every(({ identity }, index) => met[index].identity === identity)) return met;
+  }
+
+  async #recipeOf(request: string, by?: Target): Promise<string | undefined> {
+    const resolution = await this.#resolve(request, by);
+    if (resolution.kind === "system") return resolution.identity;
+    const target = this.#targetOf(resolution);
+    return "digest" in target ? target.build?.recipe ?? target.digest : (await keysOf(this.fetcher, target)).recipe;
+  }
+}
+
+function namesOf(list: { name?: string }[]): string[] {
+  return list.flatMap(({ name }) => name ?? []);
 }
