@@ -4,6 +4,7 @@ import { sha256 } from "../hash.ts";
 import type { Layout } from "../layout.ts";
 import type { Build, Package } from "../ledger/records.ts";
 import { within } from "../paths.ts";
+import { ignoredPaths } from "../root/ignore.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { PLATFORM } from "./pack.ts";
 import { readPatch } from "./patches.ts";
@@ -24,7 +25,7 @@ export async function keysOf(fetcher: Fetcher, blueprint: Blueprint): Promise<Pi
   const recipe = sha256(
     JSON.stringify([oid, await source.identify(fetcher), patched, depends, buildDepends, shared, fingerprint]),
   );
-  const { layout, bootstrap, strip } = fetcher.context;
+  const { layout, bootstrap, strip, ignore } = fetcher.context;
   // The root's own path is left out: each build says whether it depends on it.
   const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
   // What `rs env` adds for this root is no choice of the user's.
@@ -33,7 +34,9 @@ export async function keysOf(fetcher: Fetcher, blueprint: Blueprint): Promise<Pi
       [name, value],
     ) => [name, value.split(":").filter((part) => within(layout.root, part) === undefined).join(":")])
     .filter(([, value]) => value !== "").sort();
-  return { recipe, key: sha256(JSON.stringify([VERSION, recipe, prefix, PLATFORM, bootstrap, strip, flags])) };
+  // What is ignored is left out of the package.
+  const ignored = ignoredPaths(ignore).sort();
+  return { recipe, key: sha256(JSON.stringify([VERSION, recipe, prefix, PLATFORM, bootstrap, strip, flags, ignored])) };
 }
 
 /** What stands for a package in the key of one that is built against it. */
