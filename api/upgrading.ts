@@ -2,10 +2,11 @@ import { install } from "../core/commands/install.ts";
 import type { Blueprint } from "../core/engine/blueprint.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
+import { reachable } from "../core/ledger/liveness.ts";
 import type { Package } from "../core/ledger/records.ts";
 import type { Outcome, Outdated } from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
-import type { Resolver } from "../recipes/resolver.ts";
+import { isHeld, type Resolver } from "../recipes/resolver.ts";
 import type { Options } from "./options.ts";
 import { resolverOf } from "./providers.ts";
 
@@ -30,18 +31,15 @@ export async function outdated(context: BuildContext, options: Options): Promise
 /** Upgrades the named packages, or all but those that the user pinned to a version. */
 export async function upgrade(context: BuildContext, options: Options, words: string[]): Promise<Outcome> {
   await using resolver = resolverOf(context, options);
-  const updates = await reading(
-    context,
-    (store) =>
-      updatesOf(
-        resolver,
-        store,
-        words.length > 0 ? words.map((word) => resolver.identify(store, word)) : store.ledger.installed(),
-      ),
-  );
+  const { named, updates } = await reading(context, async (store) => {
+    const installed = store.ledger.installed();
+    const named = new Set(words.map((word) => resolver.identify(store, word)));
+    const chosen = named.size === 0 ? installed : context.latest ? reachable(installed, [...named]) : named;
+    return { named, updates: await updatesOf(resolver, store, [...chosen]) };
+  });
   const requests = updates.flatMap(({ pkg, request, blueprint }) => {
-    const pinned = pkg.direct !== undefined && !pkg.direct.startsWith("/") && /@|~.*(<|==)/.test(pkg.direct);
-    if (!pinned || words.length > 0) return { text: request, blueprint, indirect: !pinned };
+    const pinned = isHeld(pkg);
+    if (!pinned || named.has(pkg)) return { text: request, blueprint, indirect: !pinned };
     context.emit({
       type: "warning",
       message: `${pkg.oid} was asked for as ${pkg.direct}, so it stays unless you name it`,
@@ -58,8 +56,8 @@ async function updatesOf(resolver: Resolver, store: Store, packages: Package[]):
     const latest = request === undefined
       ? undefined
       : await resolver.resolve(request, { store, mode: "latest" }).catch((error) => {
-        // A recipe that is gone has no later version.
-        if (!(error instanceof RsError) || error.code !== "not-found") throw error;
+        // A recipe that is gone, or whose provider has only an older one, has no later version.
+        if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
       });
     if (request === undefined || latest?.kind !== "build") continue;
     const { name, oid, provider, version } = latest.blueprint;

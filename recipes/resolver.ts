@@ -3,6 +3,7 @@ import type { Asking, Blueprint, Providers, Resolution } from "../core/engine/bl
 import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
 import type { Need, Package } from "../core/ledger/records.ts";
+import { joinOid } from "../core/oid.ts";
 import type { Store } from "../core/store.ts";
 import { didYouMean } from "../core/suggest.ts";
 import { blueprintOf } from "./blueprint_of.ts";
@@ -28,8 +29,8 @@ export interface BuiltIn extends AsyncDisposable {
   resolve(request: string, asking: Asking, forced: boolean): Promise<Resolution | undefined>;
   /** The installed package that a request stands for. */
   owner(request: string, store: Store): Package | undefined;
-  /** Whether what is installed meets a request. */
-  isMet(request: string, store: Store): Promise<boolean>;
+  /** Whether a request that led to an earlier version of `pkg` is still met. */
+  isMet(request: string, pkg: Package, store: Store): Promise<boolean>;
   /** The request for the latest version of one of its packages. */
   latestOf(pkg: Package): string | undefined;
   extrasOf(pkg: Package): Promise<string[]>;
@@ -62,6 +63,14 @@ export class Resolver implements Providers, AsyncDisposable {
   }
 
   async resolve(request: string, asking: Asking): Promise<Resolution> {
+    const resolution = await this.#resolve(request, asking);
+    // Updating all beneath a request stops at what the user pinned.
+    const held = asking.by && asking.mode === "latest" && resolution.kind === "build" &&
+      asking.store.ledger.named(resolution.blueprint.name).some(isHeld);
+    return held ? await this.#resolve(request, { ...asking, mode: "normal" }) : resolution;
+  }
+
+  async #resolve(request: string, asking: Asking): Promise<Resolution> {
     const { prefix, rest, builtIn } = this.#split(request);
     let resolution: Resolution | undefined;
     if (builtIn) resolution = await builtIn.resolve(rest, asking, true);
@@ -73,7 +82,7 @@ export class Resolver implements Providers, AsyncDisposable {
       resolution = blueprint ? unlessPresent(blueprint, request, asking) : this.#present(request, asking);
       for (const other of prefix ? [] : this.builtIns) resolution ??= await other.resolve(request, asking, false);
     }
-    resolution ??= orphanFor(request, asking.store);
+    resolution ??= orphanFor(request, asking.store, this.context.test);
     if (resolution) return resolution;
     throw await this.#unknown(request, prefix);
   }
@@ -81,7 +90,7 @@ export class Resolver implements Providers, AsyncDisposable {
   async isMet({ request, name }: Need, store: Store): Promise<boolean> {
     const [pkg] = store.ledger.named(name);
     const builtIn = this.#makerOf(pkg);
-    if (builtIn) return await builtIn.isMet(this.#split(request).rest, store);
+    if (builtIn) return await builtIn.isMet(this.#split(request).rest, pkg, store);
     return !pkg || !request.startsWith(`${name}@`) || answersTo(pkg, request);
   }
 
@@ -167,13 +176,19 @@ export class Resolver implements Providers, AsyncDisposable {
   #blueprintOf(written: Written, provider: string): Blueprint {
     const { name, version } = written.entry;
     if (name === undefined) throw new RsError("bad-input", `${written.origin.label}: the recipe has no name`);
+    try {
+      joinOid(name, version ?? "");
+    } catch (error) {
+      throw new RsError("bad-input", `${written.origin.label}: ${messageOf(error)}`, {}, error);
+    }
     return blueprintOf(this.context, { ...written, name, version: version ?? "", provider });
   }
 
-  /** A package that came from a recipe's file, `compile` or `patch` is known by its name. */
+  /** A package that came from a recipe's file, `compile` or `patch` is known by its name, in the pool too. */
   #present(request: string, { store }: Asking): Resolution | undefined {
-    const pkg = store.ledger.installed().find((pkg) => answersTo(pkg, request));
-    if (pkg && !this.#makerOf(pkg)) return { kind: "package", pkg };
+    const known = [...store.ledger.installed(), ...store.ledger.packages()].find((pkg) => answersTo(pkg, request));
+    if (!known || this.#makerOf(known)) return;
+    return known.installed ? { kind: "package", pkg: known } : orphanFor(request, store, this.context.test);
   }
 
   async #unknown(request: string, prefix?: string): Promise<RsError> {
@@ -195,6 +210,12 @@ export class Resolver implements Providers, AsyncDisposable {
   }
 }
 
+/** Whether the user asked for a package at a version, or below one. */
+export function isHeld({ direct, oid, name }: Package): boolean {
+  if (direct === undefined || direct.startsWith("/")) return false;
+  return /@|~.*(<|[=!]=)/.test(direct) || oid !== name && direct.includes(oid);
+}
+
 /** A dependency by name is met by the version that is there, which only `--latest` replaces. */
 function unlessPresent(blueprint: Blueprint, request: string, { store, by, mode }: Asking): Resolution {
   const [pkg] = store.ledger.named(blueprint.name);
@@ -210,7 +231,12 @@ function answersTo({ oid, name, version }: Package, request: string): boolean {
 }
 
 /** What no provider knows any more may still be in the pool. */
-function orphanFor(request: string, { ledger, pool }: Store): Resolution | undefined {
+function orphanFor(request: string, { ledger, pool }: Store, test: boolean): Resolution | undefined {
   const pkg = ledger.packages().find((pkg) => answersTo(pkg, request) && (pkg.installed || pool.has(pkg)));
+  if (test && pkg?.build?.tested === false && !pkg.installed) {
+    throw new RsError("not-found", `No recipe knows ${request}, and ${pkg.oid} in the pool has not passed its test`, {
+      hint: "Install it from its recipe, or give --no-test.",
+    });
+  }
   return pkg && { kind: "package", pkg };
 }

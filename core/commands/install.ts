@@ -33,15 +33,17 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
     using _home = useHome(context.layout.home);
     await using engine = new Engine(context, transaction, order.providers, order.compiling);
     built = engine.built;
-    const met = await engine.graph.request(order.requests);
-    if (!engine.context.signal.aborted) await addExtras(engine, order.providers, met);
+    const first = await engine.graph.request(order.requests);
+    keepExtras(transaction, before);
+    if (!engine.context.signal.aborted) await addExtras(engine, order.providers, asNow(transaction.store, first));
+    const met = asNow(transaction.store, first);
     checkAborted(context.signal);
     const failure = report(engine.graph.failures);
     if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
     markDirect(transaction, order.requests, met);
-    if (failure) revertUnwanted(transaction, before, met.filter((pkg) => pkg !== undefined));
+    if (failure) revertUnwanted(engine, before, met.filter((pkg) => pkg !== undefined));
     release(transaction, before, context.keepBuildDeps);
-    if (!context.force) await refuseBrokenEdges(transaction.store, order.providers, before);
+    if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
     return { outcome: outcomeOf(transaction, [...built.keys()]), failure };
   }, (transaction) => keepAsOrphans(transaction, [...built.values()])).finally(() => {
     // Only a build makes the caches grow, and a failure to trim them is no failure of the install.
@@ -57,6 +59,22 @@ function report(failures: Set<RsError>): RsError | undefined {
   const [first, ...others] = [...failures].filter((error, index) => index === 0 || error.code !== "aborted");
   if (first && others.length > 0) first.details.others = others;
   return first;
+}
+
+/** What met a request may have been replaced since, for the sake of another. */
+function asNow({ ledger }: Store, met: (Package | undefined)[]): (Package | undefined)[] {
+  return met.map((pkg) => pkg && (ledger.find(pkg.oid)?.installed ? ledger.find(pkg.oid) : ledger.named(pkg.name)[0]));
+}
+
+/** A new version inherits the optional dependencies that were added to the old one after its build. */
+function keepExtras(transaction: Transaction, before: Package[]): void {
+  const { ledger } = transaction.store;
+  for (const { name, needs, build } of before) {
+    const [pkg] = ledger.named(name);
+    if (!build || !pkg || pkg.build?.provider !== build.provider) continue;
+    const extras = needs.filter((need) => ![...build.against, ...pkg.needs].some((it) => it.request === need.request));
+    if (extras.length > 0) transaction.record({ ...pkg, needs: [...pkg.needs, ...extras] });
+  }
 }
 
 async function addExtras(
@@ -76,11 +94,18 @@ async function addExtras(
   );
 }
 
-/** A new version must still be one that the packages which need it accept. */
-async function refuseBrokenEdges(store: Store, providers: Providers, before: Package[]): Promise<void> {
+/** A new version must still be one that the user, and the packages which need it, accept. */
+async function refuseBrokenEdges({ store, graph }: Engine, providers: Providers, before: Package[]): Promise<void> {
   const now = store.ledger.installed();
-  const replaced = new Set(before.filter(({ oid }) => !store.ledger.find(oid)?.installed).map(({ name }) => name));
+  const replaced = new Set(before.filter(({ oid }) => !store.ledger.find(oid)?.installed).map(({ name }) => name))
+    .union(graph.superseded);
   for (const pkg of now) {
+    const { name, oid, direct } = pkg;
+    if (direct !== undefined && replaced.has(name) && !await providers.isMet({ request: direct, name }, store)) {
+      throw new RsError("conflict", `${name} was asked for as ${direct}, which ${oid} is not`, {
+        hint: `Ask for ${oid} too, or give --force.`,
+      });
+    }
     for (const need of pkg.needs.filter(({ name }) => replaced.has(name))) {
       if (await providers.isMet(need, store)) continue;
       throw new RsError(
@@ -103,9 +128,11 @@ function markDirect(transaction: Transaction, requests: Request[], met: (Package
 }
 
 /** With `--keep-going`, takes back all that was done only for the requests that failed. */
-function revertUnwanted(transaction: Transaction, before: Package[], succeeded: Package[]): void {
+function revertUnwanted({ transaction, graph }: Engine, before: Package[], succeeded: Package[]): void {
   const now = transaction.store.ledger.installed();
   const wanted = new Set([...reachable(now, succeeded)].map((pkg) => pkg.name));
+  // One that failed its test is in the root by now, and what was there already may lead to it.
+  for (const [name, node] of graph.nodes) if (node.failed) wanted.delete(name);
   const absentFrom = (list: Package[]) => (pkg: Package): boolean =>
     !wanted.has(pkg.name) && !list.some(({ oid, digest }) => oid === pkg.oid && digest === pkg.digest);
   transaction.apply({ leaving: now.filter(absentFrom(before)), arriving: before.filter(absentFrom(now)) });

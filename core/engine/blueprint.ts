@@ -47,7 +47,8 @@ export interface Step {
 
 /** How a request is met. */
 export type Resolution =
-  | { kind: "build"; blueprint: Blueprint }
+  /** A `tentative` one was chosen only because it is at hand, so it gives way to a request that needs another. */
+  | { kind: "build"; blueprint: Blueprint; tentative?: boolean }
   /** By a package as it is, whether installed or an orphan. */
   | { kind: "package"; pkg: Package }
   /** By something outside the root, such as a language's standard library. */
@@ -57,7 +58,7 @@ export type Resolution =
 export interface Asking {
   store: Store;
   /** The package that needs it. None for the user's own request. */
-  by?: { name: string };
+  by?: { name: string; oid: string };
   /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
   mode: "normal" | "latest" | "settle";
 }

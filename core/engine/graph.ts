@@ -13,6 +13,7 @@ export class Node {
   readonly needs = new Map<string, Need>();
   readonly inputs = new Map<string, Input>();
   done!: Promise<Package>;
+  failed = false;
 
   constructor(
     readonly target: Blueprint | Package,
@@ -42,7 +43,10 @@ export class Graph {
   readonly nodes = new Map<string, Node>();
   /** Each cause once, in the order in which they happened. */
   readonly failures = new Set<RsError>();
+  /** The names of which a first version gave way to another. */
+  readonly superseded = new Set<string>();
   readonly #checked = new Set<string>();
+  readonly #tentative = new Set<Blueprint | Package>();
 
   constructor(
     readonly store: Store,
@@ -113,12 +117,18 @@ export class Graph {
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
     let node = this.nodes.get(target.name);
     if (!node && "digest" in target && target.installed) return await this.#mend(target, from);
+    if (!node && resolution.kind === "build" && resolution.tentative) this.#tentative.add(target);
     node ??= this.#start(new Node(target, request, from));
     const met = from ? await this.#wait(from, node, request) : await node.done;
     if (!("oid" in met) || met.oid === target.oid) return met;
     // Another version got there first, and may do as well.
     const settled = from && await this.#settled(request, from);
     if (settled) return settled;
+    if (this.#tentative.has(node.target)) {
+      if (this.nodes.get(target.name) === node) this.nodes.delete(target.name);
+      this.superseded.add(target.name);
+      return await this.#meet(request, await this.#ask(request, from), from);
+    }
     throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${node.target.oid}`, {
       hint: "A root holds one version of each package.",
     });
@@ -129,17 +139,17 @@ export class Graph {
     // Not at once, so that all the user's requests have their nodes before any looks for a dependency.
     node.done = Promise.resolve(node).then(this.realize)
       .catch((error) => Promise.reject(this.#fail(error, node.parent?.chain(), node.target.oid)));
-    node.done.catch(() => {});
+    node.done.catch(() => node.failed = true);
     return node;
   }
 
-  /** Brings back any dependency of an installed package that was removed by force. */
+  /** Brings back any dependency of an installed package that was removed by force. With `latest`, updates them. */
   async #mend(pkg: Package, from?: Node): Promise<Package> {
     if (this.#checked.has(pkg.name)) return pkg;
     this.#checked.add(pkg.name);
     for (const { request, name } of pkg.needs) {
       const [present] = this.store.ledger.named(name);
-      if (present) await this.#mend(present, from);
+      if (present && !this.fetcher.context.latest) await this.#mend(present, from);
       else await this.#meet(request, await this.#ask(request, new Node(pkg, pkg.oid)), from);
     }
     return pkg;

@@ -7,17 +7,20 @@ import { type Copy, meets } from "./library.ts";
 import { askMetacpan } from "./metacpan.ts";
 import { accepts, formatRange, isPinned } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
-import { describe, type Prerequisite } from "./request.ts";
+import { describe, type Prerequisite, requestFor } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
 /** What meets a module: a release to build (or to take from the pool), a package as it is, or something outside. */
-export type Found = { release: Release } | { pkg: Package } | { outside: string };
+export type Found = { release: Release; tentative?: boolean } | { pkg: Package } | { outside: string };
 
 /** Decides where a module comes from. Undefined if nobody has heard of it. */
 export async function findModule(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
   const { library, options, context } = cpan;
   const { store, by, mode } = asking;
-  const [core, own] = [library.inCore(wanted.module), library.inRoot(store, wanted.module)];
+  // A copy in the asker's own distribution proves nothing: a release may split a module off, so the index decides.
+  const isTheirs = (copy?: Copy): boolean => by !== undefined && copy?.pkg?.name === by.name;
+  const core = library.inCore(wanted.module);
+  const own = [library.inRoot(store, wanted.module)].find((copy) => !isTheirs(copy));
   const present = await meets(own, wanted) ? own : undefined;
   // Core first, so that what a build needs never depends on what else happens to be installed.
   if (by && await meets(core, wanted) && (!own || present)) return { outside: "core" };
@@ -28,19 +31,29 @@ export async function findModule(cpan: Cpan, wanted: Prerequisite, asking: Askin
   }
   if (mode === "settle") return present?.pkg && { pkg: present.pkg };
 
+  if (by && metItself(store.ledger.find(by.oid), wanted)) return { outside: "itself" };
+
   const exact = wanted.range.some(({ operator }) => operator === "==");
-  for (
-    const copy of exact || mode === "normal" && !options.refresh
-      ? newestFirst(library.inPool(store, wanted.module))
-      : []
-  ) {
+  const pooled = newestFirst(library.inPool(store, wanted.module)).filter((copy) => !isTheirs(copy));
+  for (const copy of exact || mode === "normal" && !options.refresh ? pooled : []) {
     // One whose tests failed must not keep a mended release out.
     const sound = exact || copy.pkg.build?.tested || !context.test;
     const release = releaseOf(copy.pkg);
     if (!sound || !release && !exact || isDowngrade(copy.pkg, asking) && !isPinned(wanted.range)) continue;
-    if (await meets(copy, wanted)) return release ? { release } : { pkg: copy.pkg };
+    if (await meets(copy, wanted)) return release ? { release, tentative: !exact } : { pkg: copy.pkg };
   }
-  return await onMirrors(cpan, wanted, asking, present?.pkg ? present : await meets(core, wanted) ? core : undefined);
+  const current = present?.pkg ? present : await meets(core, wanted) ? core : undefined;
+  const found = await onMirrors(cpan, wanted, asking, current);
+  // What was built from a folder or from git may be nowhere else.
+  for (const copy of found ? [] : pooled) {
+    if (!isDowngrade(copy.pkg, asking) && await meets(copy, wanted)) return { pkg: copy.pkg };
+  }
+  return found;
+}
+
+/** Whether an earlier build found a prerequisite to be one of its own modules. */
+function metItself(pkg: Package | undefined, wanted: Prerequisite): boolean {
+  return !!pkg?.build?.against.some(({ request, identity }) => identity === "itself" && request === requestFor(wanted));
 }
 
 /** `present` is a copy that is in range, but that the user would have replaced by a later one. */
@@ -50,6 +63,7 @@ async function onMirrors(cpan: Cpan, wanted: Prerequisite, asking: Asking, prese
   for await (const { version, path, mirror } of cpan.mirrors.rows(wanted.module)) {
     const release = { ...releaseAt(path), mirror };
     listed ??= { version, release };
+    if (release.name === asking.by?.name) return { outside: "itself" };
     if (release.name === "perl" || !accepts(wanted.range, version)) continue;
     const [installed] = asking.store.ledger.named(release.name);
     const order = present ? compareVersionTexts(version, await present.version()) : 1;

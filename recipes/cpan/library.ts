@@ -70,6 +70,13 @@ export class Library implements AsyncDisposable {
       .map(([pkg, entry]) => ({ ...this.#packed(store, module, pkg, entry), pkg }));
   }
 
+  /** Whether a version of a distribution that is out of the root, though only just, has a module's file. */
+  wasIn({ ledger, pool }: Store, name: string, module: string): boolean {
+    const paths = this.folders.map((folder) => `${folder}/${fileOf(module)}`);
+    return ledger.packages().filter((pkg) => !pkg.installed && pkg.name === name)
+      .some((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries.some(({ path }) => paths.includes(path)));
+  }
+
   /** The copy in a given file. */
   atPath(module: string, file: string): Copy {
     return { version: () => this.#versions.of(module, `${file} ${disk.lstat(file)?.stamp}`, () => ({ file })) };

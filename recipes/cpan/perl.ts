@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
 import { isFile, replaceFile } from "../../core/disk/files.ts";
-import { RsError } from "../../core/error.ts";
+import { RsError, toRsError } from "../../core/error.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
 
@@ -73,9 +73,16 @@ export function plainEnvironment(): Record<string, string> {
   );
 }
 
+function runProbe(path: string): Deno.CommandOutput {
+  try {
+    return new Deno.Command(path, { args: ["-e", PROBE], env: plainEnvironment(), clearEnv: true }).outputSync();
+  } catch (error) {
+    throw toRsError(error, `run ${path}`, "missing-tool");
+  }
+}
+
 function probe(path: string, id: string): Perl {
-  const { stdout, stderr } = new Deno.Command(path, { args: ["-e", PROBE], env: plainEnvironment(), clearEnv: true })
-    .outputSync();
+  const { stdout, stderr } = runProbe(path);
   const lines = new TextDecoder().decode(stdout).split("\n").map((line) => line.split("\t"));
   const all = (name: string): string[] => lines.filter(([key]) => key === name).map(([, value]) => value);
   const [version, decimal, archname, startperl, osname, osvers] = [

@@ -9,7 +9,7 @@ import { findModule, type Found, needsNewerPerl, releaseOf, unknownModule } from
 import { inspect } from "./inspect.ts";
 import { meets } from "./library.ts";
 import type { CpanOptions } from "./options.ts";
-import { accepts, intersect, parseRange } from "./range.ts";
+import { accepts, formatRange, intersect, parseRange } from "./range.ts";
 import { recipeFor } from "./recipe_for.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
@@ -30,6 +30,9 @@ export class CpanProvider implements BuiltIn {
     // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
     if (!request || asking.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
     const { cpan } = this;
+    if ("range" in request && !asking.by) {
+      request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
+    }
     if (request.kind === "module") return await this.#module(request, asking);
     if (request.kind === "distribution") return await this.#distribution(request, asking);
     if (request.kind === "release") {
@@ -57,15 +60,23 @@ export class CpanProvider implements BuiltIn {
     return name ? store.ledger.named(name)[0] : undefined;
   }
 
-  async isMet(text: string, store: Store): Promise<boolean> {
+  async isMet(text: string, pkg: Package, store: Store): Promise<boolean> {
     const request = parseRequest(text);
+    if (request?.kind === "release") return releaseAt(request.path).version === pkg.version;
+    if (request?.kind === "distribution") return accepts(request.range, pkg.version);
     if (request?.kind !== "module") return true;
-    const copy = this.cpan.library.inRoot(store, request.module);
-    return !copy || await meets(copy, request);
+    const { library, mirrors } = this.cpan;
+    const copy = library.inRoot(store, request.module) ?? library.inCore(request.module);
+    if (copy ? await meets(copy, request) : !library.wasIn(store, pkg.name, request.module)) return true;
+    if (await copy?.version() !== undefined) return false;
+    // It may have moved into another module's file, or have one that does not tell its version.
+    const rows = await Array.fromAsync(mirrors.rows(request.module)).catch(() => []);
+    return rows.some(({ path, version }) => path === pkg.build?.notes.path && accepts(request.range, version));
   }
 
   latestOf({ name, build }: Package): string | undefined {
-    if (build?.notes.path) return `cpan:${build.notes.module ?? name}`;
+    // Without a range, a name that ends in a number would be read as a name and a version.
+    if (build?.notes.path) return /-v?\d[\d._]*$/.test(name) ? `cpan:${name}~0` : `cpan:${name}`;
   }
 
   async extrasOf({ build }: Package): Promise<string[]> {
@@ -91,8 +102,7 @@ export class CpanProvider implements BuiltIn {
 
   async #module(request: Prerequisite, asking: Asking): Promise<Resolution | undefined> {
     const { cpan } = this;
-    const least = asking.by ? [] : parseRange(cpan.options.version ?? "");
-    const found = await findModule(cpan, { ...request, range: intersect(request.range, least) }, asking);
+    const found = await findModule(cpan, request, asking);
     if (found && "outside" in found && !asking.by) {
       cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
     }
@@ -117,20 +127,27 @@ export class CpanProvider implements BuiltIn {
     if (local.some(({ build }) => build?.provider !== this.name)) return;
     const release = pkg && !pkg.installed && releaseOf(pkg);
     if (pkg && asking.mode !== "latest") return await this.#resolution(release ? { release } : { pkg }, asking);
-    return await this.#byName(name, range, asking);
+    const found = await this.#byName(name, range, asking);
+    if (found || range.length === 0 || pkg || !asking.store.ledger.packages().some((it) => it.name === name)) {
+      return found;
+    }
+    throw new RsError("not-found", `${name} is wanted at ${formatRange(range)}, which the mirror does not list`);
   }
 
-  /** The latest release of a distribution. Most have a module of the same name, which saves reading the whole index. */
+  /** The latest release of a distribution. Knowing one of its modules saves reading the whole index. */
   async #byName(name: string, range: Prerequisite["range"], asking: Asking): Promise<Resolution | undefined> {
     const among = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
       rows.filter(({ path }) => path.includes(name)).map((row) => ({ ...row, ...releaseAt(row.path) }))
         .filter((release) => release.name === name && accepts(range, release.version))
         .sort((a, b) => compareVersionTexts(b.version, a.version));
     const { mirrors } = this.cpan;
-    const [release] = among(await Array.fromAsync(mirrors.rows(name.replaceAll("-", "::"))));
-    const found = release ?? among(await mirrors.allRows())[0];
-    if (!found || name === "perl") return;
     const [pkg] = asking.store.ledger.named(name);
+    let found: Release & { module: string } | undefined;
+    for (const module of [name.replaceAll("-", "::"), pkg?.build?.notes.module]) {
+      if (module) found ??= among(await Array.fromAsync(mirrors.rows(module)))[0];
+    }
+    found ??= among(await mirrors.allRows())[0];
+    if (!found || name === "perl") return;
     const current = pkg && accepts(range, pkg.version) && compareVersionTexts(found.version, pkg.version) <= 0;
     return await this.#resolution(current ? { pkg } : { release: found }, asking, found.module);
   }
@@ -141,7 +158,11 @@ export class CpanProvider implements BuiltIn {
     // A distribution may list its own modules among its prerequisites.
     if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };
     if ("release" in found) {
-      return { kind: "build", blueprint: await recipeFor(cpan, found.release, undefined, module) };
+      return {
+        kind: "build",
+        blueprint: await recipeFor(cpan, found.release, undefined, module),
+        tentative: found.tentative,
+      };
     }
     const { perl, archname } = found.pkg.build?.notes ?? {};
     if (perl && (perl !== cpan.perl.version || archname !== cpan.perl.archname)) {
