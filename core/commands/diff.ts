@@ -1,6 +1,7 @@
+import { startPace } from "../archive/pace.ts";
 import { disk } from "../disk/disk.ts";
 import type { Stat } from "../disk/types.ts";
-import { checkAborted, RsError } from "../error.ts";
+import { RsError } from "../error.ts";
 import { exists } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import { checkOid, splitOid } from "../oid.ts";
@@ -20,25 +21,24 @@ export type Novelty = Iterable<[entry: Entry, stat: Stat]>;
 export function diff(context: Context, oid: string): Promise<Difference> {
   checkOid(oid);
   if (!exists(context.layout.root)) throw new RsError("not-found", `The root ${context.layout.root} does not exist`);
-  if (context.dry) return reading(context, (store) => differenceOf(compareRoot(store, false)));
-  return transact(context, `diff ${oid}`, (transaction) => {
+  if (context.dry) return reading(context, async (store) => differenceOf(await compareRoot(store, false)));
+  return transact(context, `diff ${oid}`, async (transaction) => {
     const { store } = transaction;
     const findings: Finding[] = [];
-    const novelty = noveltyIn(store, findings);
+    const novelty = noveltyIn(store, await compareRoot(store, false), findings);
     if (store.ledger.find(oid)?.installed || exists(store.pool.fileOf(oid))) amend(transaction, oid, novelty);
-    else record(transaction, oid, novelty);
+    else await record(transaction, oid, novelty);
     // Last, because each new claim clears its folder's digest.
     for (const it of findings) if (it.type === "listed") store.ledger.claims.setDigest(it.path, it.digest);
     return differenceOf(findings);
   });
 }
 
-function* noveltyIn(store: Store, findings: Pick<Finding, "type" | "path">[]): Novelty {
+function* noveltyIn(store: Store, compared: Iterable<Finding>, findings: Pick<Finding, "type" | "path">[]): Novelty {
   const folders = new Set([""]);
   const { root } = store.layout;
-  for (const finding of compareRoot(store, false)) {
+  for (const finding of compared) {
     const { type, path } = finding;
-    checkAborted(store.context.signal);
     if (type === "restamped") store.ledger.claims.put({ ...finding.claim, stamp: finding.stat.stamp });
     // Only the path, since there may be millions.
     else findings.push(type === "listed" ? finding : { type, path });
@@ -57,15 +57,17 @@ function* noveltyIn(store: Store, findings: Pick<Finding, "type" | "path">[]): N
 }
 
 /** Streams a new package into the pool and the ledger at once, so that no list of entries is held. */
-function record(transaction: Transaction, oid: string, novelty: Novelty): void {
+async function record(transaction: Transaction, oid: string, novelty: Novelty): Promise<void> {
   const { ledger, pool, layout } = transaction.store;
   const rank = ledger.nextRank();
   using writer = new PackageWriter(pool.scratch(), {});
+  const pace = startPace(transaction.store.context.signal);
   let empty = true;
   for (const [entry, stat] of novelty) {
     writer.add(entry, childOf(layout.root, entry.path), stat);
     ledger.claims.put(Object.assign(entry, { owner: oid, rank, stamp: stat.stamp }));
     empty = false;
+    await pace();
   }
   if (empty) return;
   const digest = writer.finish();

@@ -9,10 +9,10 @@ export function verify(
   context: Context,
   repair: boolean,
 ): Promise<Difference & { repaired?: true; saved?: SavedFile[] }> {
-  if (!repair || context.dry) return reading(context, (store) => differenceOf(compareRoot(store, true)));
-  return transact(context, "verify --repair", (transaction) => {
+  if (!repair || context.dry) return reading(context, async (store) => differenceOf(await compareRoot(store, true)));
+  return transact(context, "verify --repair", async (transaction) => {
     const { store } = transaction;
-    const findings = [...compareRoot(store, true)];
+    const findings = [...await compareRoot(store, true)];
     const repairing = findings.flatMap((it) =>
       (it.type === "changed" || it.type === "missing") && it.claim ? pathsFrom(store, it.claim) : []
     );

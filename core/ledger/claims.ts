@@ -65,10 +65,10 @@ export class Claims {
     this.#db.run("DELETE FROM claims WHERE folder = ? AND name = ? AND owner = ?", folder, nameOf(path), owner);
   }
 
-  /** What a folder's listing hashed to when it last matched its claims in full. Any change of them clears it. */
-  digestOf(folder: string): number | undefined {
-    return this.#db.get<{ digest: number | null }>("SELECT digest FROM folders WHERE path = ?", folder)?.digest ??
-      undefined;
+  /** What folders' listings hashed to when they last matched their claims in full. Any change of those clears it. */
+  digests(): [path: string, digest: number][] {
+    return this.#db.all<{ path: string; digest: number }>("SELECT path, digest FROM folders WHERE digest IS NOT NULL")
+      .map(({ path, digest }) => [path, digest]);
   }
 
   setDigest(folder: string, digest: number): void {

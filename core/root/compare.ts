@@ -1,12 +1,14 @@
-import type { Child, Stat } from "../disk/types.ts";
+import type { Stat } from "../disk/types.ts";
 import { exists } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { childOf } from "../paths.ts";
 import { holds } from "../pool/entry.ts";
 import type { Difference } from "../results.ts";
 import type { Store } from "../store.ts";
+import { summarize } from "./folder_digest.ts";
 import { descend, type IgnoreTree } from "./ignore.ts";
 import { listVisible } from "./scan.ts";
+import { survey } from "./survey.ts";
 
 /** One thing that comparing a root with its ledger finds. */
 export type Finding =
@@ -21,8 +23,9 @@ export type Finding =
  * Walks a root beside its ledger, each folder before what it holds. Unless `thorough`, a file whose stamp is the
  * recorded one is not hashed, and a folder whose digest is the recorded one reads no rows.
  */
-export function compareRoot(store: Store, thorough: boolean): Generator<Finding> {
+export async function compareRoot(store: Store, thorough: boolean): Promise<Iterable<Finding>> {
   const { layout: { root }, ledger: { claims }, context } = store;
+  const unchanged = await survey(root, context.ignore, thorough ? [] : claims.digests());
 
   function* missing(claim: Claim, rules: IgnoreTree): Generator<Finding> {
     if (claim.owner === NOBODY) return;
@@ -48,31 +51,35 @@ export function compareRoot(store: Store, thorough: boolean): Generator<Finding>
     if (stat.stamp !== claim.stamp) return { type: "restamped", path, stat, claim };
   }
 
-  function* visit(folder: string, rules: IgnoreTree): Generator<Finding> {
+  /** Reports on a folder's own names, and returns those that are folders. */
+  function* inspect(folder: string, rules: IgnoreTree): Generator<Finding, string[]> {
     const children = listVisible(childOf(root, folder), rules);
     if (!children) {
-      return context.emit({ type: "warning", message: `${childOf(root, folder)} cannot be read: skipped` });
+      context.emit({ type: "warning", message: `${childOf(root, folder)} cannot be read: skipped` });
+      return [];
     }
-    const digest = digestOf(children, rules);
-    if (thorough || claims.digestOf(folder) !== digest) {
-      const tops = claims.topsIn(folder);
-      for (const child of children.sort((a, b) => a.name < b.name ? -1 : 1)) {
-        const claim = tops.get(child.name);
-        tops.delete(child.name);
-        const finding = judge(childOf(folder, child.name), child, claim);
-        if (finding) yield finding;
-        if (claim?.kind === "folder" && child.kind !== "folder") {
-          const inner = descend(rules, child.name);
-          if (inner !== true) yield* missingIn(claims.topsIn(claim.path), inner);
-        }
+    const tops = claims.topsIn(folder);
+    for (const child of children.sort((a, b) => a.name < b.name ? -1 : 1)) {
+      const claim = tops.get(child.name);
+      tops.delete(child.name);
+      const finding = judge(childOf(folder, child.name), child, claim);
+      if (finding) yield finding;
+      if (claim?.kind === "folder" && child.kind !== "folder") {
+        const inner = descend(rules, child.name);
+        if (inner !== true) yield* missingIn(claims.topsIn(claim.path), inner);
       }
-      const gone = [...missingIn(tops, rules)];
-      yield* gone;
-      if (gone.length === 0) yield { type: "listed", path: folder, digest };
     }
-    for (const { kind, name } of children) {
-      const inner = kind === "folder" && descend(rules, name);
-      if (typeof inner === "object") yield* visit(childOf(folder, name), inner);
+    const gone = [...missingIn(tops, rules)];
+    yield* gone;
+    const { digest, folders } = summarize(children, rules);
+    if (gone.length === 0) yield { type: "listed", path: folder, digest };
+    return folders;
+  }
+
+  function* visit(folder: string, rules: IgnoreTree): Generator<Finding> {
+    for (const name of unchanged.get(folder) ?? (yield* inspect(folder, rules))) {
+      const inner = descend(rules, name);
+      if (inner !== true) yield* visit(childOf(folder, name), inner);
     }
   }
 
@@ -85,22 +92,4 @@ export function differenceOf(findings: Iterable<Pick<Finding, "type" | "path">>)
   for (const { type, path } of findings) if (type !== "listed" && type !== "restamped") difference[type].push(path);
   for (const paths of Object.values(difference)) paths.sort();
   return difference;
-}
-
-/** A 53-bit sum over names and stamps, so the order of a listing does not matter. */
-function digestOf(children: Child[], rules: IgnoreTree): number {
-  let [low, high] = [0, 0];
-  const add = (name: string, stamp: number): void => {
-    let [a, b] = [stamp | 0, (stamp / 2 ** 32) | 0];
-    for (let i = 0; i < name.length; i++) {
-      a = Math.imul(a ^ name.charCodeAt(i), 0x9e3779b1);
-      b = Math.imul(b ^ a >>> 15, 0x85ebca6b);
-    }
-    low = low + (a ^ b >>> 13) | 0;
-    high = high + (b ^ a >>> 16) | 0;
-  };
-  // A folder's own stamp follows its content, which has a digest of its own.
-  for (const { name, kind, stamp } of children) add(name, kind === "folder" ? 1 : stamp);
-  for (const name in rules) if (descend(rules, name) === true) add(name, 2);
-  return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }

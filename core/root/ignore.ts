@@ -23,11 +23,16 @@ export function descend(tree: IgnoreTree, name: string): IgnoreTree | true {
   return typeof rule === "object" ? rule : rule ? true : NOTHING;
 }
 
+/** The rules for inside a path, or `true` if it or a folder above it is ignored. */
+export function rulesAt(tree: IgnoreTree, path: string): IgnoreTree | true {
+  let rule: IgnoreTree | true = tree;
+  for (const name of path === "" ? [] : path.split("/")) if (rule !== true) rule = descend(rule, name);
+  return rule;
+}
+
 /** Whether a path, or a folder above it, is ignored. */
 export function ignores(tree: IgnoreTree, path: string): boolean {
-  let rule: IgnoreTree | true = tree;
-  for (const name of path.split("/")) if (rule !== true) rule = descend(rule, name);
-  return rule === true;
+  return rulesAt(tree, path) === true;
 }
 
 /** The wholly ignored paths of a tree. */
