@@ -1,5 +1,5 @@
 import { disk } from "../disk/disk.ts";
-import { makeFolders, removeTree } from "../disk/files.ts";
+import { removeTree } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Build, Package } from "../ledger/records.ts";
 import { tryLock } from "../transaction/lock.ts";
@@ -9,7 +9,7 @@ import { LogFile } from "./build_log.ts";
 import { captureInstall } from "./capture_install.ts";
 import type { Engine } from "./engine.ts";
 import type { Node } from "./graph.ts";
-import { BUILD_LOCK } from "./home.ts";
+import { BUILD_LOCK, newBuildFolder } from "./home.ts";
 import { applyPatch } from "./patches.ts";
 import { type Phase, Site } from "./site.ts";
 import { handOver } from "./user.ts";
@@ -38,16 +38,7 @@ export async function build(
       context.emit({ type: "stopped", oid: blueprint.oid });
       throw job.blame(toRsError(error, `build ${blueprint.oid}`, "build"));
     }
-  }, () => urgencyOf(node));
-}
-
-/** The length of the longest chain that waits for a node. Starting those first keeps the cores busy to the end. */
-function urgencyOf(node: Node, known: Map<Node, number> = new Map()): number {
-  if (!known.has(node)) {
-    known.set(node, 0);
-    known.set(node, 1 + Math.max(0, ...node.dependents.values().map((other) => urgencyOf(other, known))));
-  }
-  return known.get(node)!;
+  }, () => node.urgency);
 }
 
 /** One build, from its folder's making to its removal. */
@@ -62,9 +53,7 @@ class Job implements Disposable {
 
   constructor(readonly engine: Engine, readonly node: Node, readonly blueprint: Blueprint) {
     const { context, processes } = engine;
-    makeFolders(context.compileIn);
-    this.#folder = `${context.compileIn}/${blueprint.oid.replace(/[^\w.+-]/g, "_")}-${crypto.randomUUID().slice(0, 6)}`;
-    disk.mkdir(this.#folder);
+    this.#folder = newBuildFolder(context.compileIn, blueprint.oid);
     this.#lock = tryLock(`${this.#folder}/${BUILD_LOCK}`);
     disk.mkdir(`${this.#folder}/tmp`);
     this.#log = new LogFile(context.layout, blueprint.oid);
@@ -170,7 +159,7 @@ class Job implements Disposable {
     try {
       await graph.require(node, requests, runtime);
     } finally {
-      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => urgencyOf(node)));
+      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => node.urgency));
       await this.#slot;
     }
     context.emit({ type: "step", oid: this.blueprint.oid, step: this.#site.step });

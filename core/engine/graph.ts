@@ -8,8 +8,8 @@ import type { Store } from "../store.ts";
 /** A package on its way into the root. There is one per name. */
 export class Node {
   readonly waits = new Set<Wait>();
-  /** Those that wait for it, or did. */
-  readonly dependents = new Set<Node>();
+  /** The length of the longest chain that waits for it. Starting those first keeps the cores busy to the end. */
+  urgency = 0;
   readonly needs = new Map<string, Need>();
   readonly inputs = new Map<string, Input>();
   done!: Promise<Package>;
@@ -21,6 +21,13 @@ export class Node {
     readonly request: string,
     readonly parent?: Node,
   ) {}
+
+  /** Raises its urgency, and that of all it waits for. `most` ends a cycle that is not broken yet. */
+  hurry(urgency: number, most: number): void {
+    if (urgency <= this.urgency || urgency > most) return;
+    this.urgency = urgency;
+    for (const { on } of this.waits) on.hurry(urgency + 1, most);
+  }
 
   /** Who needed this node's dependencies: itself, and so on up to the user's request. */
   chain(): string[] {
@@ -159,11 +166,11 @@ export class Graph {
     const { promise, resolve: settle } = Promise.withResolvers<Met>();
     const wait = { on, request, settle };
     from.waits.add(wait);
-    on.dependents.add(from);
     try {
       for (let path; from.waits.has(wait) && (path = pathBetween(on, from));) {
         await this.#breakCycle([[from, wait], ...path]);
       }
+      if (from.waits.has(wait)) on.hurry(from.urgency + 1, this.nodes.size);
       return await Promise.race([promise, on.done]);
     } finally {
       from.waits.delete(wait);

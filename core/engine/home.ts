@@ -1,6 +1,8 @@
 import { disk } from "../disk/disk.ts";
 import { isFolder, makeFolders, removeTree, walk } from "../disk/files.ts";
+import type { Kind } from "../disk/types.ts";
 import { errnoOf, toRsError } from "../error.ts";
+import { nameOf } from "../paths.ts";
 import type { Freed } from "../results.ts";
 import { tryLock } from "../transaction/lock.ts";
 
@@ -9,6 +11,8 @@ export const BUILD_LOCK = ".rs-build";
 
 const DAY_MS = 86_400_000;
 const TEMPORARY = /^\.rs-[\da-f-]+\.tmp$/;
+const OVERLAY = /^overlay-[\da-f]{8}$/;
+const CACHED = /^[\da-f]{64}\.(rs|json)$/;
 
 // Only names that rs gives are ever deleted: RS_HOME may be a folder that the user has other things in.
 const AREAS = {
@@ -56,9 +60,9 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
   const freed: Freed = { dry, bytes: 0, downloads: 0, builds: 0, logs: 0, cache: 0 };
   if (!isFolder(home)) return freed;
   using alone = tryLock(`${home}/in-use`);
-  const items = itemsIn(home).filter((item) => alone || item.area === "logs" || isEndedBuild(item)).sort((a, b) =>
-    b.age - a.age
-  );
+  const items = itemsIn(home)
+    .filter((item) => item.area === "builds" ? isEndedBuild(item.path, !!alone) : alone || item.area === "logs")
+    .sort((a, b) => b.age - a.age);
   const counted = (item: Item): boolean => item.area !== "builds" && !unwanted(item);
   let excess = items.filter(counted).reduce((sum, { bytes }) => sum + bytes, 0) - limit;
   for (const item of items) {
@@ -71,8 +75,12 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
   return freed;
 }
 
-function isEndedBuild({ area, path }: Item): boolean {
-  using lock = area === "builds" && disk.lstat(`${path}/${BUILD_LOCK}`) ? tryLock(`${path}/${BUILD_LOCK}`) : undefined;
+/** The lock is asked even when nobody uses this home: `--compile-in` can send another home's builds here. */
+function isEndedBuild(path: string, alone: boolean): boolean {
+  if (!disk.lstat(`${path}/${BUILD_LOCK}`)) return alone;
+  // A build makes its lock, takes it, and only then makes this.
+  if (!alone && !disk.lstat(`${path}/tmp`)) return false;
+  using lock = tryLock(`${path}/${BUILD_LOCK}`);
   return lock !== undefined;
 }
 
@@ -81,19 +89,27 @@ function itemsIn(home: string): Item[] {
     const folder = `${home}/${AREAS[area].folder}`;
     return (isFolder(folder) ? disk.list(`${folder}/`) : []).flatMap(({ name, kind, size, mtime }) => {
       const path = `${folder}/${name}`;
-      if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && bearsOurMark(area, path))) return [];
+      if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && bearsOurMark(area, path, kind))) return [];
       return { area, path, bytes: kind === "folder" ? sizeOf(path) : size, age: Date.now() - mtime };
     });
   });
 }
 
-function bearsOurMark(area: Item["area"], path: string): boolean {
-  if (area === "builds") return [BUILD_LOCK, "merged"].some((name) => disk.lstat(`${path}/${name}`));
-  if (area !== "logs") return true;
-  if (disk.lstat(path)?.kind !== "file") return false;
-  using file = disk.open(path, "read");
-  const head = new Uint8Array(4);
-  return new TextDecoder().decode(head.subarray(0, file.read(head))) === "==> ";
+function bearsOurMark(area: Item["area"], path: string, kind: Kind): boolean {
+  if (kind !== (area === "builds" || area === "cache" ? "folder" : "file")) return false;
+  try {
+    if (area === "builds") return !!disk.lstat(`${path}/${OVERLAY.test(nameOf(path)) ? "merged" : BUILD_LOCK}`);
+    if (area === "cache") return disk.list(path).every(({ name }) => CACHED.test(name) || TEMPORARY.test(name));
+    if (area === "downloads") return true;
+    using file = disk.open(path, "read");
+    const head = new Uint8Array(256);
+    const text = new TextDecoder().decode(head.subarray(0, file.read(head)));
+    return text.startsWith(`==> ${nameOf(path).slice(0, -".log".length)} for /`);
+  } catch (error) {
+    // Gone meanwhile, or another user's.
+    if (errnoOf(error) !== "ENOENT" && errnoOf(error) !== "EACCES") throw error;
+    return false;
+  }
 }
 
 function sizeOf(folder: string): number {
@@ -113,5 +129,19 @@ export function markUsed(path: string): void {
     disk.setMtime(path, Date.now());
   } catch {
     // Another user's, in a shared cache.
+  }
+}
+
+/** Makes a build's folder. Its name is the same each time unless that is taken, because debug symbols record it. */
+export function newBuildFolder(parent: string, oid: string): string {
+  makeFolders(parent);
+  for (let count = 0;; count++) {
+    const folder = `${parent}/${oid.replace(/[^\w.+-]/g, "_")}-${count.toString(16).padStart(6, "0")}`;
+    try {
+      disk.mkdir(folder);
+      return folder;
+    } catch (error) {
+      if (errnoOf(error) !== "EEXIST") throw error;
+    }
   }
 }

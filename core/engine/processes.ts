@@ -7,7 +7,7 @@ export interface Spawn {
   env?: Record<string, string>;
   user?: { uid: number; gid: number };
   /** Its standard input. Default: empty. */
-  input?: string;
+  input?: ReadableStream<string>;
   signal: AbortSignal;
   onOutput(text: string, stream: "stdout" | "stderr"): void;
   /** Is given a way to end what the program leaves running. Without it, that is ended at once. */
@@ -57,6 +57,8 @@ export class Processes implements AsyncDisposable {
     spawn.signal.addEventListener("abort", kill);
     const readers = (["stdout", "stderr"] as const).map((name) => ({ name, reader: child[name].getReader() }));
     const drained = Promise.all(readers.map(({ name, reader }) => pump(reader, (text) => spawn.onOutput(text, name))));
+    // With nobody reading it would block. The failure itself surfaces in `end`.
+    drained.catch(kill);
     const end = async (): Promise<void> => {
       spawn.signal.removeEventListener("abort", kill);
       this.#tell(`- ${child.pid}`);
@@ -64,7 +66,8 @@ export class Processes implements AsyncDisposable {
       await within(1000, drained);
       await Promise.all(readers.map(({ reader }) => reader.cancel()));
     };
-    if (spawn.input !== undefined) await feed(child.stdin, spawn.input);
+    // A program is free not to read its input.
+    spawn.input?.pipeThrough(new TextEncoderStream()).pipeTo(child.stdin).catch(() => {});
     const { code, signal } = await child.status;
     if (spawn.onStragglers && signalGroup(child.pid, "SIGCONT")) {
       await within(50, drained);
@@ -120,12 +123,6 @@ function signalGroup(pid: number, signal: Deno.Signal): boolean {
 async function pump(reader: ReadableStreamDefaultReader<Uint8Array>, emit: (text: string) => void): Promise<void> {
   const decoder = new TextDecoder();
   for (let read; !(read = await reader.read()).done;) emit(decoder.decode(read.value, { stream: true }));
-}
-
-async function feed(stdin: WritableStream<Uint8Array>, text: string): Promise<void> {
-  const writer = stdin.getWriter();
-  // A program is free not to read its input.
-  await writer.write(new TextEncoder().encode(text)).then(() => writer.close()).catch(() => {});
 }
 
 async function within(milliseconds: number, work: Promise<unknown>): Promise<void> {

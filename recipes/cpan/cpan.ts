@@ -1,6 +1,7 @@
 import type { BuildContext } from "../../core/engine/settings.ts";
 import type { Cookbooks } from "../cookbooks.ts";
 import { Library } from "./library.ts";
+import type { MakeMakerServers } from "./makemaker_servers.ts";
 import { Mirrors } from "./mirrors.ts";
 import type { CpanOptions } from "./options.ts";
 import { findPerl, type Perl } from "./perl.ts";
@@ -10,6 +11,7 @@ export class Cpan implements AsyncDisposable {
   #perl?: Perl;
   #library?: Library;
   #mirrors?: Mirrors;
+  #servers?: Promise<MakeMakerServers>;
   readonly #warned = new Set<string>();
 
   constructor(
@@ -30,6 +32,12 @@ export class Cpan implements AsyncDisposable {
     return this.#mirrors ??= new Mirrors(this.context, this.options);
   }
 
+  servers(): Promise<MakeMakerServers> {
+    return this.#servers ??= import("./makemaker_servers.ts").then(({ MakeMakerServers }) =>
+      new MakeMakerServers(this.perl)
+    );
+  }
+
   /** Warns, once for each `topic`. */
   warn(message: string, topic = message): void {
     if (!this.#warned.has(topic)) this.context.emit({ type: "warning", message });
@@ -38,6 +46,7 @@ export class Cpan implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#mirrors?.[Symbol.dispose]();
+    await (await this.#servers)?.[Symbol.asyncDispose]();
     await this.#library?.[Symbol.asyncDispose]();
   }
 }

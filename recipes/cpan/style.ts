@@ -27,7 +27,7 @@ const STEERING = [
 
 /** The default steps of one distribution's build. */
 export function cpanStyle(cpan: Cpan, entry: Entry): Style {
-  const { perl, options } = cpan;
+  const { perl, options, context } = cpan;
   const plain = !options.noShortcuts && !options.manPages && STEERING.every((key) => entry[key] === undefined);
   let meta: Meta | undefined;
   let prereqs: Prereqs | undefined;
@@ -67,6 +67,11 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
       if (files) return bench.site.log("A static install: nothing to configure or make.\n");
       const installers = installersOf(bench.source, meta, bench.site.blueprint.name);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
+      // A server runs as rs does, and outside any sandbox.
+      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
+      const served = servable ? await (await cpan.servers()).configure(bench.site, bench.dir) : undefined;
+      if ((files = served?.files)) bench.site.log("A stock Makefile that compiles nothing: make is not needed.\n");
+      if (served) return;
       for (const installer of installers) {
         try {
           await bench.run(perl.path, installer, ...args);
@@ -82,7 +87,9 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
     },
 
     async configured(bench): Promise<void> {
-      prereqs = files && meta?.staticInstall ? meta.prereqs : await configuredPrereqs(bench.dir, meta);
+      prereqs = files && meta?.staticInstall && !firstFile(bench.dir, "Makefile")
+        ? meta.prereqs
+        : await configuredPrereqs(bench.dir, meta);
       for (const relation of ["recommends", "suggests"] as const) {
         const requests = prerequisitesOf(prereqs, ["runtime"], relation).map(requestFor);
         if (requests.length > 0) bench.site.blueprint.notes[relation] = JSON.stringify(requests);
