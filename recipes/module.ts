@@ -13,13 +13,13 @@ const OURS = new URL("../mod.ts", import.meta.url).href;
 
 /** Whether a file's name says that it is a module, or JSON. */
 export function isModule(file: string): boolean {
-  return /\.(m?[tj]s|json)$/.test(file) && !file.endsWith(".d.ts");
+  return /\.(m?[tj]s|json)$/i.test(file) && !file.endsWith(".d.ts");
 }
 
 /** The default export of a user's TypeScript or JavaScript module, or the value in a JSON file. */
 export async function loadModule(file: string): Promise<unknown> {
   const text = readText(file);
-  if (extname(file) === ".json" || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
+  if (extname(file).toLowerCase() === ".json" || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
   try {
     const exports: Record<string, unknown> = await import(importable(file));
     if ("default" in exports) return exports.default;

@@ -7,7 +7,7 @@ Deno.test("a script elsewhere, with no config, builds recipes in silence and lea
     `recipe({ name: "${name}", version: "1", source: { dir: "./src" }, makeInstall: 'echo noise; cp * "$PREFIX"' })`;
   const script = box.write({
     "scripts/build.ts": `import { openRoot, recipe } from ${JSON.stringify(`${CHECKOUT}/mod.ts`)};
-      const state = () => JSON.stringify([Deno.cwd(), Deno.env.toObject(), Deno.umask()]);
+      const state = () => JSON.stringify([Deno.cwd(), Object.entries(Deno.env.toObject()).sort(), Deno.umask()]);
       const before = state();
       await using root = await openRoot({ root: "./out", mirror: "./mirror" });
       await root.install([${copying("a")}, "./recipes/b.ts", "./recipes/c.ts"]);

@@ -78,6 +78,15 @@ Deno.test("a wrong recipe is an error that names its file and the cause", async 
   await fails(box.root.install(`${box.dir}/absent.ts`), "not-found", /absent.ts does not exist/);
 });
 
+Deno.test("a recipe's extension may be in capitals", async () => {
+  await using box = await sandbox();
+  const files = [
+    box.write({ "A.TS": moduleOf({ name: "a", version: "1" }).replace(";", " as const;") }),
+    box.write({ "B.JSON": '{ "name": "b", "version": "1" }' }),
+  ];
+  assert.deepEqual((await box.root.install(files)).installed.sort(), ["a-1", "b-1"]);
+});
+
 Deno.test("a dependency may be a recipe's file, relative to the one that names it", async () => {
   await using box = await sandbox();
   const file = box.write({
