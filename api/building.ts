@@ -35,14 +35,17 @@ export async function compile(context: BuildContext, options: Options, from: str
   const oid = checkOid(given ?? stripArchiveExtension(remote ? fileNameOf(place) : basename(place)));
   const { name, version } = splitOid(oid);
   await using resolver = resolverOf(context, options);
-  const written = await (await resolver.cookbooks()).find(options.package ?? name);
+  const cookbooks = await resolver.cookbooks();
+  let written = await cookbooks.find(options.package ?? name);
+  // An entry for one release yields to that for this one.
+  if (written?.entry.version !== undefined) written = await cookbooks.find(options.package ?? name, version) ?? written;
   const blueprint = blueprintOf(context, {
     ...written ?? { entry: {}, origin: { label: oid, folder: Deno.cwd() } },
     oid,
     name: options.package ?? name,
     version,
     provider: "compile",
-    source: sourceOf(place, options, oid),
+    source: sourceOf(place, options, given),
   });
   // A prepared folder in the root is built in, not installed.
   const ignore = ignoreTreeOf(context.ignore, "ign", context.layout, options.prepared ? [realPath(place)] : []);
@@ -50,7 +53,7 @@ export async function compile(context: BuildContext, options: Options, from: str
   return await installAll({ ...context, ignore }, { ...order, compiling: blueprint });
 }
 
-function sourceOf(place: string, { prepared, branch }: Options, oid: string): Source {
+function sourceOf(place: string, { prepared, branch }: Options, oid?: string): Source {
   if (prepared) return preparedSource(place);
   if (!place.startsWith("/")) {
     const archive = stripArchiveExtension(fileNameOf(place)) !== fileNameOf(place);

@@ -54,7 +54,7 @@ export interface CommandOptions extends CpanOptions {
   latest?: boolean;
   /** `compile`: the cookbook entry to use. Default: the oid up to its last `-`. */
   package?: string;
-  /** `compile`: the git ref to build. Default: the oid. */
+  /** `compile`: the git ref to build. Default: the oid if one is given, else HEAD. */
   branch?: string;
   /** `compile`: build in the given folder itself, which is never deleted. */
   prepared?: boolean;

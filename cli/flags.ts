@@ -76,7 +76,7 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   keepBuildDeps: { kind: "switch", help: "Leave build-only dependencies in the root" },
   latest: { kind: "switch", help: "Update the request and all beneath it" },
   package: { kind: "text", value: "NAME", help: "The cookbook entry to use (default: the oid up to its last -)" },
-  branch: { kind: "text", value: "REF", help: "The git ref to build (default: the oid)" },
+  branch: { kind: "text", value: "REF", help: "The git ref to build (default: OID if given, else HEAD)" },
   prepared: { kind: "switch", help: "Build in the given folder itself, which is never deleted" },
   subtree: { kind: "text", value: "PART", repeatable, help: "Take only this path of the package" },
   repair: { kind: "switch", help: "Write changed and missing files again, from the pool" },

@@ -1,5 +1,6 @@
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { within } from "../paths.ts";
+import { splitOid } from "../oid.ts";
 import type { Launcher } from "../root/capture.ts";
 import type { Blueprint, Step } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
@@ -171,7 +172,9 @@ export class Site {
     const cause = escaped ? `: it tried to write outside ${this.phase === "install" ? "the root" : "the sandbox"}` : "";
     const reason = error instanceof CommandFailed ? ` (${error.message})${cause}` : `: ${messageOf(error)}`;
     const own = error instanceof RsError ? error.details : {};
-    return new RsError(code, what + reason, { output, hint: this.#hint(!!escaped), ...own, oid, log: name }, error);
+    // Logs go by oid, and `--package` gives a name that is no part of it.
+    const log = splitOid(oid).name === name ? name : oid;
+    return new RsError(code, what + reason, { output, hint: this.#hint(!!escaped), ...own, oid, log }, error);
   }
 }
 
