@@ -2,6 +2,7 @@ import type { ErrorDetails, RsError } from "../../mod.ts";
 import type { Terminal } from "../terminal.ts";
 import { UsageError } from "../usage_error.ts";
 import { type Paint, painter } from "./colour.ts";
+import { outcomeReport } from "./outcome.ts";
 import { linesOf, visible } from "./visible.ts";
 import { shellWord } from "./words.ts";
 
@@ -26,7 +27,9 @@ function errorLines(error: unknown, paint: Paint): string[] {
   if (error instanceof UsageError) return failure([error.message], { hint: error.hint }, paint);
   if (!isRsError(error)) return failure([error instanceof Error ? error.message : String(error)], {}, paint);
   const lines = withOthers(error).flatMap(({ message, details }) => failure(linesOf(message), details, paint));
-  return error.details.unchanged ? [...lines, "  The root is unchanged."] : lines;
+  const { outcome, unchanged } = error.details;
+  if (outcome) lines.push("The rest was done:", ...outcomeReport(outcome).lines().map((line) => `  ${visible(line)}`));
+  return unchanged ? [...lines, "  The root is unchanged."] : lines;
 }
 
 function withOthers(error: RsError): RsError[] {
@@ -34,12 +37,13 @@ function withOthers(error: RsError): RsError[] {
 }
 
 function failure([first = "", ...rest]: string[], details: ErrorDetails, paint: Paint): string[] {
-  const { output = [], neededBy = [], log, hint = "" } = details;
+  const { output = [], neededBy = [], log, folder, hint = "" } = details;
   const below = [
     ...rest.map(visible),
     ...output.map((line) => `${paint("dim", "│")} ${visible(line)}`),
     ...neededBy.length > 0 ? [`needed by: ${visible(neededBy.join(" ← "))} (you asked for it)`] : [],
     ...log === undefined ? [] : [`full log:  rs log ${visible(shellWord(log))}`],
+    ...folder === undefined ? [] : [`built in:  ${visible(folder)}`],
     ...linesOf(hint).map(visible),
   ];
   return [`${paint("red", "error:")} ${visible(first)}`, ...below.map((line) => `  ${line}`)];
