@@ -17,6 +17,7 @@ export { openRoot } from "./api/open_root.ts";
 export type { CommandOptions, Options } from "./api/options.ts";
 export type { Root } from "./api/root.ts";
 export { type ErrorCode, type ErrorDetails, RsError } from "./core/error.ts";
+export type { HookInfo, Plugin } from "./core/engine/plugins.ts";
 export type { RsEvent } from "./core/events.ts";
 export type {
   BuildLog,
@@ -32,6 +33,7 @@ export type {
   Reasons,
   SavedFile,
   Tree,
+  Workplace,
 } from "./core/results.ts";
 export type { IgnoreTree } from "./core/root/ignore.ts";
 export { cookbook, recipe } from "./recipes/define.ts";

@@ -1,4 +1,6 @@
+import type { Plugin } from "../core/engine/plugins.ts";
 import type { RsEvent } from "../core/events.ts";
+import type { Workplace } from "../core/results.ts";
 import type { IgnoreTree } from "../core/root/ignore.ts";
 import type { CpanOptions } from "../recipes/cpan/options.ts";
 import type { Provider } from "../recipes/provider.ts";
@@ -68,6 +70,12 @@ export interface CommandOptions extends CpanOptions {
   noPager?: boolean;
   /** Asked before the cookbooks, in order. */
   providers?: Provider[];
+  /** Hooks before and after each package's fetch, build, install and test. */
+  plugins?: Plugin[];
+  /** Pass the place where a step failed to `onShell`. */
+  debugShell?: boolean;
+  /** With `debugShell`: is given the failed build's folder and environment, before anything is rolled back. */
+  onShell?: (workplace: Workplace) => void | Promise<void>;
   /** Receives progress. */
   onEvent?: (event: RsEvent) => void;
   /** With `review`: given configure's output, says whether the build goes on. */

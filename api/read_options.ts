@@ -27,6 +27,17 @@ const KINDS = {
   },
   callback: { wants: "a function", fits: (value: unknown) => typeof value === "function" },
   signal: { wants: "an AbortSignal", fits: (value: unknown) => value instanceof AbortSignal },
+  plugins: {
+    wants: "a list of tables of hooks, from beforeFetch and afterFetch to Build, Install and Test",
+    fits: (value: unknown) =>
+      Array.isArray(value) &&
+      value.every((it) =>
+        isObject(it) && Object.entries(it).every(([key, hook]) =>
+          !/^(before|after)/.test(key) ||
+          /^(before|after)(Fetch|Build|Install|Test)$/.test(key) && typeof hook === "function"
+        )
+      ),
+  },
   providers: {
     wants: "a list of { name, resolve }",
     fits: (value: unknown) =>
@@ -82,6 +93,9 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   verbose: "switch",
   noPager: "switch",
   providers: "providers",
+  plugins: "plugins",
+  debugShell: "switch",
+  onShell: "callback",
   onEvent: "callback",
   onReview: "callback",
   signal: "signal",

@@ -1,7 +1,7 @@
 import type { Options } from "../mod.ts";
 
 /** The library's options that can be typed. The others are code, or come from the environment. */
-export type OptionFlags = Omit<Options, `on${Capitalize<string>}` | "providers" | "signal" | "home">;
+export type OptionFlags = Omit<Options, `on${Capitalize<string>}` | "providers" | "plugins" | "signal" | "home">;
 
 /** Flags that the library never sees. */
 export interface OwnFlags {
@@ -63,6 +63,7 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   bootstrap: { kind: "switch", general, help: "Build against the prefix's headers, libraries and loader" },
   strip: { kind: "switch", general, help: "Strip installed programs and libraries" },
   review: { kind: "switch", general, help: "Show configure's output and ask before building" },
+  debugShell: { kind: "switch", general, help: "Open a shell where a step failed" },
   noTest: { kind: "switch", aliases: ["--notest"], general, help: "Skip test steps" },
   capture: { kind: "text", value: "HOW", general, help: "Capture installs by overlay, by scan, or auto (the default)" },
   sandbox: { kind: "switch", general, help: "Confine every step to its build folder, with no network" },

@@ -126,3 +126,23 @@ export interface Freed {
   logs: number;
   cache: number;
 }
+
+/** A build's folder and environment, for a person to work in. */
+export interface Workplace {
+  oid: string;
+  /** An absolute path. */
+  dir: string;
+  /** The whole environment. */
+  env: Record<string, string>;
+}
+
+/** What a build would do. */
+export interface Rehearsal {
+  oid: string;
+  depends: string[];
+  buildDepends: string[];
+  patches: string[];
+  /** What it adds to the environment. */
+  env: Record<string, string>;
+  steps: { step: string; commands: string[] }[];
+}

@@ -73,5 +73,8 @@ function fingerprintOf({ entry, origin, inputs }: Provided): string | undefined 
   const code = hasCode && origin.module ? moduleDigest(origin.module) : undefined;
   if (hasCode && !code) return;
   const sorted = Object.entries(rest).sort(([a], [b]) => a < b ? -1 : 1);
-  return JSON.stringify([sorted, code, inputs], (_, value) => typeof value === "function" ? String(value) : value);
+  return JSON.stringify(
+    [sorted, code, inputs],
+    (_, value) => typeof value === "function" || value instanceof RegExp ? String(value) : value,
+  );
 }

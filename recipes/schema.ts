@@ -36,6 +36,21 @@ const SOURCE = z.strictObject({
   .refine(({ ref, git }) => !ref || git, "can have a ref only with git")
   .refine(({ sha256, url, file }) => !sha256 || url || file, "can have a sha256 only with url or file");
 
+const talk = z.array(z.tuple([z.union([text, z.instanceof(RegExp)]), text]));
+const answers = z.union([
+  talk,
+  z.strictObject({
+    talk,
+    anyOrder: z.boolean().optional(),
+    reuse: z.boolean().optional(),
+    timeout: z.number().positive().optional(),
+  }),
+], "must be a list of [question, answer], or { talk, anyOrder, reuse, timeout }");
+const ANSWERS = z.strictObject(
+  { configure: answers, make: answers, makeInstall: answers, test: answers },
+  "must be a table by step",
+).partial();
+
 const ENTRY = z.strictObject(
   {
     name: word,
@@ -49,6 +64,7 @@ const ENTRY = z.strictObject(
     subdir: inside,
     separateBuild: z.boolean("must be true or false"),
     shared: z.array(inside, "must be a list of paths"),
+    answers: ANSWERS,
     preConfigure: hook,
     configure: step,
     postConfigure: hook,
@@ -70,7 +86,9 @@ export function checkEntry(value: unknown, where: string): asserts value is Entr
   if (issue.code !== "unrecognized_keys") {
     throw new RsError("bad-input", `${where}: ${issue.path.join(".") || "the recipe"} ${issue.message}`);
   }
-  const valid = Object.keys(issue.path.length > 0 ? SOURCE.shape : ENTRY.shape);
+  const valid = Object.keys(
+    (issue.path[0] === "source" ? SOURCE : issue.path[0] === "answers" ? ANSWERS : ENTRY).shape,
+  );
   const [key] = issue.keys;
   const match = nearest(key, valid) ?? valid.find((name) => name.toLowerCase().includes(key.toLowerCase().slice(0, 6)));
   throw new RsError(

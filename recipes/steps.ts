@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { isFolder, makeFolders } from "../core/disk/files.ts";
 import type { Step, Steps } from "../core/engine/blueprint.ts";
+import type { Dialogue } from "../core/engine/dialogue.ts";
 import type { Site } from "../core/engine/site.ts";
 import { RsError } from "../core/error.ts";
 import { prepareEnvironment } from "./environment.ts";
@@ -8,7 +9,7 @@ import { usesOnlyShell } from "./only_shell.ts";
 import { BASH, shellFor } from "./shell.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
 import type { Bench, Style } from "./styles/style.ts";
-import type { StepContext } from "./types.ts";
+import type { Answers, StepContext } from "./types.ts";
 import { locateRequest, type Written } from "./written.ts";
 
 const BUILD = ["preConfigure", "configure", "postConfigure", "make", "postMake"] as const;
@@ -32,6 +33,7 @@ export function planSteps(site: Site, { entry, origin }: Written, provided?: Sty
     dir: source,
     run: (...argv) => site.run(argv, { cwd: bench.dir }),
   };
+  site.dir = source;
   prepareEnvironment(site, source, provided?.links?.(bench) ?? true);
   provided?.prepare?.(bench);
   Object.assign(site.env, entry.env);
@@ -43,7 +45,7 @@ export function planSteps(site: Site, { entry, origin }: Written, provided?: Sty
     if (name !== "configure") return;
     const byDefault = entry.configure === undefined || Array.isArray(entry.configure);
     if (!(entry.separateBuild ?? (byDefault && style().separateBuild))) return;
-    makeFolders(bench.dir = `${site.scratch}/build`);
+    makeFolders(site.dir = bench.dir = `${site.scratch}/build`);
     site.share(bench.dir);
   }
 
@@ -63,12 +65,18 @@ export function planSteps(site: Site, { entry, origin }: Written, provided?: Sty
       else if (value !== false && (hasDefault || name === "test")) await style()[name]?.(bench, value ?? [], entry);
       if (name === "configure") await provided?.configured?.(bench);
     }
+    const answers = hasDefault || name === "test" ? entry.answers?.[name] : undefined;
+    const dialogue = answers && dialogueOf(answers);
     const stage = name === "makeInstall" && value === undefined ? provided?.stage : undefined;
     return [{
       name,
       inProcess: typeof value === "function" && !usesOnlyShell(value),
       timeout: provided?.timeouts?.[name],
       stage,
+      code: typeof value === "function" ? String(value) : undefined,
+      // Installers that were told to take their defaults would never ask.
+      env: { ...dialogue && { PERL_MM_USE_DEFAULT: "" }, ...provided?.stepEnv?.[name] },
+      dialogue,
       run,
     }];
   }
@@ -91,4 +99,11 @@ function contextOf({ site, dir, layout: { prefix, root } }: Bench, folder: strin
     log: (message) => site.log(`${message}\n`),
     signal: site.signal,
   };
+}
+
+function dialogueOf(answers: Answers): Dialogue {
+  const { talk, anyOrder = false, reuse = false, timeout = 15 } = "talk" in answers ? answers : { talk: answers };
+  const pattern = (question: string | RegExp): string =>
+    typeof question === "string" ? question : `(?${question.flags.replace(/[^ims]/g, "")}:${question.source})`;
+  return { talk: talk.map(([question, answer]) => [pattern(question), answer]), anyOrder, reuse, timeout };
 }

@@ -45,6 +45,20 @@ export type Hook = string | ((context: StepContext) => unknown) | false;
 /** A step with a default. A list adds arguments to that default; anything else replaces it. */
 export type Step = Hook | readonly string[];
 
+/** A question, and what is typed in answer: end that with `\n`. A question as text is a Perl regular expression. */
+export type Answer = readonly [question: string | RegExp, answer: string];
+
+/** Answers for a step's questions: in order, or with settings. */
+export type Answers = readonly Answer[] | {
+  talk: readonly Answer[];
+  /** Answer whichever question fits once the program falls silent. */
+  anyOrder?: boolean;
+  /** With `anyOrder`: an answer may be given more than once. */
+  reuse?: boolean;
+  /** The seconds that a question may take to come. Default: 15. */
+  timeout?: number;
+};
+
 /** Where a recipe's files come from. Paths are relative to the recipe's file. */
 export type Source =
   /** An archive to download. More URLs are fallbacks. */
@@ -77,6 +91,8 @@ export interface Entry {
   separateBuild?: boolean;
   /** Index files that other packages add to as well, relative to the prefix. Info's `dir` always is one. */
   shared?: readonly string[];
+  /** Runs the commands of these steps on a pseudo-terminal, and answers their questions. */
+  answers?: { configure?: Answers; make?: Answers; makeInstall?: Answers; test?: Answers };
   preConfigure?: Hook;
   configure?: Step;
   postConfigure?: Hook;

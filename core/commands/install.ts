@@ -22,6 +22,8 @@ export interface Order {
   providers: Providers;
   /** The one request that `compile` builds afresh, and stacks on what is there. */
   compiling?: Blueprint;
+  /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
+  project?: string;
 }
 
 /** Installs requests with all that they need, as one transaction. */
@@ -40,7 +42,8 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
     checkAborted(context.signal);
     const failure = report(engine.graph.failures);
     if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
-    markDirect(transaction, order.requests, met);
+    if (order.project === undefined) markDirect(transaction, order.requests, met);
+    else markProject(transaction, order.project, met, !failure);
     if (failure) revertUnwanted(engine, before, met.filter((pkg) => pkg !== undefined));
     release(transaction, before, context.keepBuildDeps);
     if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
@@ -124,6 +127,17 @@ function markDirect(transaction: Transaction, requests: Request[], met: (Package
     const pkg = met[index] && transaction.store.ledger.find(met[index].oid);
     if (indirect || !pkg?.installed || pkg.origin !== "install" || pkg.direct === text) continue;
     transaction.record({ ...pkg, direct: text });
+  }
+}
+
+/** After a failure it is not known what the failed requests stand for, so nothing is let go. */
+function markProject(transaction: Transaction, project: string, met: (Package | undefined)[], whole: boolean): void {
+  const asked = new Set(met.map((pkg) => pkg?.oid));
+  for (const pkg of transaction.store.ledger.installed()) {
+    const was = pkg.projects?.includes(project) ?? false;
+    if (was === asked.has(pkg.oid) || was && !whole) continue;
+    const projects = was ? pkg.projects!.filter((other) => other !== project) : [...pkg.projects ?? [], project];
+    transaction.record({ ...pkg, projects: projects.length > 0 ? projects : undefined });
   }
 }
 

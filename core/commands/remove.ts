@@ -30,13 +30,17 @@ export function uninstall(context: Context, words: string[], identify: Identify)
     const installed = store.ledger.installed();
     const named = new Set(words.map((word) => identify(store, word)));
     const withdrawn = new Map(installed.map((pkg) => [
-      named.has(pkg) ? { ...pkg, direct: undefined, origin: "install" as const } : pkg,
+      named.has(pkg) ? { ...pkg, direct: undefined, projects: undefined, origin: "install" as const } : pkg,
       pkg,
     ]));
     const leaving = unreachable([...withdrawn.keys()]).map((pkg) => withdrawn.get(pkg)!);
     const updated = [...named].filter((pkg) => !leaving.includes(pkg));
     for (const pkg of updated) refuseUnlessWithdrawable(pkg, installed);
-    return { leaving, arriving: [], updated: updated.map((pkg) => ({ ...pkg, direct: undefined })) };
+    return {
+      leaving,
+      arriving: [],
+      updated: updated.map((pkg) => ({ ...pkg, direct: undefined, projects: undefined })),
+    };
   });
 }
 

@@ -54,7 +54,8 @@ export class Arrivals {
       // What the user put there stays wanted in its new version.
       const direct = arrival.direct ??
         old.map((pkg) => pkg.direct ?? (pkg.origin === "install" ? undefined : pkg.name)).find(Boolean);
-      return { ...arrival, direct, installed: true, time: Date.now(), layers: [{ rank: ledger.nextRank() }] };
+      const projects = arrival.projects ?? old.find((pkg) => pkg.projects)?.projects;
+      return { ...arrival, direct, projects, installed: true, time: Date.now(), layers: [{ rank: ledger.nextRank() }] };
     });
     this.transaction.apply({ leaving, arriving });
     return arriving;

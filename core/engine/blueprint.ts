@@ -1,5 +1,6 @@
 import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../store.ts";
+import type { Dialogue } from "./dialogue.ts";
 import type { Fetcher, Source } from "./source.ts";
 import type { Site } from "./site.ts";
 
@@ -38,6 +39,11 @@ export interface Step {
   name: string;
   /** It may write files from within rs, where no mount namespace can catch them. */
   inProcess?: boolean;
+  /** Added to the environment for this step alone. */
+  env?: Record<string, string>;
+  dialogue?: Dialogue;
+  /** The text of a step that is a function, which a rehearsal shows and does not call. */
+  code?: string;
   /** The seconds that it may take, unless the user sets a limit. */
   timeout?: number;
   /** If the step comes down to copying files: a way to fill a folder that stands for the prefix, in place of `run`. */

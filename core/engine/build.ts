@@ -10,7 +10,7 @@ import { captureInstall } from "./capture_install.ts";
 import type { Engine } from "./engine.ts";
 import type { Node } from "./graph.ts";
 import { BUILD_LOCK, newBuildFolder } from "./home.ts";
-import { applyPatch } from "./patches.ts";
+import { staged } from "./plugins.ts";
 import { type Phase, Site } from "./site.ts";
 import { handOver } from "./user.ts";
 
@@ -25,7 +25,7 @@ export async function build(
   await Promise.all([
     graph.require(node, blueprint.depends, true),
     graph.require(node, blueprint.buildDepends, false),
-    downloads.during(() => blueprint.source.fetch?.(engine)),
+    staged(context, "Fetch", blueprint, () => downloads.during(() => blueprint.source.fetch?.(engine))),
   ]);
   return await jobs.during(async () => {
     checkAborted(context.signal);
@@ -34,9 +34,11 @@ export async function build(
       const pkg = await job.run(keys);
       context.emit({ type: "installed", oid: pkg.oid, from: "build" });
       return pkg;
-    } catch (error) {
+    } catch (thrown) {
+      const error = job.blame(toRsError(thrown, `build ${blueprint.oid}`, "build"));
       context.emit({ type: "stopped", oid: blueprint.oid });
-      throw job.blame(toRsError(error, `build ${blueprint.oid}`, "build"));
+      await job.debug(error);
+      throw error;
     }
   }, () => node.urgency);
 }
@@ -62,28 +64,50 @@ class Job implements Disposable {
   }
 
   async run(keys: Pick<Build, "recipe" | "key">): Promise<Package> {
-    const { engine, node, blueprint } = this;
-    const { oid, name, version, provider, notes, hasTest } = blueprint;
-    const { prefix, root } = engine.context.layout;
-    const steps = await this.#prepare();
-    await this.#site.perform(steps.build, await this.#phase("build"));
-    const origin = blueprint === engine.compiling ? "compile" : "install";
-    const { digest, relocatable } = await captureInstall(engine, this.#site, steps.install, origin);
-    const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
-    const build: Build = { provider, ...keys, against, tested: !hasTest, prefix, root, relocatable, notes };
-    const arrival = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });
-    let pkg = await engine.arrivals.admit(arrival);
-    if (hasTest && engine.context.test && await this.#test(steps)) {
-      pkg = { ...pkg, build: this.#remember({ ...arrival, build: { ...build, tested: true } }).build };
+    const { engine, blueprint } = this;
+    const steps = await this.#site.prepare();
+    // A prepared folder lies elsewhere, and keeps its owner.
+    if (engine.builder) handOver(this.#folder, engine.builder);
+    await staged(
+      engine.context,
+      "Build",
+      blueprint,
+      async () => this.#site.perform(steps.build, await this.#phase("build")),
+    );
+    let pkg = await staged(engine.context, "Install", blueprint, () => this.#install(steps, keys));
+    if (blueprint.hasTest && engine.context.test && await this.#test(steps)) {
+      const arrival = engine.built.get(blueprint.oid)!;
+      pkg = { ...pkg, build: this.#remember({ ...arrival, build: { ...arrival.build!, tested: true } }).build };
       engine.transaction.record(pkg);
     }
     this.#log.heading("done");
     return pkg;
   }
 
+  /** Lets the user look at a failure of this build's own, before anything is rolled back. */
+  async debug(error: RsError): Promise<void> {
+    if (this.#isOwn(error)) await this.engine.context.debug?.(this.#site.workplace());
+  }
+
+  #isOwn(error: RsError): boolean {
+    return error.code !== "aborted" && !this.engine.graph.failures.has(error);
+  }
+
+  async #install({ install }: Steps, keys: Pick<Build, "recipe" | "key">): Promise<Package> {
+    const { engine, node, blueprint } = this;
+    const { oid, name, version, provider, notes, hasTest } = blueprint;
+    const { prefix, root } = engine.context.layout;
+    const origin = blueprint === engine.compiling ? "compile" : "install";
+    const { digest, relocatable } = await captureInstall(engine, this.#site, install, origin);
+    const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
+    const build: Build = { provider, ...keys, against, tested: !hasTest, prefix, root, relocatable, notes };
+    const arrival = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });
+    return await engine.arrivals.admit(arrival);
+  }
+
   /** Ends the log with the failure, and keeps the folder if the fault was this build's own. */
   blame(error: RsError): RsError {
-    const own = error.code !== "aborted" && !this.engine.graph.failures.has(error);
+    const own = this.#isOwn(error);
     this.#failed = own;
     if (own && this.engine.context.keep !== "none") error.details.folder = this.#site.top;
     try {
@@ -103,21 +127,6 @@ class Job implements Disposable {
     } else if (keep === "none" || !this.#failed) removeTree(this.#folder);
   }
 
-  async #prepare(): Promise<Steps> {
-    const { engine, blueprint } = this;
-    const site = this.#site;
-    const unpack = async (): Promise<void> => {
-      disk.mkdir(`${this.#folder}/source`);
-      site.top = await blueprint.source.unpack(engine, `${this.#folder}/source`);
-      for (const patch of blueprint.patches) await applyPatch(site, patch);
-    };
-    await site.perform([{ name: "unpack", run: unpack }], { name: "build" });
-    const steps = await blueprint.plan(site);
-    // A prepared folder lies elsewhere, and keeps its owner.
-    if (engine.builder) handOver(this.#folder, engine.builder);
-    return steps;
-  }
-
   async #phase(name: "build" | "test"): Promise<Phase> {
     const { builder, capturer } = this.engine;
     return { name, builder, launch: await capturer.sandbox(this.#site.folders()) };
@@ -126,7 +135,7 @@ class Job implements Disposable {
   async #test({ test }: Steps): Promise<boolean> {
     const { context } = this.engine;
     try {
-      await this.#site.perform(test, await this.#phase("test"));
+      await staged(context, "Test", this.blueprint, async () => this.#site.perform(test, await this.#phase("test")));
       return true;
     } catch (error) {
       if (
@@ -143,7 +152,7 @@ class Job implements Disposable {
     const { built, cache, store, context } = this.engine;
     built.set(arrival.oid, arrival);
     try {
-      if (arrival.build.key) cache.add(arrival, store.pool.shelfOf(arrival));
+      if (arrival.build.key) cache.add(arrival, store.pool.incomingOf(arrival));
     } catch (error) {
       context.emit({ type: "warning", message: `${arrival.oid} is not cached: ${toRsError(error, "write").message}` });
     }

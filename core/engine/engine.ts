@@ -10,6 +10,7 @@ import { build } from "./build.ts";
 import { BuildCache, keysOf } from "./cache.ts";
 import { Capturer } from "./capturer.ts";
 import { Graph, type Node } from "./graph.ts";
+import { staged } from "./plugins.ts";
 import { Processes } from "./processes.ts";
 import { reuse } from "./reuse.ts";
 import type { BuildContext } from "./settings.ts";
@@ -66,7 +67,7 @@ export class Engine implements Fetcher, AsyncDisposable {
     const { target } = node;
     if ("digest" in target) {
       await this.graph.require(node, target.needs.map((need) => need.request), true);
-      const pkg = await this.arrivals.admit(target);
+      const pkg = await staged(this.context, "Install", target, () => this.arrivals.admit(target));
       this.context.emit({ type: "installed", oid: pkg.oid, from: "pool" });
       return pkg;
     }

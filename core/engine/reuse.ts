@@ -6,6 +6,7 @@ import type { Built } from "./cache.ts";
 import type { Engine } from "./engine.ts";
 import type { Graph, Node } from "./graph.ts";
 import { markUsed } from "./home.ts";
+import { staged } from "./plugins.ts";
 import type { BuildContext } from "./settings.ts";
 
 /** Whether a build was made under this key, for this prefix, and tested if it has to be. */
@@ -63,12 +64,17 @@ async function admit(engine: Engine, node: Node, built: Built, from: "pool" | "c
   const { context, arrivals, cache, transaction, store } = engine;
   checkAborted(context.signal);
   try {
-    const pkg = await arrivals.admit({ ...built, origin: "install", needs: [...node.needs.values()] });
+    const pkg = await staged(
+      context,
+      "Install",
+      built,
+      () => arrivals.admit({ ...built, origin: "install", needs: [...node.needs.values()] }),
+    );
     context.emit({ type: "installed", oid: pkg.oid, from });
     return pkg;
   } catch (error) {
     if (!(error instanceof RsError) || error.code !== "bad-package" || transaction.isIntact(built)) throw error;
     context.emit({ type: "warning", message: `${error.message}; it is built again` });
-    for (const file of [...cache.filesOf(built), store.pool.shelfOf(built)]) removeTree(file);
+    for (const file of [...cache.filesOf(built), store.pool.incomingOf(built)]) removeTree(file);
   }
 }

@@ -1,4 +1,6 @@
+import type { Workplace } from "../results.ts";
 import type { Context } from "../store.ts";
+import type { Plugin } from "./plugins.ts";
 
 /** What commands that build are given. */
 export interface BuildContext extends Context {
@@ -24,5 +26,8 @@ export interface BuildContext extends Context {
   cacheLimit: number;
   /** Use caches only. */
   offline: boolean;
+  plugins: Plugin[];
+  /** Is given the place where a step failed, while its dependencies are still in the root. */
+  debug?: (workplace: Workplace) => void | Promise<void>;
   review?: (oid: string, output: string) => boolean | Promise<boolean>;
 }

@@ -1,10 +1,14 @@
+import { disk } from "../disk/disk.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { within } from "../paths.ts";
 import { splitOid } from "../oid.ts";
+import type { Workplace } from "../results.ts";
 import type { Launcher } from "../root/capture.ts";
-import type { Blueprint, Step } from "./blueprint.ts";
+import type { Blueprint, Step, Steps } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
 import { Deadline } from "./deadline.ts";
+import { converse } from "./dialogue.ts";
+import { applyPatch } from "./patches.ts";
 import type { Exit, Processes } from "./processes.ts";
 import { quote } from "./quote.ts";
 import type { BuildContext } from "./settings.ts";
@@ -46,6 +50,11 @@ export class Site {
   signal: AbortSignal;
   /** The name of the current step. */
   step = "";
+  /** The folder that commands run in. */
+  dir: string;
+  /** When set, commands are added to it and not run. */
+  rehearsed?: string[];
+  #current?: Step;
   #phase: Phase = { name: "build" };
   #deadline?: Deadline;
   #stragglers: (() => Promise<void>)[] = [];
@@ -55,14 +64,35 @@ export class Site {
     readonly blueprint: Blueprint,
     /** A folder beside the source, for whatever else the build needs. */
     readonly scratch: string,
-    private readonly tools: { processes: Processes; log: LogFile; require: Require },
+    private readonly tools: {
+      processes: Processes;
+      log: Pick<LogFile, "tail" | "heading" | "write">;
+      require: Require;
+    },
   ) {
-    this.top = scratch;
+    this.top = this.dir = scratch;
     this.signal = context.signal;
   }
 
   get phase(): Phase["name"] {
     return this.#phase.name;
+  }
+
+  /** Unpacks and patches the source, and lays out the steps. */
+  async prepare(): Promise<Steps> {
+    const { context, blueprint, scratch, tools: { processes } } = this;
+    const unpack = async (): Promise<void> => {
+      disk.mkdir(`${scratch}/source`);
+      this.top = this.dir = await blueprint.source.unpack({ context, processes }, `${scratch}/source`);
+      for (const patch of blueprint.patches) await applyPatch(this, patch);
+    };
+    await this.perform([{ name: "unpack", run: unpack }], { name: "build" });
+    return await blueprint.plan(this);
+  }
+
+  /** Where and how the current step runs. */
+  workplace(): Workplace {
+    return { oid: this.blueprint.oid, dir: this.dir, env: { ...this.env, ...this.#current?.env, PWD: this.dir } };
   }
 
   /** The build's own folders: a prepared source lies outside the rest. */
@@ -85,6 +115,7 @@ export class Site {
     if (this.phase === "install") {
       throw new RsError("bad-input", "need() cannot be called during the install, since installs take turns");
     }
+    if (requests.length > 0) this.rehearsed?.push(`# rs installs ${requests.join(" ")}`);
     const met = this.tools.require(requests, runtime && this.phase === "build");
     return this.#deadline?.pausedFor(met) ?? met;
   }
@@ -112,6 +143,7 @@ export class Site {
       checkAborted(this.context.signal);
       this.context.emit({ type: "step", oid, step: this.step = step.name });
       this.tools.log.heading(step.name);
+      this.#current = step;
       using deadline = this.#deadline = new Deadline(this.context.timeout ?? step.timeout);
       this.signal = AbortSignal.any([this.context.signal, deadline.signal]);
       try {
@@ -134,11 +166,15 @@ export class Site {
     also?: (text: string, stream: "stdout" | "stderr") => void,
   ): Promise<Exit> {
     const { builder, launch } = this.#phase;
-    if (!invocation.quiet) this.log(`$ ${invocation.shown ?? argv.map(quote).join(" ")}\n`);
+    const shown = invocation.shown ?? argv.map(quote).join(" ");
+    if (this.rehearsed?.push(shown)) return Promise.resolve({ code: 0, signal: null });
+    if (!invocation.quiet) this.log(`$ ${shown}\n`);
+    const { env, dialogue } = this.#current ?? {};
+    if (dialogue) argv = converse(argv, dialogue);
     const identity = builder && { HOME: this.scratch, USER: builder.name, LOGNAME: builder.name };
     return this.tools.processes.run(launch?.(argv, invocation.cwd) ?? argv, {
       cwd: invocation.cwd,
-      env: { ...this.env, ...identity, ...launch && { TMPDIR: `${this.scratch}/tmp` }, PWD: invocation.cwd },
+      env: { ...this.env, ...env, ...identity, ...launch && { TMPDIR: `${this.scratch}/tmp` }, PWD: invocation.cwd },
       user: builder && { uid: builder.uid, gid: builder.gid },
       signal: this.signal,
       onStragglers: (end) => this.#stragglers.push(end),

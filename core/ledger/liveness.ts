@@ -2,7 +2,7 @@ import type { Package } from "./records.ts";
 
 /** Whether a package stays for its own sake. What was not built by `install` always does. */
 export function isDirect(pkg: Package): boolean {
-  return pkg.direct !== undefined || pkg.origin !== "install";
+  return pkg.direct !== undefined || pkg.projects !== undefined || pkg.origin !== "install";
 }
 
 /** The packages that `roots` reach over runtime edges, themselves included. Cycles need no special care. */

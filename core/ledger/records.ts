@@ -13,6 +13,8 @@ export interface Package {
   installed: boolean;
   /** The request by which the user asked for it, if they did. */
   direct?: string;
+  /** The folders of the projects that ask for it, which makes it direct too. */
+  projects?: string[];
   /** Milliseconds since the epoch. */
   time: number;
   layers: Layer[];

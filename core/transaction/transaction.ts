@@ -6,10 +6,11 @@ import { type Claim, NOBODY, type Package, type Step } from "../ledger/records.t
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
 import { attempt, type Revision } from "../pool/pool.ts";
+import { enrol } from "../pool/sharers.ts";
 import type { Outcome, SavedFile } from "../results.ts";
 import { type Context, Store } from "../store.ts";
 import { carryOut } from "./carry_out.ts";
-import { type Former, Journal, type Note, savedFolder, workFolder } from "./journal.ts";
+import { type Former, Journal, type Note, poolMarks, savedFolder, workFolder } from "./journal.ts";
 import { lock } from "./lock.ts";
 import { coveredBy } from "./outcome.ts";
 import { duplicate, saveCopy } from "./place.ts";
@@ -32,9 +33,14 @@ export async function transact<T>(
   await recover(context, true);
   try {
     return await once(context, command, async (transaction) => {
-      const result = await work(transaction);
-      checkAborted(context.signal);
-      return result;
+      try {
+        const result = await work(transaction);
+        checkAborted(context.signal);
+        return result;
+      } catch (error) {
+        if (salvage) attempt(() => transaction.store.pool.keepIncoming());
+        throw error;
+      }
     });
   } catch (thrown) {
     const error = toRsError(thrown, command);
@@ -91,7 +97,9 @@ export class Transaction implements Disposable {
   readonly #intact = new Map<string, boolean>();
   #stashed = false;
 
-  constructor(readonly store: Store, readonly command: string) {}
+  constructor(readonly store: Store, readonly command: string) {
+    store.pool.within(this.id, () => makeFolders(`${poolMarks(store.layout)}/${this.id}`));
+  }
 
   /** Takes packages out of the root and puts others in. An arriving package replaces its own oid. */
   apply(move: Move): void {
@@ -104,14 +112,18 @@ export class Transaction implements Disposable {
     this.#writeStacks(plan);
     this.#accountForUnowned(plan);
     this.covered.push(...coveredBy(plan));
-    for (const pkg of leaving) this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined }, move.soft);
+    for (const pkg of leaving) {
+      this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined, projects: undefined }, move.soft);
+    }
     for (const pkg of move.arriving) this.record({ ...pkg, installed: true }, move.soft);
   }
 
   /** Stores a package's record, whose claims the caller has seen to, and makes its revision the pool's current one. */
   record(pkg: Package, soft = false): void {
     const old = this.store.ledger.find(pkg.oid);
-    if (old?.digest !== pkg.digest || !old.installed || disk.lstat(this.store.pool.shelfOf(pkg))) {
+    const { pool } = this.store;
+    const waiting = [pool.incomingOf(pkg), pool.shelfOf(pkg)].some((file) => disk.lstat(file));
+    if (old?.digest !== pkg.digest || !old.installed || waiting) {
       this.note({ type: "publish", revision: { oid: pkg.oid, digest: pkg.digest } });
     }
     this.#change(pkg.oid, pkg, soft);
@@ -165,6 +177,7 @@ export class Transaction implements Disposable {
       ledger.addHistory({ time: Date.now(), command: this.command, restores: this.restores, steps });
     }
     if (this.#journal) {
+      enrol(layout);
       this.syncJournal();
       for (const folder of [layout.state, layout.pool]) this.#wroteIn(folder);
       for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
@@ -224,7 +237,7 @@ export class Transaction implements Disposable {
   #save(file: string, path: string): void {
     const { layout } = this.store;
     const pending = `${workFolder(layout)}/saved`;
-    const copy = saveCopy(file, `${pending}/${path}`).replace(pending, () => savedFolder(layout, this.id));
+    const copy = saveCopy(file, pending, path).replace(pending, () => savedFolder(layout, this.id));
     this.saved.push({ path, copy });
   }
 

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
-import { isFolder, removeTree } from "../../core/disk/files.ts";
+import { isFolder, removeTree, replaceFile } from "../../core/disk/files.ts";
 import { CommandFailed } from "../../core/engine/site.ts";
 import { RsError } from "../../core/error.ts";
 import { type Bench, destdirArgs, firstFile, jobsFlag, type Style } from "../styles/style.ts";
@@ -23,6 +23,7 @@ const STEERING = [
   "postMakeInstall",
   "test",
   "env",
+  "answers",
 ] as const;
 
 /** The default steps of one distribution's build. */
@@ -68,7 +69,8 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
       const installers = installersOf(bench.source, meta, bench.site.blueprint.name);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
       // A server runs as rs does, and outside any sandbox.
-      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
+      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs &&
+        !bench.site.rehearsed;
       const served = servable ? await (await cpan.servers()).configure(bench.site, bench.dir) : undefined;
       if ((files = served?.files)) bench.site.log("A stock Makefile that compiles nothing: make is not needed.\n");
       if (served) return;
@@ -76,6 +78,8 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
         try {
           await bench.run(perl.path, installer, ...args);
           const made = installer === "Build.PL" ? "Build" : "Makefile";
+          // The later steps of a rehearsal have to know which it would have been.
+          if (bench.site.rehearsed) replaceFile(`${bench.dir}/${made}`, "");
           if (firstFile(bench.dir, made)) return;
           throw new RsError("build", `${installer} wrote no ${made}`);
         } catch (error) {

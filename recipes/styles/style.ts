@@ -27,6 +27,8 @@ export interface Style {
   test?: Default;
   /** The seconds that steps may take, by name, unless the user sets a limit. */
   timeouts?: Record<string, number>;
+  /** What single steps add to the environment, by name. */
+  stepEnv?: Record<string, Record<string, string> | undefined>;
   /** Whether compiled code may need the root's libraries. Its rpath would tie the build to this root. */
   links?(bench: Bench): boolean;
   /** Adds to the environment, before the recipe's own `env`. */

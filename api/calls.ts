@@ -1,0 +1,54 @@
+import type { BuildContext } from "../core/engine/settings.ts";
+import { checkAborted, RsError, toRsError } from "../core/error.ts";
+import type { Layout } from "../core/layout.ts";
+import { reading, type Store } from "../core/store.ts";
+import { contextOf } from "./context.ts";
+import type { CommandOptions, Options } from "./options.ts";
+import { override, readOptions } from "./read_options.ts";
+
+/** One, or a list. */
+export type Several<T> = T | readonly T[];
+
+/** The calls on one open root: it merges their options, turns all that they throw into `RsError`, and cancels them. */
+export class Calls {
+  readonly #closed = new AbortController();
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(readonly layout: Layout, readonly options: Options) {}
+
+  /** `doing` completes "Cannot …", should the system refuse something. */
+  run<T>(
+    doing: string,
+    given: CommandOptions = {},
+    work: (context: BuildContext, options: Options) => Promise<T>,
+  ): Promise<T> {
+    const call = (async () => {
+      const own = readOptions(given);
+      const fixed = ["root", "prefix", "db", "pool", "home", "profile"].find((name) => name in own);
+      if (fixed) throw new RsError("usage", `${fixed} can be given only to openRoot`);
+      const options = override(this.options, own);
+      const context = await contextOf(this.layout, options, this.#closed.signal);
+      checkAborted(context.signal);
+      return await work(context, options);
+    })().catch((error) => Promise.reject(toRsError(error, doing))).finally(() => this.#running.delete(call));
+    this.#running.add(call);
+    return call;
+  }
+
+  /** A call that only reads the ledger. */
+  read<T>(read: (store: Store) => T): Promise<T> {
+    return this.run("read the ledger", {}, (context) => reading(context, read));
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort(new RsError("aborted", `The root ${this.layout.root} has been closed`));
+    await Promise.allSettled(this.#running);
+  }
+}
+
+/** A list that is not empty. */
+export function listOf<T>(given: Several<T>): T[] {
+  const list = [given].flat() as T[];
+  if (list.length === 0 || list.some((item) => item == null)) throw new RsError("usage", "Nothing was named to act on");
+  return list;
+}

@@ -1,0 +1,60 @@
+import { messageOf, RsError } from "../error.ts";
+
+/** The package that a hook is called for. */
+export interface HookInfo {
+  oid: string;
+  name: string;
+  version: string;
+  root: string;
+}
+
+type Hook = (info: HookInfo) => unknown;
+
+/**
+ * Hooks around the stages of each package. One that throws fails the command, which rolls back. A package from the
+ * pool or a cache has only the install stage. An `after` hook is not called for a stage that failed.
+ *
+ * @example
+ * ```ts
+ * const audit: Plugin = { afterInstall: ({ oid }) => console.log(`now in: ${oid}`) };
+ * ```
+ */
+export interface Plugin {
+  /** For errors. */
+  name?: string;
+  beforeFetch?: Hook;
+  afterFetch?: Hook;
+  beforeBuild?: Hook;
+  afterBuild?: Hook;
+  beforeInstall?: Hook;
+  afterInstall?: Hook;
+  beforeTest?: Hook;
+  afterTest?: Hook;
+}
+
+/** Runs one stage of a package between its hooks. */
+export async function staged<T>(
+  { plugins, layout: { root } }: { plugins: Plugin[]; layout: { root: string } },
+  stage: "Fetch" | "Build" | "Install" | "Test",
+  { oid, name, version }: Omit<HookInfo, "root">,
+  work: () => T | Promise<T>,
+): Promise<T> {
+  async function call(hook: `${"before" | "after"}${typeof stage}`): Promise<void> {
+    for (const [index, plugin] of plugins.entries()) {
+      try {
+        await plugin[hook]?.({ oid, name, version, root });
+      } catch (error) {
+        throw new RsError(
+          "build",
+          `The plugin ${plugin.name ?? index + 1} failed in ${hook} of ${oid}: ${messageOf(error)}`,
+          { oid },
+          error,
+        );
+      }
+    }
+  }
+  await call(`before${stage}`);
+  const result = await work();
+  await call(`after${stage}`);
+  return result;
+}
