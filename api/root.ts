@@ -23,6 +23,7 @@ import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { Calls, listOf, type Several } from "./calls.ts";
 import { CpanCommands } from "./cpan_commands.ts";
 import type { CommandOptions, Options } from "./options.ts";
+import { RecipeCommands } from "./recipe_commands.ts";
 
 // Each method loads its own code, so that a quick command pays for nothing else.
 
@@ -37,6 +38,8 @@ export class Root implements AsyncDisposable {
   readonly options: Readonly<Options>;
   /** The `rs cpan …` commands. */
   readonly cpan: CpanCommands;
+  /** The `rs recipe …` commands. */
+  readonly recipe: RecipeCommands;
   readonly #calls: Calls;
 
   /** @internal */
@@ -45,6 +48,7 @@ export class Root implements AsyncDisposable {
     this.options = options;
     this.#calls = new Calls(layout, options);
     this.cpan = new CpanCommands(this.#calls);
+    this.recipe = new RecipeCommands(this.#calls);
   }
 
   /** Installs names, recipe files or recipes with all that they need, as one transaction, and marks them direct. */

@@ -4,6 +4,7 @@ import { INSPECTING } from "./table/inspecting.ts";
 import { INSTALLING } from "./table/installing.ts";
 import { LEARNING } from "./table/learning.ts";
 import { PACKAGES } from "./table/packages.ts";
+import { RECIPES } from "./table/recipes.ts";
 import { USING } from "./table/using.ts";
 
 /** Every command, in the order of help. Parsing and help are driven by this table alone. */
@@ -13,5 +14,6 @@ export const COMMANDS: Command[] = [
   ...INSPECTING,
   ...GOING_BACK,
   ...USING,
+  ...RECIPES,
   ...LEARNING,
 ];
