@@ -18,7 +18,7 @@ export type Operation =
   | ["chroot", folder: string]
   /** Makes a mount, and all below it, read-only. */
   | ["freeze", path: string]
-  /** Makes one mount writable again, if it was before. */
+  /** Makes one mount writable. Root can do that even to one that was read-only before. */
   | ["thaw", path: string]
   | ["tmpfs", path: string]
   /** Gives up the powers of root that could undo all this. */

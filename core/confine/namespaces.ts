@@ -36,6 +36,7 @@ export class Namespaces {
     if (!this.#perl) return "namespaces are entered through perl, which is not installed";
     const [program, ...args] = helperCommand(this.#perl, "/", network, operations) ?? [];
     if (!program) return "only Linux on x86-64 and ARM64 has the namespaces that rs uses";
+    if (!isFile("/proc/self/mountinfo")) return "/proc is not mounted";
     const { success, stderr } = await new Deno.Command(program, { args: [...args, "/bin/sh", "-c", ":"], cwd: "/" })
       .output();
     return success ? undefined : new TextDecoder().decode(stderr).trim().replace(/^.*rs: /s, "");
@@ -52,7 +53,7 @@ export class Namespaces {
     // Outer folders first, since each mount hides what was mounted below it before.
     const mounts = [...writable, ...frozen].sort().flatMap(own);
     const all = writable.includes("/")
-      ? frozen.map((path): Operation => ["freeze", path])
+      ? [...frozen.map((path): Operation => ["freeze", path]), ...disarmed(sandbox)]
       : lockDown(writable, sandbox);
     return this.launcher(sandbox, () => [...mounts, ...all]);
   }
@@ -63,5 +64,10 @@ export function lockDown(writable: string[], sandbox: boolean): Operation[] {
   const shared = "/dev/shm";
   const fresh: Operation[] = writable.some((path) => within(shared, path) !== undefined) ? [] : [["tmpfs", shared]];
   const thawed = [...writable, ...sandbox ? [] : ["/proc"]].map((path): Operation => ["thaw", path]);
-  return [["freeze", "/"], ...thawed, ...fresh, ...sandbox ? [["disarm"] satisfies Operation] : []];
+  return [["freeze", "/"], ...thawed, ...fresh, ...disarmed(sandbox)];
+}
+
+/** The last operation of a sandbox, without which root could undo the others. */
+export function disarmed(sandbox: boolean): Operation[] {
+  return sandbox ? [["disarm"]] : [];
 }

@@ -1,7 +1,8 @@
 import { posix } from "node:path";
+import { disk } from "../disk/disk.ts";
 import { makeFolders } from "../disk/files.ts";
 import type { Package } from "../ledger/records.ts";
-import { within } from "../paths.ts";
+import { ancestorsOf, childOf, within } from "../paths.ts";
 import type { Origin } from "../results.ts";
 import type { Install, Written } from "../root/capture.ts";
 import { scan } from "../root/scan.ts";
@@ -62,9 +63,11 @@ function onlyOwnedBy({ ledger, layout }: Store, old: Package[]): string[] {
 }
 
 /** A package records what it adds, not what it takes away, so nothing that an install deletes is really gone. */
-function warnOfDeletions({ ledger, context }: Store, oid: string, { deleted, paths }: Written): void {
-  const written = new Set(paths);
-  const lost = deleted.filter((path) => !written.has(posix.dirname(path)));
+function warnOfDeletions({ ledger, context }: Store, oid: string, { base, deleted }: Written): void {
+  // What lay in a folder that is now a file or a symlink is covered, and stays so.
+  const covered = (path: string): boolean =>
+    ancestorsOf(path).some((above) => ["file", "symlink"].includes(disk.lstat(childOf(base, above))?.kind ?? ""));
+  const lost = deleted.filter((path) => !covered(path)).sort();
   if (lost.length === 0) return;
   const named = lost.slice(0, 5).map((path) => `${path} (${ledger.claims.stack(path).at(-1)?.owner || "unowned"})`);
   const more = lost.length > 5 ? ` and ${lost.length - 5} more` : "";

@@ -1,6 +1,6 @@
 import type { Operation } from "../confine/helper.ts";
 import { mountsBelow } from "../confine/mounts.ts";
-import { lockDown } from "../confine/namespaces.ts";
+import { disarmed, lockDown } from "../confine/namespaces.ts";
 import { disk } from "../disk/disk.ts";
 import { createFile, isFolder, makeFolders, removeTree } from "../disk/files.ts";
 import { encodeName } from "../disk/names.ts";
@@ -19,6 +19,8 @@ export class Overlay implements Disposable {
   readonly #layers = [""];
   /** What shows through as it is, since it is never captured. */
   readonly #passed: string[];
+  /** Those of them that an install may write in. */
+  readonly #open: string[];
   #launches = 0;
 
   constructor(readonly context: Context, parent: string) {
@@ -27,7 +29,12 @@ export class Overlay implements Disposable {
     this.upper = `${this.folder}/upper0`;
     const ours = [STATE, ...[home, db, `${db}-wal`, `${db}-shm`, pool].map((path) => within(root, path))];
     this.#passed = ignoredPaths(ignore).filter((path) => !ours.includes(path) && isPlain(root, path));
-    for (const { path, writable } of mountsBelow(root)) {
+    const mounts = mountsBelow(root);
+    // Root could thaw a mount that was read-only all along.
+    this.#open = this.#passed.filter((path) =>
+      mounts.findLast((mount) => within(mount.path, path) !== undefined)?.writable ?? true
+    );
+    for (const { path, writable } of mounts) {
       if (ignores(ignore, path) || this.#passed.some((passed) => within(passed, path) !== undefined)) continue;
       (writable && isFolder(childOf(root, path)) ? this.#layers : this.#passed).push(path);
     }
@@ -40,19 +47,19 @@ export class Overlay implements Disposable {
 
   /** What puts the overlay in the root's place for one command. The first also removes the `hidden` paths from it. */
   operations(writable: string[], sandbox: boolean, hidden: string[]): Operation[] {
-    const { root } = this.context.layout;
+    const { layout: { root }, ignore } = this.context;
     const merged = `${this.folder}/merged`;
     const launch = this.#launches++;
     const inside = [...this.#passed, ...writable.flatMap((path) => within(root, path) || [])].sort();
     const outside = writable.filter((path) => within(root, path) === undefined);
     const list = `${this.folder}/hidden`;
-    const hides = launch === 0 && hidden.length > 0;
-    if (hides) createFile(list, encodeName(hidden.toReversed().map((path) => `${merged}/${path}\0`).join("")));
-    const mounted = this.#layers.map((path) => childOf(root, path));
-    const open = [
-      ...mounted,
-      ...this.#passed.filter((path) => ignores(this.context.ignore, path)).map((path) => childOf(root, path)),
-    ];
+    // A symlink on the way would lead the removal out of the overlay, to real files.
+    const doomed = launch === 0 ? hidden.filter((path) => !ignores(ignore, path) && isStraight(root, path)) : [];
+    const hides = doomed.length > 0;
+    if (hides) createFile(list, encodeName(doomed.toReversed().map((path) => `${merged}/${path}\0`).join("")));
+    const open = [...this.#layers, ...this.#open].map((path) => childOf(root, path));
+    // Nothing would see a write to a mounted file, or to a file system of the kernel's.
+    const unseen = this.#passed.filter((path) => !ignores(ignore, path));
     return [
       ["whiteout", `${this.upper}/${STATE}`],
       // A work folder cannot be used twice by an overlay that never syncs.
@@ -62,11 +69,17 @@ export class Overlay implements Disposable {
       ): Operation => ["overlay", this.folder, `lower${i}`, `upper${i}`, `work${i}-${launch}`, `merged/${path}`]),
       ...hides ? [["remove", list] satisfies Operation] : [],
       ...inside.map((path): Operation => ["bind", childOf(root, path), `${merged}/${path}`]),
-      ...root === "/" ? [["chroot", merged] satisfies Operation] : [
-        ...outside.map((path): Operation => ["bind", path, path]),
-        ["bind", merged, root] satisfies Operation,
-        ...lockDown([...open, ...writable], sandbox),
-      ],
+      ...root === "/"
+        ? [
+          ...unseen.map((path): Operation => ["freeze", `${merged}/${path}`]),
+          ["chroot", merged] satisfies Operation,
+          ...disarmed(sandbox),
+        ]
+        : [
+          ...outside.map((path): Operation => ["bind", path, path]),
+          ["bind", merged, root] satisfies Operation,
+          ...lockDown([...open, ...writable], sandbox),
+        ],
     ];
   }
 
@@ -88,10 +101,14 @@ export class Overlay implements Disposable {
   }
 }
 
+/** Whether only folders lie on the way to a path, as far as it exists. */
+export function isStraight(root: string, path: string): boolean {
+  return ancestorsOf(path).every((above) => (disk.lstat(childOf(root, above))?.kind ?? "folder") === "folder");
+}
+
 /** A file or folder that is reached through no symlink. */
 function isPlain(root: string, path: string): boolean {
-  const kinds = [...ancestorsOf(path), path].map((part) => disk.lstat(childOf(root, part))?.kind);
-  return kinds.every((kind, index) => kind === "folder" || kind === "file" && index === kinds.length - 1);
+  return isStraight(root, path) && ["file", "folder"].includes(disk.lstat(childOf(root, path))?.kind ?? "");
 }
 
 /** An overlay shows a folder with its upper twin's mode and owner. */

@@ -7,7 +7,7 @@ import { childOf, parentOf, within } from "../paths.ts";
 import type { Context, Store } from "../store.ts";
 import type { Install, Written } from "./capture.ts";
 import { descend, type IgnoreTree } from "./ignore.ts";
-import { Overlay } from "./overlay.ts";
+import { isStraight, Overlay } from "./overlay.ts";
 
 /** Where, and under what confinement, an overlay is mounted. */
 export interface Stand {
@@ -99,7 +99,8 @@ function readUpper({ layout, ledger, context }: Store, upper: string, hidden: Se
 /** What an install makes at an ignored path is in no package, but is still wanted in the root. */
 function passOn({ layout }: Context, upper: string, path: string, { kind }: Stat): void {
   const [from, to] = [childOf(upper, path), childOf(layout.root, path)];
-  if (kind === "special" || within(STATE, path) !== undefined || disk.lstat(to)) return;
+  if (kind === "special" || within(STATE, path) !== undefined) return;
+  if (!isStraight(layout.root, path) || disk.lstat(to)) return;
   makeFolders(childOf(layout.root, parentOf(path)));
   (kind === "folder" ? copyTree : copyNode)(from, to);
 }
