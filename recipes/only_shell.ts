@@ -1,5 +1,7 @@
-const HARMLESS = new Set(["async", "function", "if", "for", "while", "log", "text", "noThrow", "trim", "split"]);
-const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[\w$]+|\S/y;
+const KEYWORDS = new Set(["async", "await", "function", "if", "for", "of", "while", "return"]);
+const METHODS = new Set(["text", "noThrow", "trim", "split"]);
+const CALLABLE = /[\p{ID_Continue}$)\]}.>`]$/u;
+const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[\p{ID_Continue}$]+|\S/uy;
 const TEMPLATE_TEXT = /(?:[^`\\$]|\\[^]|\$(?!\{))*(`|\$\{)/y;
 
 /**
@@ -9,12 +11,17 @@ const TEMPLATE_TEXT = /(?:[^`\\$]|\\[^]|\$(?!\{))*(`|\$\{)/y;
 export function usesOnlyShell(step: object): boolean {
   const tokens = codeOf(String(step));
   const open = tokens?.indexOf("(") ?? -1;
-  if (!tokens || open < 0 || !tokens.slice(open, tokens.indexOf(")")).includes("$")) return false;
+  // In `context => helper(context.$)`, the first parenthesis is a call.
+  if (!tokens || open < 0 || tokens.slice(0, open).includes("=")) return false;
+  const given = tokens.slice(open, tokens.indexOf(")"));
+  if (!given.includes("$")) return false;
   return tokens.every((token, index) => {
     const before = tokens[index - 1] ?? "";
-    if (token === "`") return before === "$" || !/[\w)\]]$/.test(before);
+    const member = tokens[index - 2] === ".";
+    if (token === "`") return before === "$" && !member || !CALLABLE.test(before);
     if (token === "(" && index > open) {
-      return HARMLESS.has(before) || before === "await" || !/[\w$)\].>`]$/.test(before);
+      if (member) return METHODS.has(before);
+      return KEYWORDS.has(before) || before === "log" && given.includes("log") || !CALLABLE.test(before);
     }
     // A slash may start a regular expression, in which a quote would mislead the reading.
     return !["/", "new", "import"].includes(token);
@@ -30,7 +37,7 @@ function codeOf(source: string): string[] | undefined {
     const token = TOKEN.exec(source)![0];
     at += token.length;
     if (token === "{") braces.push("code");
-    if (!/^\/[/*]/.test(token)) tokens.push(/^["']/.test(token) ? "text" : token);
+    if (!/^\/[/*]/.test(token)) tokens.push(/^["']/.test(token) ? "string" : token);
     if (token !== "`" && (token !== "}" || braces.pop() !== "template")) continue;
     TEMPLATE_TEXT.lastIndex = at;
     const end = TEMPLATE_TEXT.exec(source)?.[1];
