@@ -13,7 +13,9 @@ export function compressFrame(bytes: Uint8Array, level = 3): Uint8Array {
     pledgedSrcSize: bytes.length,
     params: { [constants.ZSTD_c_compressionLevel]: level, [constants.ZSTD_c_checksumFlag]: 1 },
   };
-  return plain(zstdCompressSync(bytes, options));
+  const frame = plain(zstdCompressSync(bytes, options));
+  // A small frame would keep all that room alive for as long as it is held.
+  return frame.length < bytes.length / 2 ? frame.slice() : frame;
 }
 
 /**
@@ -22,12 +24,13 @@ export function compressFrame(bytes: Uint8Array, level = 3): Uint8Array {
  * unpacked, else `bad-archive`.
  */
 export function* decompressFrames(chunks: Iterable<Uint8Array>, maxFrameBytes: number): Generator<Uint8Array> {
-  for (const frame of splitFrames(chunks)) yield decompress(frame, maxFrameBytes);
+  const joiner = new Joiner();
+  for (const frame of splitFrames(chunks)) yield decompress(frame, maxFrameBytes, joiner);
 }
 
-function decompress({ contentSize, pieces }: Frame, maxBytes: number): Uint8Array {
+function decompress({ contentSize, pieces }: Frame, maxBytes: number, joiner: Joiner): Uint8Array {
   if ((contentSize ?? 0) > maxBytes) throw tooLarge(maxBytes);
-  const packed = join(pieces, maxBytes);
+  const packed = joiner.join(pieces, maxBytes);
   try {
     return plain(
       process.getBuiltinModule("node:zlib").zstdDecompressSync(packed, {
@@ -42,17 +45,24 @@ function decompress({ contentSize, pieces }: Frame, maxBytes: number): Uint8Arra
   }
 }
 
-function join(pieces: Iterable<Uint8Array>, maxBytes: number): Uint8Array {
-  let joined = new Uint8Array(0);
-  let length = 0;
-  for (const piece of pieces) {
-    const needed = length + piece.length;
-    if (needed > maxBytes) throw tooLarge(maxBytes);
-    if (needed > joined.length) joined = new Uint8Array(joined.buffer.transfer(Math.min(4 * needed, maxBytes)));
-    joined.set(piece, length);
-    length = needed;
+/** Joins the pieces of one frame after another in the same buffer, since the collector is slow to free large ones. */
+class Joiner {
+  #buffer = new Uint8Array(0);
+
+  /** The result is valid until the next call. */
+  join(pieces: Iterable<Uint8Array>, maxBytes: number): Uint8Array {
+    let length = 0;
+    for (const piece of pieces) {
+      const needed = length + piece.length;
+      if (needed > maxBytes) throw tooLarge(maxBytes);
+      if (needed > this.#buffer.length) {
+        this.#buffer = new Uint8Array(this.#buffer.buffer.transfer(Math.min(4 * needed, maxBytes)));
+      }
+      this.#buffer.set(piece, length);
+      length = needed;
+    }
+    return this.#buffer.subarray(0, length);
   }
-  return joined.subarray(0, length);
 }
 
 /** A `Buffer`'s `slice` does not copy, which would surprise whoever was promised a `Uint8Array`. */

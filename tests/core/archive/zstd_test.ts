@@ -60,3 +60,8 @@ Deno.test("a frame may reach the limit but not pass it, packed or unpacked", () 
   }
   assert.throws(() => read(compressFrame(join("abc")), 3), { code: "limit" });
 });
+
+Deno.test("a frame that shrinks well holds on to no more memory than its own size", () => {
+  const frame = compressFrame(new Uint8Array(2 ** 22));
+  assert.equal(frame.buffer.byteLength, frame.length);
+});
