@@ -2,6 +2,7 @@ import { disk } from "../disk/disk.ts";
 import { isFolder } from "../disk/files.ts";
 import { BuildCache } from "../engine/cache.ts";
 import type { Package } from "../ledger/records.ts";
+import { usedByOthers } from "../pool/sharers.ts";
 import { type Context, reading, type Store } from "../store.ts";
 import { transact } from "../transaction/transaction.ts";
 
@@ -15,6 +16,7 @@ export async function adopt(context: Context): Promise<{ dry: boolean; erased: s
     // A revision that ever came from anything but `install` may be the only copy.
     const earlier = ledger.history().flatMap((entry) => entry.steps).flatMap((step) => [...step.before, ...step.after]);
     const precious = new Set(earlier.filter((pkg) => pkg.origin !== "install").map((pkg) => pool.shelfOf(pkg)));
+    for (const revision of usedByOthers(layout)) precious.add(pool.shelfOf(revision));
     for (const orphan of orphans) {
       ledger.delete(orphan.oid);
       for (const pkg of [orphan, ...earlier.filter(({ oid }) => oid === orphan.oid)]) {

@@ -5,6 +5,7 @@ import { chunksOf, removeTree, tempBeside } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { RsError } from "../error.ts";
 import { sha256, startSha256 } from "../hash.ts";
+import { LIMITS } from "../limits.ts";
 import type { Entry } from "./entry.ts";
 import { Frames } from "./frames.ts";
 import { type About, MANIFEST_END, MANIFEST_PATH, manifestLine, manifestStart } from "./manifest.ts";
@@ -25,7 +26,8 @@ export class PackageWriter implements Disposable {
   readonly #linked = new Map<string, Entry>();
   readonly #inspect?: Inspector;
   #text: string;
-  #empty = true;
+  #entries = 0;
+  #bytes = 0;
 
   constructor(folder: string, about: About, inspect?: Inspector) {
     this.file = tempBeside(`${folder}/package`);
@@ -37,6 +39,9 @@ export class PackageWriter implements Disposable {
 
   /** Adds an entry, after its folder. A file's content is read from `file`; its `sha256` and `link` are filled in. */
   add(entry: Entry, file: string, stat?: Stat): void {
+    refuseOver("nesting", entry.path.split("/").length, entry, "folders deep");
+    refuseOver("entries", ++this.#entries, entry, "entries");
+    refuseOver("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
     const inode = entry.kind === "file" && stat && stat.links > 1 ? `${stat.device}:${stat.inode}` : undefined;
     const body = inode === undefined ? undefined : this.#linked.get(inode);
     entry.link = body?.path;
@@ -49,8 +54,10 @@ export class PackageWriter implements Disposable {
       if (kind === "file") entry.sha256 = this.#copy(entry, file);
       if (inode !== undefined) this.#linked.set(inode, entry);
     }
-    this.#text += manifestLine(entry, this.#empty);
-    this.#empty = false;
+    const line = manifestLine(entry, this.#entries === 1);
+    refuseOver("recordBytes", line.length, entry, "bytes in one line of its manifest");
+    refuseOver("manifestBytes", this.#manifest.size + 3 * (this.#text.length + line.length), entry, "manifest bytes");
+    this.#text += line;
     if (this.#text.length > 2 ** 16) this.#flushText();
   }
 
@@ -103,4 +110,12 @@ export class PackageWriter implements Disposable {
     this.#manifest.write(bytes);
     this.#text = "";
   }
+}
+
+/** A package that the reader would refuse must not be written: it may become the only copy of its files. */
+function refuseOver(limit: keyof typeof LIMITS, amount: number, { path }: Entry, unit: string): void {
+  if (amount <= LIMITS[limit]) return;
+  throw new RsError("limit", `Cannot pack ${path}: the package would be over ${LIMITS[limit]} ${unit}`, {
+    hint: "Leave it out with --ign.",
+  });
 }

@@ -18,16 +18,25 @@ export interface Located {
 }
 
 /**
- * The folder of package files. `<oid>.rs` is each package's current revision. New revisions wait in `.revisions/`
- * until their transaction commits, and superseded ones move there, so no package file is ever overwritten.
+ * The folder of package files. `<oid>.rs` is each package's current revision. Superseded ones move to `.revisions/`,
+ * so no package file is ever overwritten. New ones wait there too, in a folder that goes if their transaction fails.
  */
 export class Pool {
   readonly revisions: string;
   readonly #opened = new Map<string, Manifest>();
   readonly #borrowed = new Map<string, string>();
+  #incoming: string;
+  #onWrite?: () => void;
 
   constructor(readonly folder: string) {
-    this.revisions = `${folder}/.revisions`;
+    this.#incoming = this.revisions = `${folder}/.revisions`;
+  }
+
+  /** Keeps what is added apart, for transaction `id`. `onWrite` is called before anything is written there. */
+  within(id: string, onWrite?: () => void): this {
+    this.#incoming = `${this.revisions}/incoming-${id}`;
+    this.#onWrite = onWrite;
+    return this;
   }
 
   /** Where a package's current revision is. */
@@ -40,10 +49,16 @@ export class Pool {
     return `${this.revisions}/${oid}@${digest.slice(0, 16)}.rs`;
   }
 
+  /** Where a revision is from when it is added until its transaction ends. */
+  incomingOf(revision: Revision): string {
+    return this.#incoming + this.shelfOf(revision).slice(this.revisions.length);
+  }
+
   /** A folder on the pool's file system for packages being written. */
   scratch(): string {
-    makeFolders(this.revisions);
-    return this.revisions;
+    this.#onWrite?.();
+    makeFolders(this.#incoming);
+    return this.#incoming;
   }
 
   /** Takes in a package file. A user's file is copied, since they may go on to change it. */
@@ -51,10 +66,24 @@ export class Pool {
     const temp = tempBeside(`${this.scratch()}/package`);
     try {
       (how === "link" ? linkOrCopy : copyNode)(file, temp);
-      disk.rename(temp, this.shelfOf(revision));
+      disk.rename(temp, this.incomingOf(revision));
     } finally {
       removeTree(temp);
     }
+  }
+
+  /** Makes what the transaction added outlast it. Safe to repeat after a crash. */
+  keepIncoming(): void {
+    if (!exists(this.#incoming)) return;
+    for (const { name } of disk.list(this.#incoming)) {
+      if (name.endsWith(".rs")) disk.rename(`${this.#incoming}/${name}`, `${this.revisions}/${name}`);
+    }
+    disk.sync(this.revisions);
+  }
+
+  /** Deletes what the transaction added and did not keep, whole or half written. */
+  dropIncoming(): void {
+    if (this.#incoming !== this.revisions) removeTree(this.#incoming);
   }
 
   /** For a dry run: reads a revision from a file that stays where it is. */
@@ -66,7 +95,8 @@ export class Pool {
   locate(revision: Revision): Located {
     let fault: RsError | undefined;
     const shelf = this.shelfOf(revision);
-    for (const file of [this.#borrowed.get(shelf) ?? shelf, this.fileOf(revision.oid)].filter(exists)) {
+    const files = [this.#borrowed.get(shelf) ?? this.incomingOf(revision), shelf, this.fileOf(revision.oid)];
+    for (const file of files.filter(exists)) {
       try {
         const manifest = this.#manifestOf(file);
         if (manifest.digest === revision.digest) return { file, manifest };
@@ -92,7 +122,12 @@ export class Pool {
     if (!exists(shelf)) return;
     if (exists(current)) {
       const digest = attempt(() => this.#manifestOf(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
-      if (digest !== revision.digest) this.add({ oid: revision.oid, digest }, current, "link");
+      const superseded = { oid: revision.oid, digest };
+      if (digest !== revision.digest) {
+        this.add(superseded, current, "link");
+        disk.rename(this.incomingOf(superseded), this.shelfOf(superseded));
+        disk.sync(this.revisions);
+      }
     }
     disk.rename(shelf, current);
     // rename does nothing when both names are links to one file.

@@ -1,5 +1,5 @@
 import { disk } from "../disk/disk.ts";
-import { copyNode, createFile, makeFolders, readBytes } from "../disk/files.ts";
+import { copyNode, createFile, makeFolders, readBytes, tempBeside, walk } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { errnoOf, RsError } from "../error.ts";
 import type { Layout } from "../layout.ts";
@@ -19,6 +19,8 @@ export interface Remembered extends Entry {
   packed?: Revision & { body: string };
   /** Or a name in the transaction's `copies` folder. */
   copy?: string;
+  /** Of a file with hard links. The hash is there if a package gave it. */
+  linked?: { inode: number; links: number; sha256?: string };
 }
 
 /** The root before an install that runs in it. */
@@ -38,7 +40,8 @@ export function copiesFolder(layout: Layout): string {
 export async function takeSnapshot(transaction: Transaction, oid: string): Promise<Snapshot> {
   const { layout, context } = transaction.store;
   transaction.syncJournal();
-  const stats = scan(layout.root, context.ignore);
+  let stats = scan(layout.root, context.ignore);
+  if (detachRescued(layout, stats)) stats = scan(layout.root, context.ignore);
   const snapshot: Snapshot = new Map();
   for (const [path, stat] of stats) snapshot.set(path, remember(transaction, path, stat));
 
@@ -65,6 +68,26 @@ export function readSnapshot(layout: Layout): Snapshot | undefined {
   return disk.lstat(file) && new Map(wholeLines<Remembered>(readBytes(file)).map((item) => [item.path, item]));
 }
 
+/** Files are rescued by hard links, so an install that writes in place could reach them. Says whether it cut any. */
+function detachRescued(layout: Layout, stats: Map<string, Stat>): boolean {
+  const idOf = ({ device, inode }: Stat): string => `${device}:${inode}`;
+  const linked = new Set(stats.values().filter(({ kind, links }) => kind === "file" && links > 1).map(idOf));
+  if (linked.size === 0) return false;
+  const work = workFolder(layout);
+  const folders = [`${layout.state}/kept`, `${layout.state}/saved`, `${work}/kept`, `${work}/saved`, `${work}/old`];
+  const files = folders.filter((folder) => disk.lstat(folder))
+    .flatMap((folder) =>
+      [...walk(folder)].flatMap(([path, stat]) => linked.has(idOf(stat)) ? `${folder}/${path}` : [])
+    );
+  const copies = files.map((file) => ({ file, copy: tempBeside(`${work}/copy`) }));
+  for (const { file, copy } of copies) copyNode(file, copy);
+  if (copies.length === 0) return false;
+  disk.syncFilesystem(work);
+  for (const { file, copy } of copies) disk.rename(copy, file);
+  disk.syncFilesystem(work);
+  return true;
+}
+
 function remember(transaction: Transaction, path: string, stat: Stat): Remembered {
   const { layout, ledger } = transaction.store;
   const file = childOf(layout.root, path);
@@ -75,6 +98,7 @@ function remember(transaction: Transaction, path: string, stat: Stat): Remembere
   if (top && pkg && (top.stamp === stat.stamp || holds(file, stat, top)) && transaction.isIntact(pkg)) {
     item.packed = { oid: pkg.oid, digest: pkg.digest, body: top.link ?? top.source ?? path };
   } else item.copy = String(stat.stamp);
+  if (stat.links > 1) item.linked = { inode: stat.inode, links: stat.links, sha256: item.packed && top?.sha256 };
   return item;
 }
 

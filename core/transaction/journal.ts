@@ -1,7 +1,7 @@
 import { disk } from "../disk/disk.ts";
 import { makeFolders, readBytes } from "../disk/files.ts";
 import type { OpenFile } from "../disk/types.ts";
-import { newerFormat } from "../error.ts";
+import { newerFormat, RsError } from "../error.ts";
 import { exists, type Layout } from "../layout.ts";
 import type { Revision } from "../pool/pool.ts";
 
@@ -35,6 +35,11 @@ export type Note =
 /** The folder of a transaction in progress. If it is there and the lock is free, the transaction was cut short. */
 export function workFolder(layout: Layout): string {
   return `${layout.state}/transaction`;
+}
+
+/** Holds a folder named by the transaction's id once that writes in the pool, which may be before any journal. */
+export function poolMarks(layout: Layout): string {
+  return `${workFolder(layout)}/pool`;
 }
 
 /** Where a transaction leaves users' files that it had to move. */
@@ -79,8 +84,22 @@ export function readJournal(layout: Layout): { header: Header; notes: Note[] } |
   const file = `${workFolder(layout)}/journal`;
   if (!exists(file)) return;
   const [header, ...notes] = wholeLines<Header & Note>(readBytes(file));
-  if (header && header.version > VERSION) throw newerFormat(file, header.version, VERSION);
-  return header && { header, notes };
+  if (header === undefined) return;
+  if (header?.version > VERSION) throw newerFormat(file, header.version, VERSION);
+  if (areText(header?.id, header?.db, header?.pool) && notes.every(isNote)) return { header, notes };
+  throw new RsError("bad-input", `The journal ${file} is damaged, so its command cannot be finished or rolled back`, {
+    hint: `Move ${workFolder(layout)} away (it may hold your files), and run rs verify --repair.`,
+  });
+}
+
+function isNote(note: Note | null): boolean {
+  if (note?.type === "touch") return areText(note.path) && !/(^|\/)\.{0,2}(\/|$)/.test(note.path);
+  if (note?.type === "delete") return areText(note.file);
+  return (note?.type === "publish" || note?.type === "erase") && areText(note.revision?.oid, note.revision?.digest);
+}
+
+function areText(...values: unknown[]): boolean {
+  return values.every((value) => typeof value === "string");
 }
 
 /** Lines of JSON up to the first torn one, which was never synced, and so never acted on. */

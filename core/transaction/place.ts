@@ -30,12 +30,20 @@ export function duplicate(from: string, to: string): void {
   if (copy?.kind === "file" && copy.links === 1) disk.sync(to);
 }
 
-/** Duplicates a user's file to `to`, or to a numbered name beside it if that is taken. Returns where. */
-export function saveCopy(from: string, to: string): string {
-  let free = to;
-  for (let n = 2; disk.lstat(free); n++) free = `${to}.${n}`;
-  duplicate(from, free);
-  return free;
+/**
+ * Duplicates a user's file to `path` in `folder`, and returns where. A name that is taken gets a number, and so does
+ * a folder on the way whose name a file or symlink was saved under.
+ */
+export function saveCopy(from: string, folder: string, path: string): string {
+  const names = path.split("/");
+  const to = names.reduce((parent, name, index) => {
+    const isFree = (kind?: string): boolean => !kind || kind === "folder" && index < names.length - 1;
+    let free = `${parent}/${name}`;
+    for (let n = 2; !isFree(disk.lstat(free)?.kind); n++) free = `${parent}/${name}.${n}`;
+    return free;
+  }, folder);
+  duplicate(from, to);
+  return to;
 }
 
 /** Removes a folder if it is empty and no mount, and says whether it did. */

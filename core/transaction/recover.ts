@@ -5,7 +5,7 @@ import { exists, type Layout } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { Pool } from "../pool/pool.ts";
 import type { Context } from "../store.ts";
-import { type Header, type Note, readJournal, savedFolder, workFolder } from "./journal.ts";
+import { type Header, type Note, poolMarks, readJournal, savedFolder, workFolder } from "./journal.ts";
 import { removeIfEmpty } from "./place.ts";
 import { rollBack } from "./roll_back.ts";
 
@@ -18,10 +18,11 @@ export async function recover(context: Context, crashed: boolean): Promise<void>
   const work = workFolder(layout);
   if (!exists(work)) return;
   const journal = readJournal(layout);
+  const pool = resolve(layout.state, journal?.header.pool ?? layout.pool);
   if (journal) {
     const { header, notes } = journal;
-    const [db, pool] = [header.db, header.pool].map((path) => resolve(layout.state, path));
-    if (hasCommitted(db, header)) rollForward(layout, header, notes, new Pool(pool));
+    const db = resolve(layout.state, header.db);
+    if (hasCommitted(db, header)) rollForward(layout, header, notes, new Pool(pool).within(header.id));
     else {
       const saved = savedFolder(layout, `${header.id}-undone`);
       if (exists(`${work}/scan`)) {
@@ -35,8 +36,15 @@ export async function recover(context: Context, crashed: boolean): Promise<void>
     disk.unlink(`${work}/journal`);
     disk.sync(work);
   }
+  const marks = poolMarks(layout);
+  for (const { name } of exists(marks) ? disk.list(marks) : []) new Pool(pool).within(name).dropIncoming();
   removeTree(work);
-  sweepScratch(new Pool(layout.pool));
+  const { revisions } = new Pool(pool);
+  try {
+    if (exists(revisions)) removeIfEmpty(revisions);
+  } catch {
+    // Only tidiness: the pool may be read-only, or another root may have been quicker.
+  }
 }
 
 function hasCommitted(db: string, header: Header): boolean {
@@ -59,17 +67,11 @@ function rollForward(layout: Layout, header: Header, notes: Note[], pool: Pool):
   }
   // These are users' only copies, and the work folder is about to go.
   for (const folder of moved.length > 0 ? [...moved, layout.state] : []) disk.sync(folder);
+  pool.keepIncoming();
   for (const note of notes) {
     if (note.type === "publish") pool.publish(note.revision);
     else if (note.type === "erase") pool.erase(note.revision);
     else if (note.type === "delete") removeTree(resolve(layout.state, note.file));
   }
-}
-
-/** Clears away half-written packages. Another root may share the pool, so only old ones. */
-function sweepScratch({ revisions }: Pool): void {
-  if (!exists(revisions) || removeIfEmpty(revisions)) return;
-  for (const { name, mtime } of disk.list(revisions)) {
-    if (name.endsWith(".tmp") && mtime < Date.now() - 86_400_000) removeTree(`${revisions}/${name}`);
-  }
+  pool.dropIncoming();
 }

@@ -21,7 +21,7 @@ export function rollBack(layout: Layout, notes: Note[], saved: string): boolean 
   const touched = collect(layout, notes);
   if (touched.length === 0) return false;
   let rescued = false;
-  const save = (file: string, path: string): void => void (rescued = !!saveCopy(file, `${saved}/${path}`));
+  const save = (file: string, path: string): void => void (rescued = !!saveCopy(file, saved, path));
   const stashOf = (name: string): string => `${workFolder(layout)}/old/${name}`;
   const devices = new Map([[disk.lstat(layout.state)?.device, layout.state]]);
 
