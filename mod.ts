@@ -30,6 +30,7 @@ export type {
   Ownership,
   PackageInfo,
   PastCommand,
+  Pushed,
   Reasons,
   SavedFile,
   Tree,
@@ -38,4 +39,5 @@ export type {
 export type { IgnoreTree } from "./core/root/ignore.ts";
 export { cookbook, recipe } from "./recipes/define.ts";
 export type { Provider, ProviderContext } from "./recipes/provider.ts";
+export type { Assertion, TestCell, TestFile, TestReport } from "./recipes/trial/types.ts";
 export type { Cookbook, Entry, Recipe, RecipeOptions, StepContext } from "./recipes/types.ts";

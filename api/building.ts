@@ -38,7 +38,11 @@ export async function compile(context: BuildContext, options: Options, from: str
   const cookbooks = await resolver.cookbooks();
   let written = await cookbooks.find(options.package ?? name);
   // An entry for one release yields to that for this one.
-  if (written?.entry.version !== undefined) written = await cookbooks.find(options.package ?? name, version) ?? written;
+  if (written?.entry.version !== undefined) {
+    // The bundled ones describe one archive each, and may not suit another at all.
+    const fallback = written.origin.bundled && !options.package ? undefined : written;
+    written = await cookbooks.find(options.package ?? name, version) ?? fallback;
+  }
   const blueprint = blueprintOf(context, {
     ...written ?? { entry: {}, origin: { label: oid, folder: Deno.cwd() } },
     oid,

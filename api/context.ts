@@ -38,6 +38,8 @@ export async function contextOf(layout: Layout, options: Options, closed: AbortS
     timeout: options.timeout,
     cacheLimit: (options.cacheLimit ?? 5000) * 1e6,
     offline: !!options.offline,
+    caches: [options.cache ?? []].flat(),
+    trustedKeys: [options.trustedKeys ?? []].flat(),
     plugins: options.plugins ?? [],
     debug: options.debugShell ? options.onShell : undefined,
     review: options.review ? onReview : undefined,

@@ -20,6 +20,14 @@ export interface CommandOptions extends CpanOptions {
   compileAs?: string;
   /** Folders searched by file name before any download. */
   distfiles?: string | string[];
+  /** Shared caches that are asked before any build: folders, or URLs that serve one. */
+  cache?: string | string[];
+  /** The public keys whose signatures count in a shared cache. It is no flag: it belongs in a profile. */
+  trustedKeys?: string | string[];
+  /** The file of the secret key that `cache push` signs with. Default: `cache.key` in `home`. */
+  key?: string;
+  /** Where `export` writes. */
+  output?: string;
   /** Use caches only, and never the network. */
   offline?: boolean;
   /** Build against the headers, libraries and dynamic loader in the prefix. Recipe functions are told. */

@@ -15,11 +15,15 @@ const KINDS = {
     fits: (value: unknown) => [value].flat().every((it) => isText(it) || isObject(it)),
   },
   places: { wants: "a URL, a path or a list of them", fits: (value: unknown) => [value].flat().every(isText) },
-  program: { wants: "a program's name or path", fits: isText },
+  program: { wants: "a program's name or path", fits: (value: unknown) => [value].flat().every(isText) },
   amount: { wants: "a number above 0", fits: (value: unknown) => typeof value === "number" && value > 0 },
   capture: {
     wants: "auto, overlay or scan",
     fits: (value: unknown) => ["auto", "overlay", "scan"].some((it) => it === value),
+  },
+  keys: {
+    wants: "public keys from rs cache keygen",
+    fits: (value: unknown) => [value].flat().every((it) => /^ed25519:[A-Za-z\d+/]{43}=$/.test(String(it))),
   },
   count: {
     wants: "a whole number above 0",
@@ -58,6 +62,10 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   compileIn: "path",
   compileAs: "text",
   distfiles: "paths",
+  cache: "places",
+  trustedKeys: "keys",
+  key: "path",
+  output: "path",
   offline: "switch",
   mirror: "places",
   metacpan: "text",
@@ -121,9 +129,9 @@ export function readOptions(given: unknown, profile?: string): Options {
     if (!KINDS[kind].fits(value)) {
       fail(`${key} must be ${KINDS[kind].wants}, not ${JSON.stringify(value) ?? typeof value}`);
     }
-    const isPath = ["path", "paths", "files", "places"].includes(kind) ||
-      kind === "program" && String(value).includes("/");
-    return [name, isPath ? located(value) : value];
+    const program = (word: unknown): unknown => String(word).includes("/") ? located(word) : word;
+    if (kind === "program") return [name, Array.isArray(value) ? value.map(program) : program(value)];
+    return [name, ["path", "paths", "files", "places"].includes(kind) ? located(value) : value];
   });
   return Object.fromEntries(entries);
 }

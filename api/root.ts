@@ -19,7 +19,9 @@ import type {
   Workplace,
 } from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
+import type { TestReport } from "../recipes/trial/types.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
+import { CacheCommands } from "./cache_commands.ts";
 import { Calls, listOf, type Several } from "./calls.ts";
 import { CpanCommands } from "./cpan_commands.ts";
 import type { CommandOptions, Options } from "./options.ts";
@@ -40,6 +42,8 @@ export class Root implements AsyncDisposable {
   readonly cpan: CpanCommands;
   /** The `rs recipe …` commands. */
   readonly recipe: RecipeCommands;
+  /** The `rs cache …` commands. */
+  readonly cache: CacheCommands;
   readonly #calls: Calls;
 
   /** @internal */
@@ -47,6 +51,7 @@ export class Root implements AsyncDisposable {
     this.path = layout.root;
     this.options = options;
     this.#calls = new Calls(layout, options);
+    this.cache = new CacheCommands(this.#calls);
     this.cpan = new CpanCommands(this.#calls);
     this.recipe = new RecipeCommands(this.#calls);
   }
@@ -177,6 +182,36 @@ export class Root implements AsyncDisposable {
       options,
       async ({ layout, cacheLimit, dry }) =>
         (await import("../core/engine/home.ts")).clean(layout.home, cacheLimit, dry),
+    );
+  }
+
+  /** Tests each request on each perl in a throwaway root that holds only what it declares. This root is not touched. */
+  test(requests: Several<string | Recipe>, options?: CommandOptions): Promise<TestReport> {
+    return this.#calls.run(
+      "test",
+      options,
+      async (context, options) => (await import("./testing.ts")).test(context, options, listOf(requests)),
+    );
+  }
+
+  /** Writes packages with their runtime closure to the file `output`; with no names, the whole root. */
+  export(
+    names: Several<string> = [],
+    options?: CommandOptions,
+  ): Promise<{ dry: boolean; file: string; packages: string[] }> {
+    return this.#calls.run(
+      "export",
+      options,
+      async (context, options) => (await import("./sharing.ts")).exportTo(context, options, [names].flat()),
+    );
+  }
+
+  /** Installs an export. Without `force`, it refuses a package that is tied to another root, perl or platform. */
+  import(file: string, options?: CommandOptions): Promise<Outcome> {
+    return this.#calls.run(
+      "import",
+      options,
+      async (context, options) => (await import("./sharing.ts")).importFrom(context, options, file),
     );
   }
 

@@ -5,6 +5,8 @@ import { INSTALLING } from "./table/installing.ts";
 import { LEARNING } from "./table/learning.ts";
 import { PACKAGES } from "./table/packages.ts";
 import { RECIPES } from "./table/recipes.ts";
+import { SHARING } from "./table/sharing.ts";
+import { TESTING } from "./table/testing.ts";
 import { USING } from "./table/using.ts";
 
 /** Every command, in the order of help. Parsing and help are driven by this table alone. */
@@ -13,6 +15,8 @@ export const COMMANDS: Command[] = [
   ...PACKAGES,
   ...INSPECTING,
   ...GOING_BACK,
+  ...TESTING,
+  ...SHARING,
   ...USING,
   ...RECIPES,
   ...LEARNING,

@@ -1,7 +1,10 @@
 import type { Options } from "../mod.ts";
 
 /** The library's options that can be typed. The others are code, or come from the environment. */
-export type OptionFlags = Omit<Options, `on${Capitalize<string>}` | "providers" | "plugins" | "signal" | "home">;
+export type OptionFlags = Omit<
+  Options,
+  `on${Capitalize<string>}` | "providers" | "plugins" | "trustedKeys" | "signal" | "home"
+>;
 
 /** Flags that the library never sees. */
 export interface OwnFlags {
@@ -82,11 +85,20 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   subtree: { kind: "text", value: "PART", repeatable, help: "Take only this path of the package" },
   repair: { kind: "switch", help: "Write changed and missing files again, from the pool" },
   soft: { kind: "switch", help: "Forget the package and leave its files" },
+  cache: { kind: "text", value: "URL", repeatable, general, help: "A shared cache, asked before any build" },
+  key: { kind: "text", value: "FILE", help: "The secret key to sign with (default: cache.key in RS_HOME)" },
+  output: { kind: "text", value: "PATH", aliases: ["-o"], help: "Where to write" },
   offline: { kind: "switch", general, help: "Use caches only, and never the network" },
   mirror: { kind: "text", value: "URL", repeatable, general, help: "A CPAN mirror; later ones are fallbacks" },
   metacpan: { kind: "text", value: "URL", general, help: "MetaCPAN's API, for releases that the index has dropped" },
   refresh: { kind: "switch", general, help: "Check the mirror's index now, and not only once a day" },
-  perl: { kind: "text", value: "PATH", general, help: "The perl to build for (default: the one on the PATH)" },
+  perl: {
+    kind: "text",
+    value: "PATH",
+    repeatable,
+    general,
+    help: "The perl to build for (default: the one on the PATH)",
+  },
   version: { kind: "text", value: "V", help: "The least version of the modules that are asked for" },
   manPages: { kind: "switch", general, help: "Install the manual pages of CPAN distributions" },
   withRecommends: { kind: "switch", help: "Also install what the requested distributions recommend" },

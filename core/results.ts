@@ -146,3 +146,13 @@ export interface Rehearsal {
   env: Record<string, string>;
   steps: { step: string; commands: string[] }[];
 }
+
+/** What `cache push` did or, with `dry`, would do, by oid. */
+export interface Pushed {
+  dry: boolean;
+  pushed: string[];
+  /** The cache has these already. */
+  present: string[];
+  /** These have no key to be found under: they came from `compile`, `diff` or `patch`, or from a script's closure. */
+  skipped: string[];
+}

@@ -31,7 +31,7 @@ export class Cookbooks {
         }}
     }
     const own = cookbooks.names();
-    for (const recipe of BUNDLED) cookbooks.#add(recipe, { label: "the bundled cookbook", folder: "/" });
+    for (const recipe of BUNDLED) cookbooks.#add(recipe, { label: "the bundled cookbook", folder: "/", bundled: true });
     // A fault in a user's cookbook is told now, not on the day that entry is first needed.
     for (const name of own) await cookbooks.find(name);
     return cookbooks;

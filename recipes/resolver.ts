@@ -4,6 +4,7 @@ import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
 import type { Need, Package } from "../core/ledger/records.ts";
 import { joinOid } from "../core/oid.ts";
+import type { Entry } from "../core/pool/entry.ts";
 import type { Store } from "../core/store.ts";
 import { didYouMean } from "../core/suggest.ts";
 import { blueprintOf } from "./blueprint_of.ts";
@@ -31,6 +32,8 @@ export interface BuiltIn extends AsyncDisposable {
   owner(request: string, store: Store): Package | undefined;
   /** Whether a request that led to an earlier version of `pkg` is still met. */
   isMet(request: string, pkg: Package, store: Store): Promise<boolean>;
+  /** Why one of its packages, built elsewhere, cannot work here. */
+  unfit(pkg: Package, entries: Entry[]): string | undefined;
   /** The request for the latest version of one of its packages. */
   latestOf(pkg: Package): string | undefined;
   extrasOf(pkg: Package): Promise<string[]>;
@@ -92,6 +95,11 @@ export class Resolver implements Providers, AsyncDisposable {
     const builtIn = this.#makerOf(pkg);
     if (builtIn) return await builtIn.isMet(this.#split(request).rest, pkg, store);
     return !pkg || !request.startsWith(`${name}@`) || answersTo(pkg, request);
+  }
+
+  /** Why a package that was built elsewhere cannot work here, by its provider's word. */
+  unfit(pkg: Package, entries: Entry[]): string | undefined {
+    return this.#makerOf(pkg)?.unfit(pkg, entries);
   }
 
   async extrasOf(pkg: Package): Promise<string[]> {

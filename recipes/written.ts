@@ -13,6 +13,7 @@ export interface Origin {
   folder: string;
   /** The module that rs loaded it from. Without one, what its functions close over cannot be known. */
   module?: string;
+  bundled?: boolean;
 }
 
 /** A checked entry whose paths are absolute. */

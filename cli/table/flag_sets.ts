@@ -4,6 +4,7 @@ import type { FlagKey } from "../flags.ts";
 export const BUILDING: FlagKey[] = [
   "build",
   "distfiles",
+  "cache",
   "jobs",
   "prefix",
   "ign",

@@ -22,6 +22,8 @@ export interface Blueprint {
   hasTest: boolean;
   /** The provider's notes, kept with the package. Steps may add to them. */
   notes: Record<string, string>;
+  /** Marks a package under test: it is built afresh and tested in a root that holds only these dependencies. */
+  onTrial?(depends: Record<string, string[]>): void;
   /** For `--dry`: the dependencies, with those that the source declares and the steps would ask for. */
   foresee?(fetcher: Fetcher): Promise<{ runtime: string[]; build: string[] }>;
   plan(site: Site): Steps | Promise<Steps>;

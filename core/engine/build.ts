@@ -7,6 +7,7 @@ import type { Arrival } from "./arrivals.ts";
 import type { Blueprint, Steps } from "./blueprint.ts";
 import { LogFile } from "./build_log.ts";
 import { captureInstall } from "./capture_install.ts";
+import { keepOnlyDeclared } from "./clean_room.ts";
 import type { Engine } from "./engine.ts";
 import type { Node } from "./graph.ts";
 import { BUILD_LOCK, newBuildFolder } from "./home.ts";
@@ -27,6 +28,7 @@ export async function build(
     graph.require(node, blueprint.buildDepends, false),
     staged(context, "Fetch", blueprint, () => downloads.during(() => blueprint.source.fetch?.(engine))),
   ]);
+  await keepOnlyDeclared(engine, node);
   return await jobs.during(async () => {
     checkAborted(context.signal);
     using job = new Job(engine, node, blueprint);
@@ -75,7 +77,7 @@ class Job implements Disposable {
       async () => this.#site.perform(steps.build, await this.#phase("build")),
     );
     let pkg = await staged(engine.context, "Install", blueprint, () => this.#install(steps, keys));
-    if (blueprint.hasTest && engine.context.test && await this.#test(steps)) {
+    if (blueprint.hasTest && (engine.context.test || blueprint.onTrial) && await this.#test(steps)) {
       const arrival = engine.built.get(blueprint.oid)!;
       pkg = { ...pkg, build: this.#remember({ ...arrival, build: { ...arrival.build!, tested: true } }).build };
       engine.transaction.record(pkg);
@@ -167,6 +169,7 @@ class Job implements Disposable {
     if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobs.give());
     try {
       await graph.require(node, requests, runtime);
+      if (this.#waits === 1) await keepOnlyDeclared(this.engine, node);
     } finally {
       if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => node.urgency));
       await this.#slot;

@@ -6,7 +6,7 @@ import type { Build, Package } from "../ledger/records.ts";
 import { within } from "../paths.ts";
 import { ignoredPaths } from "../root/ignore.ts";
 import type { Blueprint } from "./blueprint.ts";
-import { PLATFORM } from "./pack.ts";
+import { PLATFORM } from "./platform.ts";
 import { readPatch } from "./patches.ts";
 import type { Fetcher } from "./source.ts";
 
@@ -45,6 +45,23 @@ export function identityOf({ build, digest }: Pick<Package, "build" | "digest">)
   return sha256(JSON.stringify([build.key, build.against.map((input) => [input.request, input.identity])]));
 }
 
+/** A build's record in a cache. */
+export function builtText({ oid, name, version, digest, needs, build }: Built): string {
+  return JSON.stringify({ format: VERSION, oid, name, version, digest, needs, build });
+}
+
+/** Undefined for a record that is damaged, or from a later rs. */
+export function parseBuilt(text: string): Built | undefined {
+  try {
+    const { format, oid, name, version, digest, needs, build } = JSON.parse(text);
+    const sound = format === VERSION && /^[0-9a-f]{64}$/.test(digest) && Array.isArray(build.against) &&
+      Array.isArray(needs);
+    return sound ? { oid, name, version, digest, needs, build } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Builds that all roots share, in `RS_HOME/cache/<key>/`: a package file and a record for each. */
 export class BuildCache {
   readonly folder: string;
@@ -59,9 +76,8 @@ export class BuildCache {
     const names = isFolder(folder) ? disk.list(folder).filter(({ name }) => name.endsWith(".json")) : [];
     return names.sort((a, b) => b.mtime - a.mtime).flatMap(({ name }) => {
       try {
-        const { format, ...built } = JSON.parse(Deno.readTextFileSync(`${folder}/${name}`));
-        const sound = format === VERSION && `${built.digest}.json` === name && built.build.key === key;
-        return sound && Array.isArray(built.build.against) && Array.isArray(built.needs) ? [built] : [];
+        const built = parseBuilt(Deno.readTextFileSync(`${folder}/${name}`));
+        return `${built?.digest}.json` === name && built?.build.key === key ? [built] : [];
       } catch {
         return [];
       }
@@ -73,16 +89,16 @@ export class BuildCache {
   }
 
   /** Both files appear by rename, the record last, so other processes see a whole entry or none. */
-  add({ oid, name, version, digest, needs, build }: Built, packageFile: string): void {
-    const file = this.fileOf({ build, digest });
-    makeFolders(`${this.folder}/${build.key}`);
+  add(built: Built, packageFile: string): void {
+    const file = this.fileOf(built);
+    makeFolders(`${this.folder}/${built.build.key}`);
     const temp = tempBeside(file);
     linkOrCopy(packageFile, temp);
     disk.rename(temp, file);
     removeTree(temp);
     replaceFile(
       file.replace(/rs$/, "json"),
-      JSON.stringify({ format: VERSION, oid, name, version, digest, needs, build }),
+      builtText(built),
     );
   }
 

@@ -2,6 +2,7 @@ import { RsError } from "../error.ts";
 import type { Package } from "../ledger/records.ts";
 import { DEATH_MARK } from "../root/scan_capture.ts";
 import { scanFolder } from "../root/snapshot.ts";
+import type { SharedCaches } from "../share/shared_caches.ts";
 import type { Store } from "../store.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { type Arrival, Arrivals } from "./arrivals.ts";
@@ -35,6 +36,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly builder?: Builder;
   /** What was built, whether or not it then stayed. */
   readonly built: Map<string, Arrival> = new Map();
+  #sharedCaches?: Promise<SharedCaches>;
 
   /** `compiling` is the one blueprint that the `compile` command builds afresh, and stacks on what is there. */
   constructor(
@@ -58,6 +60,12 @@ export class Engine implements Fetcher, AsyncDisposable {
     });
   }
 
+  sharedCaches(): Promise<SharedCaches> {
+    return this.#sharedCaches ??= import("../share/shared_caches.ts").then(({ SharedCaches }) =>
+      new SharedCaches(this.context, this.cache)
+    );
+  }
+
   [Symbol.asyncDispose](): Promise<void> {
     return this.processes[Symbol.asyncDispose]();
   }
@@ -71,7 +79,7 @@ export class Engine implements Fetcher, AsyncDisposable {
       this.context.emit({ type: "installed", oid: pkg.oid, from: "pool" });
       return pkg;
     }
-    if (target === this.compiling) return build(this, node, target, {});
+    if (target === this.compiling || target.onTrial) return build(this, node, target, {});
     const keys = await this.downloads.during(() => keysOf(this, target));
     return await reuse(this, node, target, keys) ?? await build(this, node, target, keys);
   }

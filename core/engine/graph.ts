@@ -12,6 +12,8 @@ export class Node {
   urgency = 0;
   readonly needs = new Map<string, Need>();
   readonly inputs = new Map<string, Input>();
+  /** The names of the packages that met its requests, for its build or for good. */
+  readonly met = new Set<string>();
   done!: Promise<Package>;
   failed = false;
 
@@ -88,6 +90,7 @@ export class Graph {
     await Promise.all(requests.map(async (request) => {
       const met = await this.#ask(request, from).then((resolution) => this.#meet(request, resolution, from))
         .catch((error) => Promise.reject(this.#fail(error, from.chain())));
+      if ("oid" in met) from.met.add(met.name);
       if (from.inputs.get(request)?.runtime) return;
       const identity = "oid" in met ? runtime ? identityOf(met) : recipeOf(met) : met.identity;
       from.inputs.set(request, { request, runtime, identity });

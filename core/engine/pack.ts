@@ -1,21 +1,16 @@
 import { Buffer } from "node:buffer";
 import { disk } from "../disk/disk.ts";
 import { chunksOf, readBytes } from "../disk/files.ts";
-import { decodeName, encodeName } from "../disk/names.ts";
-import type { Layout } from "../layout.ts";
+import { decodeName } from "../disk/names.ts";
 import { LIMITS } from "../limits.ts";
 import { ancestorsOf, childOf } from "../paths.ts";
 import { type Entry, entryOf } from "../pool/entry.ts";
-import { type Inspector, PackageWriter } from "../pool/package_writer.ts";
+import { PackageWriter } from "../pool/package_writer.ts";
 import type { Written } from "../root/capture.ts";
+import { Bindings } from "../share/bindings.ts";
 import type { Store } from "../store.ts";
+import { PLATFORM } from "./platform.ts";
 import type { Fetcher } from "./source.ts";
-
-/** The system that packages built here run on. */
-export const PLATFORM: string = Deno.build.target;
-
-// gzip, xz, bzip2, zstd and zip: a prefix could hide in there.
-const COMPRESSED = ["1f8b", "fd377a", "425a68", "28b52ffd", "504b0304"];
 
 /** A new revision in the pool. */
 export interface Packed {
@@ -27,7 +22,8 @@ export interface Packed {
 /** Makes a package of what an install wrote, with the folders above it. */
 export function pack(store: Store, oid: string, written: Written, shared: ReadonlySet<string>): Packed {
   const { layout, pool } = store;
-  const search = new PrefixSearch(layout);
+  // The prefix lies in the root, or else is part of the cache's key.
+  const search = new Bindings(layout.root);
   const installer: [number, number] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
   using writer = new PackageWriter(
     pool.scratch(),
@@ -44,13 +40,13 @@ export function pack(store: Store, oid: string, written: Written, shared: Readon
     if (entry.kind === "file" && shared.has(path) && entry.size < LIMITS.recordBytes / 8) {
       entry.fragment = decodeName(readBytes(file));
     }
-    if (entry.target) search.inspect(entry)(encodeName(entry.target));
+    if (entry.target) search.inspectLink(path, entry.target);
     writer.add(entry, file, stat);
     entries.push(entry);
   }
   const digest = writer.finish();
   pool.add({ oid, digest }, writer.file, "link");
-  return { digest, entries, relocatable: !search.doubt };
+  return { digest, entries, relocatable: search.relocatable };
 }
 
 /** Strips the programs and shared libraries among what an install wrote. */
@@ -69,30 +65,4 @@ function isLinkedElf(file: string): boolean {
   const [head] = chunksOf(file);
   return head?.length > 18 && Buffer.from(head.subarray(0, 4)).toString("hex") === "7f454c46" &&
     [2, 3].includes(head[16] | head[17]);
-}
-
-/** Looks for the root's path in a package. Only one that is proven free of it can serve a root elsewhere. */
-class PrefixSearch {
-  doubt = false;
-  readonly #needle: Buffer;
-
-  // The prefix lies in the root, or else is part of the cache's key.
-  constructor({ root }: Layout) {
-    this.#needle = Buffer.from(root);
-  }
-
-  readonly inspect: Inspector = () => {
-    let seam: Buffer | undefined;
-    return (chunk) => {
-      if (this.doubt) return;
-      const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-      const { length } = this.#needle;
-      const head = bytes.subarray(0, 4).toString("hex");
-      this.doubt = bytes.includes(this.#needle) ||
-        (seam
-          ? Buffer.concat([seam, bytes.subarray(0, length)]).includes(this.#needle)
-          : COMPRESSED.some((magic) => head.startsWith(magic)));
-      seam = Buffer.from(bytes.subarray(-length));
-    };
-  };
 }

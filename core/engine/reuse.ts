@@ -1,6 +1,7 @@
 import { isFile, removeTree } from "../disk/files.ts";
 import { checkAborted, RsError } from "../error.ts";
 import type { Build, Package } from "../ledger/records.ts";
+import type { Offer } from "../share/shared_caches.ts";
 import type { Blueprint } from "./blueprint.ts";
 import type { Built } from "./cache.ts";
 import type { Engine } from "./engine.ts";
@@ -15,7 +16,7 @@ export function suits(context: BuildContext, build: Build | undefined, key: stri
   return (build.tested || !context.test) && (build.relocatable || build.root === context.layout.root);
 }
 
-/** Meets a blueprint without building it: by what is installed, an orphan in the pool, or the build cache. */
+/** Meets a blueprint without building it: by what is installed, an orphan in the pool, or a cache. */
 export async function reuse(
   engine: Engine,
   node: Node,
@@ -35,10 +36,9 @@ export async function reuse(
       if (pkg) return pkg;
     }
   }
-  for (const built of key === undefined ? [] : cache.find(key)) {
-    if (!suits(context, built.build, key) || !isFile(cache.fileOf(built))) continue;
-    if (!await sameInputs(graph, node, built.build)) continue;
-    if (known?.installed && known.digest === built.digest) continue;
+  for await (const { built, fetch } of offersFor(engine, blueprint.oid, key)) {
+    if (!suits(context, built.build, key) || !await sameInputs(graph, node, built.build)) continue;
+    if (known?.installed && known.digest === built.digest || !await fetch()) continue;
     pool.add(built, cache.fileOf(built), "link");
     markUsed(`${cache.folder}/${key}`);
     const pkg = await admit(engine, node, built, "cache");
@@ -46,6 +46,21 @@ export async function reuse(
   }
   node.needs.clear();
   node.inputs.clear();
+}
+
+/** The local cache's builds, and only then those of the shared ones. */
+async function* offersFor(engine: Engine, oid: string, key?: string): AsyncGenerator<Offer> {
+  if (key === undefined) return;
+  const { cache } = engine;
+  for (const built of cache.find(key)) {
+    if (isFile(cache.fileOf(built))) {
+      yield {
+        built,
+        fetch: () => Promise.resolve(true),
+      };
+    }
+  }
+  if (engine.context.caches.length > 0) yield* (await engine.sharedCaches()).offers(key, oid);
 }
 
 /** Installs an earlier build's runtime dependencies, and says whether all that it was built against is as it was. */

@@ -26,6 +26,9 @@ export interface BuildContext extends Context {
   cacheLimit: number;
   /** Use caches only. */
   offline: boolean;
+  /** The shared caches, and the public keys whose signatures count in them. */
+  caches: string[];
+  trustedKeys: string[];
   plugins: Plugin[];
   /** Is given the place where a step failed, while its dependencies are still in the root. */
   debug?: (workplace: Workplace) => void | Promise<void>;

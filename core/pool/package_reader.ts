@@ -8,6 +8,7 @@ import { sha256, startSha256 } from "../hash.ts";
 import { LIMITS } from "../limits.ts";
 import type { Entry } from "./entry.ts";
 import { damaged, type Manifest, MANIFEST_PATH, ManifestParser } from "./manifest.ts";
+import type { Inspector } from "./package_writer.ts";
 
 // Ours are 4 MiB, but a package that a user recompressed with stock zstd is a single frame.
 const LARGEST_FRAME = 256 * 2 ** 20;
@@ -21,11 +22,11 @@ export function readManifest(file: string): Manifest {
  * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written, private
  * and undressed, to the new paths that it gives; nothing that the package says chooses where.
  */
-export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map()): Manifest {
-  return read(file, wanted);
+export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map(), inspect?: Inspector): Manifest {
+  return read(file, wanted, inspect);
 }
 
-function read(file: string, wanted?: ReadonlyMap<string, string>): Manifest {
+function read(file: string, wanted?: ReadonlyMap<string, string>, inspect?: Inspector): Manifest {
   let manifest: Manifest | undefined;
   let next = 0;
   let open: OpenFile | undefined;
@@ -41,10 +42,12 @@ function read(file: string, wanted?: ReadonlyMap<string, string>): Manifest {
     if (to !== undefined) open = disk.open(to, "create", 0o600);
     let hash: ReturnType<typeof startSha256> | undefined;
     let whole: string | undefined;
+    const look = inspect?.(entry);
     return {
       write(bytes) {
         if (bytes.length === entry.size) whole = sha256(bytes);
         else (hash ??= startSha256()).update(bytes);
+        look?.(bytes);
         open?.write(bytes);
       },
       close() {

@@ -1,4 +1,5 @@
 import type { BuildContext } from "../../core/engine/settings.ts";
+import { RsError } from "../../core/error.ts";
 import type { Cookbooks } from "../cookbooks.ts";
 import { Library } from "./library.ts";
 import type { MakeMakerServers } from "./makemaker_servers.ts";
@@ -21,7 +22,9 @@ export class Cpan implements AsyncDisposable {
   ) {}
 
   get perl(): Perl {
-    return this.#perl ??= findPerl(this.context.layout.home, this.options.perl);
+    const [wanted, ...others] = [this.options.perl ?? []].flat();
+    if (others.length > 0) throw new RsError("usage", "Only rs test takes more than one --perl");
+    return this.#perl ??= findPerl(this.context.layout.home, wanted);
   }
 
   get library(): Library {

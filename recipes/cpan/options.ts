@@ -6,8 +6,8 @@ export interface CpanOptions {
   metacpan?: string;
   /** Check the mirror's index now, and not only once a day. */
   refresh?: boolean;
-  /** The perl to build for. Default: the one on the PATH. */
-  perl?: string;
+  /** The perl to build for. Default: the one on the PATH. `test` takes several. */
+  perl?: string | string[];
   /** `install`: the least version of the modules that are asked for. */
   version?: string;
   /** Install the manual pages of distributions. */

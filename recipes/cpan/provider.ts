@@ -2,6 +2,7 @@ import type { Asking, Resolution } from "../../core/engine/blueprint.ts";
 import { archiveSource, folderSource, gitSource } from "../../core/engine/source.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
+import type { Entry } from "../../core/pool/entry.ts";
 import type { Store } from "../../core/store.ts";
 import type { BuiltIn, Resolver } from "../resolver.ts";
 import { Cpan } from "./cpan.ts";
@@ -72,6 +73,20 @@ export class CpanProvider implements BuiltIn {
     // It may have moved into another module's file, or have one that does not tell its version.
     const rows = await Array.fromAsync(mirrors.rows(request.module)).catch(() => []);
     return rows.some(({ path, version }) => path === pkg.build?.notes.path && accepts(request.range, version));
+  }
+
+  unfit({ build }: Package, entries: Entry[]): string | undefined {
+    const { perl } = this.cpan;
+    const { perl: version, archname, startperl } = build?.notes ?? {};
+    const native = entries.find(({ kind, path }) => kind === "file" && path.includes(`/perl5/${archname}/`));
+    const script = entries.find(({ kind, path }) => kind === "file" && /(^|\/)bin\/[^/]+$/.test(path));
+    const series = (text?: string): string | undefined => text?.replace(/\.\d+$/, "");
+    if (native && (archname !== perl.archname || series(version) !== series(perl.version))) {
+      return `was built for perl ${version} (${archname}), which ${native.path} needs, and this is ${perl.version} (${perl.archname})`;
+    }
+    if (script && startperl && startperl !== perl.startperl) {
+      return `has ${startperl} in ${script.path}, and this perl is ${perl.path}`;
+    }
   }
 
   latestOf({ name, build }: Package): string | undefined {

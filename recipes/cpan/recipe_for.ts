@@ -16,7 +16,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const overlay = await overlayFor(cpan, name);
   const forked = !given && overlay.entry.source !== undefined;
   const source = forked ? undefined : given ?? sourceOf(cpan, release);
-  const notes: Record<string, string> = { perl: perl.version, archname: perl.archname };
+  const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
   if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
   const blueprint = blueprintOf(context, {

@@ -129,13 +129,14 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
       if (firstFile(bench.dir, "Makefile", "Build")) return bench.run(...builder(bench), "test", ...args);
       makeBlib(files ?? [], bench.dir);
       bench.site.share(`${bench.dir}/blib`);
-      if (!isFolder(`${bench.dir}/t`)) return Promise.resolve();
+      if (!isFolder(`${bench.dir}/t`)) return Promise.resolve(bench.site.log("No tests defined.\n"));
       return bench.run(perl.path, "-MApp::Prove", "-e", PROVE, "--", "--norc", "--blib", "--recurse", "t");
     },
   };
 }
 
-const PROVE = "my $app = App::Prove->new; $app->process_args(@ARGV); exit !$app->run";
+const PROVE =
+  "my $app = App::Prove->new; $app->harness($ENV{HARNESS_SUBCLASS}); $app->process_args(@ARGV); exit !$app->run";
 
 function usesBuild({ dir }: Bench): boolean {
   return firstFile(dir, "Build") !== undefined &&

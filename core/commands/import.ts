@@ -1,0 +1,90 @@
+import { makeFolders, removeTree, tempBeside } from "../disk/files.ts";
+import { PLATFORM } from "../engine/platform.ts";
+import { RsError } from "../error.ts";
+import type { Layout } from "../layout.ts";
+import { unreachable } from "../ledger/liveness.ts";
+import type { Package } from "../ledger/records.ts";
+import { within } from "../paths.ts";
+import type { Entry } from "../pool/entry.ts";
+import { extract } from "../pool/package_reader.ts";
+import { attempt } from "../pool/pool.ts";
+import type { Outcome } from "../results.ts";
+import { type Exported, readExport } from "../share/export_file.ts";
+import type { Context, Store } from "../store.ts";
+import { type Change, perform } from "../transaction/outcome.ts";
+
+/** Why a provider's package cannot work here, if it cannot. */
+export type Unfit = (pkg: Package, entries: Entry[]) => string | undefined;
+
+/** Puts an export's packages in the root, as managed as if they had been built here. */
+export async function importPackages(context: Context, file: string, force: boolean, unfit: Unfit): Promise<Outcome> {
+  const folder = tempBeside(`${context.layout.home}/downloads/import`);
+  try {
+    makeFolders(folder);
+    const packages = readExport(file, folder);
+    const misfits = packages.flatMap((it) => {
+      const manifest = attempt(() => extract(it.file));
+      if (manifest?.digest !== it.pkg.digest) {
+        throw new RsError("bad-package", `Cannot import ${file}: its package ${it.pkg.oid} is damaged`);
+      }
+      return [...misfitsOf(it, context.layout), unfit(it.pkg, manifest.entries)].flatMap((why) =>
+        why ? `${it.pkg.oid} ${why}` : []
+      );
+    });
+    if (misfits.length > 0 && !force) {
+      throw new RsError("unsupported", `${file} holds packages that would not work in ${context.layout.root}`, {
+        output: misfits,
+        hint: "Import it where they were built for, build them here, or give --force.",
+      });
+    }
+    for (const message of misfits) context.emit({ type: "warning", message });
+    return await perform(context, `import ${file}`, (store) => changeFor(store, packages));
+  } finally {
+    removeTree(folder);
+  }
+}
+
+function misfitsOf({ root, prefix, platform, mention, compiled }: Exported, layout: Layout): (string | false)[] {
+  const moved = mention !== undefined && root !== layout.root;
+  return [
+    moved && `was built for the root ${root}, and ${mention} holds that path`,
+    !moved && (within(root, prefix) ?? prefix) !== (within(layout.root, layout.prefix) ?? layout.prefix) &&
+    `was built for the prefix ${prefix}, and this root's is ${layout.prefix}`,
+    compiled !== undefined && platform !== PLATFORM &&
+    `was compiled for ${platform} (${compiled} is machine code), and this is ${PLATFORM}`,
+  ];
+}
+
+function changeFor({ ledger, pool, context }: Store, packages: (Exported & { file: string })[]): Change {
+  const old = ledger.installed();
+  const same = ({ oid, digest }: Package): Package | undefined =>
+    old.find((pkg) => pkg.oid === oid && pkg.digest === digest);
+  const fresh = packages.filter(({ pkg }) => !same(pkg));
+  // The layers keep their order among themselves, above all that is here.
+  const ranks = fresh.flatMap(({ pkg }) => pkg.layers.map(({ rank }) => rank)).sort((a, b) => a - b);
+  const top = ledger.lastRank();
+  const lifted = new Map(ranks.map((rank, index) => [rank, context.dry ? top + index + 1 : ledger.nextRank()]));
+  const replacedBy = (pkg: Package): Package[] =>
+    old.filter(({ oid, name }) =>
+      oid === pkg.oid || pkg.origin === "install" && name === pkg.name && !packages.some((it) => it.pkg.oid === oid)
+    );
+
+  const arriving = fresh.map(({ pkg, file }): Package => {
+    if (context.dry) pool.borrow(pkg, file);
+    else pool.add(pkg, file, "link");
+    const [former] = replacedBy(pkg);
+    const direct = pkg.direct ?? former?.direct ?? (former && former.origin !== "install" ? pkg.name : undefined);
+    const layers = pkg.layers.map((layer) => ({ ...layer, rank: lifted.get(layer.rank)! }));
+    return { ...pkg, layers, direct, projects: former?.projects, installed: true, time: Date.now() };
+  });
+  const updated = packages.flatMap(({ pkg }) =>
+    same(pkg) && pkg.direct && !same(pkg)?.direct ? { ...same(pkg)!, direct: pkg.direct } : []
+  );
+  const replaced = new Set(arriving.flatMap(replacedBy));
+  const staying = old.filter((pkg) => !replaced.has(pkg)).map((pkg) =>
+    updated.find(({ oid }) => oid === pkg.oid) ?? pkg
+  );
+  const idle = new Set(unreachable(old));
+  const released = unreachable([...staying, ...arriving]).filter((pkg) => old.includes(pkg) && !idle.has(pkg));
+  return { leaving: [...replaced, ...released], arriving, updated };
+}

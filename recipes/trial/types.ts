@@ -1,0 +1,68 @@
+/** The results of {@linkcode Root.test}. */
+export interface TestReport {
+  /** Whether every cell is. */
+  ok: boolean;
+  /** In the order of the requests, and for each in that of the perls. */
+  cells: TestCell[];
+}
+
+/** One request, tested on one perl. */
+export interface TestCell {
+  request: string;
+  /** The request itself, where it could not be resolved. */
+  oid: string;
+  name: string;
+  version: string;
+  /** Absent for a plain recipe. */
+  perl?: { path: string; version: string; archname: string; osname: string; osvers: string };
+  /** As in `AUTHOR/Dist-1.0.tar.gz`, for a release on a mirror. */
+  distfile?: string;
+  /** `na`: it does not support this perl or system. `unknown`: it did not get as far as tests, or has none. */
+  grade: "pass" | "fail" | "na" | "unknown";
+  /** False if it failed, in its tests or before. `na`, and having no tests, are no failure. */
+  ok: boolean;
+  /** Why it did not pass. */
+  reason?: string;
+  /** Modules that could not be found and that it does not declare: the likely cause of a failure. */
+  undeclared: string[];
+  /** Why the result says nothing about the distribution, and must not be reported. */
+  withheld?: string;
+  seconds: number;
+  /** The steps that ran. */
+  phases: { phase: string; ok: boolean; output: string }[];
+  files: TestFile[];
+  /** What it declares, and the versions that it got. `have` is absent for a module that was not there. */
+  prerequisites: { phase: string; module: string; need: string; have?: string }[];
+  /** The versions of the modules that build and test. */
+  toolchain: Record<string, string>;
+  /** What each oid in its root needed, the tested one included. */
+  depends: Record<string, string[]>;
+}
+
+/** One test program. */
+export interface TestFile {
+  file: string;
+  ok: boolean;
+  /** Its exit status; 128 + n after a signal. */
+  exit: number;
+  /** The number of assertions that it announced. */
+  plan?: number;
+  /** Why it was skipped as a whole. */
+  skipped?: string;
+  /** Why it stopped all testing. */
+  bailout?: string;
+  /** What is wrong besides failed assertions: its plan, their order, its exit status. */
+  problems: string[];
+  assertions: Assertion[];
+  stderr: string;
+}
+
+/** One line of TAP. One that is `todo` may fail without failing its file. */
+export interface Assertion {
+  number: number;
+  ok: boolean;
+  name: string;
+  todo?: string;
+  skip?: string;
+  subtests?: Assertion[];
+}
