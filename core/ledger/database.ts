@@ -1,4 +1,5 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import { failure } from "../disk/failure.ts";
 import { messageOf, newerFormat, RsError } from "../error.ts";
 
 /** The tables of one kind of database. */
@@ -77,9 +78,21 @@ export class Database implements Disposable {
     try {
       return work();
     } catch (error) {
+      if (isDiskFull(error, this.file)) throw failure(`use ${this.file}`, "ENOSPC");
       const code = /not a database|malformed/.test(messageOf(error)) ? "bad-input" : "io";
       throw new RsError(code, `Cannot use ${this.file}: ${messageOf(error)}`, {}, error);
     }
+  }
+}
+
+/** SQLite says only "disk I/O error" when it has no room for the index of its log. */
+function isDiskFull(error: unknown, file: string): boolean {
+  if (!/disk I\/O error/.test(messageOf(error))) return /disk is full/.test(messageOf(error));
+  try {
+    const { bavail, bsize } = process.getBuiltinModule("node:fs").statfsSync(file);
+    return bavail * bsize < 2 ** 16;
+  } catch {
+    return false;
   }
 }
 

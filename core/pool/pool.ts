@@ -81,6 +81,14 @@ export class Pool {
     disk.sync(this.revisions);
   }
 
+  /** Gives what the transaction added to another one too. */
+  shareIncoming(heir: Pool): void {
+    const names = exists(this.#incoming) ? disk.list(this.#incoming).map(({ name }) => name) : [];
+    for (const name of names.filter((it) => it.endsWith(".rs"))) {
+      linkOrCopy(`${this.#incoming}/${name}`, `${heir.scratch()}/${name}`);
+    }
+  }
+
   /** Deletes what the transaction added and did not keep, whole or half written. */
   dropIncoming(): void {
     if (this.#incoming !== this.revisions) removeTree(this.#incoming);

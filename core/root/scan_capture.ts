@@ -1,5 +1,5 @@
 import { disk } from "../disk/disk.ts";
-import { copyNode, hashFile, makeFolders, readBytes, removeTree, replaceFile } from "../disk/files.ts";
+import { hashFile, linkOrCopy, makeFolders, readBytes, removeTree, replaceFile } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { errnoOf, messageOf } from "../error.ts";
 import type { Layout } from "../layout.ts";
@@ -174,7 +174,8 @@ function stageFormers({ layout, emit }: Context, id: string, items: Remembered[]
     if (item.kind === "folder") formers.set(item.path, { ...item, kind: "folder" });
     else if (item.target !== undefined || item.copy) {
       if (item.target !== undefined) disk.symlink(item.target, fileOf(item));
-      else copyNode(`${copiesFolder(layout)}/${item.copy}`, fileOf(item));
+      // A link needs no room, and the install may have filled the disk.
+      else linkOrCopy(`${copiesFolder(layout)}/${item.copy}`, fileOf(item));
       formers.set(item.path, { kind: "stashed", name: nameOf.get(item)! });
     }
     if (formers.get(item.path)?.kind === "stashed") dress(fileOf(item), item);

@@ -71,13 +71,16 @@ export function rollBack(layout: Layout, notes: Note[], saved: string): boolean 
     const found = look(path);
     if (former.kind === "folder") {
       if (!found) disk.mkdir(file);
-    } else if (found?.inode !== stash?.inode || found?.device !== stash?.device) {
+    } else if (!found || !isStashed(file, found, stashOf(former.name), stash!)) {
       if (found) rescue({ ...item, writes: item.writes.add(contentOf(stashOf(former.name), stash!)) }, found);
       moveIntoPlace(stashOf(former.name), file);
     }
   }
   for (const { path, file, former } of touched.toReversed()) {
-    const found = former.kind === "folder" && look(path);
+    if (former.kind !== "folder") continue;
+    const found = look(path);
+    // One that is as it was may be read-only.
+    if (found && (["mode", "uid", "gid", "mtime"] as const).every((key) => found[key] === former[key])) continue;
     // Somebody else's folder is not ours to change, so we cannot have.
     if (found && (Deno.uid() === 0 || found.uid === Deno.uid())) dress(file, { ...former, path, size: 0 });
   }
@@ -94,6 +97,15 @@ function collect(layout: Layout, notes: Note[]): Touched[] {
     if (writes !== undefined) touched.get(path)?.writes.add(writes);
   }
   return [...touched.values()].sort(byPath);
+}
+
+/** Whether a file is still what was stashed. It may lie where it cannot be written, which is why the command failed. */
+function isStashed(file: string, found: Stat, stashFile: string, stash: Stat): boolean {
+  if (found.inode === stash.inode && found.device === stash.device) return true;
+  // Only root's copies keep their owner.
+  const keys = ["kind", "size", "mode", "mtime", ...Deno.uid() === 0 ? ["uid", "gid"] as const : []] as const;
+  return stash.links === 1 && keys.every((key) => found[key] === stash[key]) &&
+    contentOf(file, found) === contentOf(stashFile, stash);
 }
 
 function contentOf(file: string, stat: Stat): string {

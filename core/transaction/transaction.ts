@@ -5,7 +5,7 @@ import { checkAborted, RsError, toRsError } from "../error.ts";
 import { type Claim, NOBODY, type Package, type Step } from "../ledger/records.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
-import { attempt, type Revision } from "../pool/pool.ts";
+import { attempt, Pool, type Revision } from "../pool/pool.ts";
 import { enrol } from "../pool/sharers.ts";
 import type { Outcome, SavedFile } from "../results.ts";
 import { type Context, Store } from "../store.ts";
@@ -31,6 +31,8 @@ export async function transact<T>(
   makeFolders(context.layout.state);
   using _lock = await lock(`${context.layout.state}/lock`, command, context.emit, context.signal);
   await recover(context, true);
+  const heirId = newId();
+  const heir = new Pool(context.layout.pool).within(heirId);
   try {
     return await once(context, command, async (transaction) => {
       try {
@@ -38,27 +40,36 @@ export async function transact<T>(
         checkAborted(context.signal);
         return result;
       } catch (error) {
-        if (salvage) attempt(() => transaction.store.pool.keepIncoming());
+        if (salvage) attempt(() => transaction.store.pool.shareIncoming(heir));
         throw error;
       }
     });
   } catch (thrown) {
     const error = toRsError(thrown, command);
     // The first failure is the one to report, and the build cache has what this would have kept.
-    if (salvage) await once(context, command, salvage).catch(() => {});
+    const isRolledBack = !disk.lstat(workFolder(context.layout));
+    if (salvage && isRolledBack) await once(context, command, salvage, heirId).catch(() => {});
+    // Unless the salvage committed and could not finish, in which case recovery still needs them.
+    if (!isRolledBack || !disk.lstat(workFolder(context.layout))) attempt(() => heir.dropIncoming());
     throw error;
   }
+}
+
+/** Sorts by time, and names the folder of saved files. */
+function newId(): string {
+  return `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 6)}`;
 }
 
 async function once<T>(
   context: Context,
   command: string,
   work: (transaction: Transaction) => T | Promise<T>,
+  id = newId(),
 ): Promise<T> {
   let result: T;
   try {
     using store = new Store(context, "write");
-    using transaction = new Transaction(store, command);
+    using transaction = new Transaction(store, command, id);
     result = await work(transaction);
     transaction.commit();
   } catch (thrown) {
@@ -81,8 +92,6 @@ async function once<T>(
 
 /** The changes of one command. */
 export class Transaction implements Disposable {
-  /** Sorts by time, and names the folder of saved files. */
-  readonly id = `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 6)}`;
   readonly saved: SavedFile[] = [];
   readonly covered: Outcome["covered"] = [];
   readonly steps: Step[] = [];
@@ -97,7 +106,7 @@ export class Transaction implements Disposable {
   readonly #intact = new Map<string, boolean>();
   #stashed = false;
 
-  constructor(readonly store: Store, readonly command: string) {
+  constructor(readonly store: Store, readonly command: string, readonly id: string) {
     store.pool.within(this.id, () => makeFolders(`${poolMarks(store.layout)}/${this.id}`));
   }
 
