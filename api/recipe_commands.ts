@@ -1,5 +1,9 @@
 import { resolve } from "node:path";
-import type { Calls } from "./calls.ts";
+import type { Rehearsal } from "../core/results.ts";
+import type { Recipe } from "../recipes/types.ts";
+import type { RecipeInfo } from "./authoring.ts";
+import type { Calls, Several } from "./calls.ts";
+import type { CommandOptions } from "./options.ts";
 
 /** The `rs recipe …` commands, as {@linkcode Root.recipe}. */
 export class RecipeCommands {
@@ -10,12 +14,55 @@ export class RecipeCommands {
     this.#calls = calls;
   }
 
+  /** Downloads an archive, hashes it, detects its style, and writes a recipe to `output`: by default `<name>.ts`. */
+  new(from: string, options?: CommandOptions): Promise<{ file: string; recipe: Recipe; text: string }> {
+    return this.#calls.run(
+      "write a recipe",
+      options,
+      async (context, { output }) => (await import("../recipes/authoring.ts")).newRecipe(context, from, output),
+    );
+  }
+
+  /** Type-checks and validates modules or folders of them. The first fault is thrown. */
+  check(paths: Several<string> = [], options?: CommandOptions): Promise<{ files: string[]; recipes: string[] }> {
+    return this.#calls.run(
+      "check recipes",
+      options,
+      async (context, options) => (await import("./authoring.ts")).checkRecipes(context, options, [paths].flat()),
+    );
+  }
+
+  /** The commands that a request's build would run. Its source is fetched and looked at, but none of it is run. */
+  show(request: string, options?: CommandOptions): Promise<Rehearsal> {
+    return this.#calls.run(
+      "show a recipe",
+      options,
+      async (context, options) =>
+        (await import("./looking.ts")).withBlueprint(
+          context,
+          options,
+          request,
+          (await import("../core/engine/visit.ts")).rehearse,
+        ),
+    );
+  }
+
+  /** The entries of all cookbooks. */
+  list(options?: CommandOptions): Promise<RecipeInfo[]> {
+    return this.#calls.run(
+      "list recipes",
+      options,
+      async (context, options) => (await import("./authoring.ts")).listRecipes(context, options),
+    );
+  }
+
   /** An App::rs build file as a TypeScript cookbook. `lost` says what could not be carried over. */
   convert(file: string): Promise<{ text: string; lost: string[] }> {
     return this.#calls.run(
       "convert a build file",
       {},
       async ({ signal }) => (await import("../recipes/apprs/convert.ts")).convert(resolve(file), signal),
+      { aside: true },
     );
   }
 }

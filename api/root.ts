@@ -20,10 +20,13 @@ import type {
 } from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
 import type { TestReport } from "../recipes/trial/types.ts";
+import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
 import { Calls, listOf, type Several } from "./calls.ts";
 import { CpanCommands } from "./cpan_commands.ts";
+import type { Fetched } from "./fetching.ts";
+import type { Info, Matches } from "./finding.ts";
 import type { CommandOptions, Options } from "./options.ts";
 import { RecipeCommands } from "./recipe_commands.ts";
 
@@ -47,16 +50,19 @@ export class Root implements AsyncDisposable {
   readonly #calls: Calls;
 
   /** @internal */
-  constructor(layout: Layout, options: Options) {
+  constructor(layout: Layout, options: Options, takeover?: Takeover) {
     this.path = layout.root;
     this.options = options;
-    this.#calls = new Calls(layout, options);
+    this.#calls = new Calls(layout, options, takeover);
     this.cache = new CacheCommands(this.#calls);
     this.cpan = new CpanCommands(this.#calls);
     this.recipe = new RecipeCommands(this.#calls);
   }
 
-  /** Installs names, recipe files or recipes with all that they need, as one transaction, and marks them direct. */
+  /**
+   * Installs names, recipe files or recipes with all that they need, as one transaction, and marks them direct. With
+   * `deps`, it installs what the project in a folder asks for: by default the working one.
+   */
   install(
     requests: Several<string | Recipe | ((options: RecipeOptions) => Recipe)>,
     options?: CommandOptions,
@@ -64,7 +70,10 @@ export class Root implements AsyncDisposable {
     return this.#calls.run(
       "install",
       options,
-      async (context, options) => (await import("./building.ts")).install(context, options, listOf(requests)),
+      async (context, options) =>
+        options.deps || options.frozen
+          ? (await import("./projects.ts")).installProject(context, options, [requests].flat())
+          : (await import("./building.ts")).install(context, options, listOf(requests)),
     );
   }
 
@@ -129,7 +138,7 @@ export class Root implements AsyncDisposable {
       "patch",
       options,
       async (context, { subtree = [] }) =>
-        (await import("../core/commands/patch.ts")).patch(context, listOf(files), [subtree].flat()),
+        (await import("./patching.ts")).patch(context, listOf(files), [subtree].flat(), this.#calls.takeover?.oldPool),
     );
   }
 
@@ -260,12 +269,49 @@ export class Root implements AsyncDisposable {
     );
   }
 
+  /** Finds recipes, modules, distributions and authors by a part of their name or by `/regex/`, in any case. */
+  search(text: string, options?: CommandOptions): Promise<Matches> {
+    return this.#calls.run("search", options, async (...call) => (await import("./finding.ts")).search(...call, text));
+  }
+
+  /** The recipe, module, distribution, author and installed package that go by a name. */
+  info(name: string, options?: CommandOptions): Promise<Info> {
+    return this.#calls.run("look up", options, async (...call) => (await import("./finding.ts")).info(...call, name));
+  }
+
+  /** Adds the sources of requests, and of all that they need, to a mirror in the folder `output`. */
+  fetch(requests: Several<string>, options?: CommandOptions): Promise<Fetched> {
+    return this.#calls.run(
+      "fetch",
+      options,
+      async (...call) => (await import("./fetching.ts")).fetch(...call, listOf(requests)),
+    );
+  }
+
+  /** The logs of the builds whose last run failed, newest first. */
+  failedLogs(): Promise<BuildLog[]> {
+    return this.#calls.run(
+      "read logs",
+      {},
+      async ({ layout }) => (await import("./failed_logs.ts")).failedLogs(layout),
+    );
+  }
+
   /** The log of the latest build of a name or an oid. */
   log(name: string): Promise<BuildLog> {
     return this.#calls.run(
       "read a log",
       {},
       async ({ layout }) => (await import("../core/engine/build_log.ts")).findLog(layout, name),
+    );
+  }
+
+  /** Sets a folder up so that an editor completes recipe keys. It overwrites nothing. */
+  init(folder = ".", options?: CommandOptions): Promise<{ dry: boolean; created: string[] }> {
+    return this.#calls.run(
+      "set up a folder",
+      options,
+      async (context) => (await import("../recipes/editing.ts")).init(context, folder),
     );
   }
 

@@ -1,9 +1,10 @@
 import { basename, resolve } from "node:path";
 import { isFolder, walk } from "../core/disk/files.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
 import { didYouMean } from "../core/suggest.ts";
 import { BUNDLED } from "./cookbook/index.ts";
-import { isModule, loadModule } from "./module.ts";
+import { isModule, isPerl, loadModule } from "./module.ts";
 import type { Cookbook, Entry, RecipeOptions } from "./types.ts";
 import { accept, evaluate, type Origin, originIn, originOf, type Written } from "./written.ts";
 
@@ -22,12 +23,15 @@ export class Cookbooks {
   private constructor(readonly options: RecipeOptions) {}
 
   /** Loads modules, folders of them, and tables. Earlier ones win. */
-  static async load(given: (string | Cookbook)[], options: RecipeOptions): Promise<Cookbooks> {
+  static async load(given: (string | Cookbook)[], options: RecipeOptions, context?: BuildContext): Promise<Cookbooks> {
     const cookbooks = new Cookbooks(options);
     for (const item of given) {
       if (typeof item !== "string") cookbooks.#add(item, originOf(item, "the cookbook given as build"));
       else {for (const file of modulesAt(resolve(item))) {
-          cookbooks.#add(await loadModule(file), originIn(file), file !== resolve(item));
+          const exported = await isPerl(file)
+            ? await (await import("./apprs/build_file.ts")).loadBuildFile(file, options, context)
+            : await loadModule(file);
+          cookbooks.#add(exported, originIn(file), file !== resolve(item));
         }}
     }
     const own = cookbooks.names();
@@ -97,7 +101,7 @@ function stemOf({ label }: Origin, inFolder: boolean): string {
 }
 
 /** A folder's own modules. Those that start with `_` or `.` are for the others to import. */
-function modulesAt(path: string): string[] {
+export function modulesAt(path: string): string[] {
   if (!isFolder(path)) return [path];
   const skip = (name: string, { kind }: { kind: string }): boolean =>
     kind === "folder" || !isModule(name) || /^[._]|[._]test\.\w+$|^(deno|package(-lock)?|tsconfig)\.json$/.test(name);

@@ -1,0 +1,89 @@
+import { dirname, relative, resolve } from "node:path";
+import { stripArchiveExtension } from "../core/archive/extension.ts";
+import { unpack } from "../core/archive/unpack.ts";
+import { disk } from "../core/disk/disk.ts";
+import { createFile, hashFile, makeFolders, removeTree, tempBeside } from "../core/disk/files.ts";
+import { fileNameOf, localPath, obtain } from "../core/engine/downloads.ts";
+import { quote } from "../core/engine/quote.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { RsError } from "../core/error.ts";
+import { joinOid } from "../core/oid.ts";
+import { detectStyle } from "./styles/detect.ts";
+import { firstFile } from "./styles/style.ts";
+import type { Recipe } from "./types.ts";
+
+/** Writes a recipe for an archive, by default as `<name>.ts` in the working folder. It never overwrites a file. */
+export async function newRecipe(
+  context: BuildContext,
+  from: string,
+  output?: string,
+): Promise<{ file: string; recipe: Recipe; text: string }> {
+  const url = /^\w+:\/\//.test(from) ? from : resolve(from);
+  const archive = await obtain(context, { urls: [url] });
+  const folder = tempBeside(`${context.compileIn}/peek`);
+  try {
+    makeFolders(folder);
+    const top = await unpack(archive, folder, context.signal);
+    // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
+    const names = [stripArchiveExtension(fileNameOf(url)), ...top === folder ? [] : [fileNameOf(top)]];
+    const [, name = names[names.length - 1], version = "0"] = names.map((it) =>
+      /^(.+?)[-_]v?(\d[^-_]*(?:[-_].*)?)$/.exec(it)
+    ).find(Boolean) ?? [];
+    joinOid(name, version);
+    const file = resolve(output ?? `${name}.ts`);
+    if (disk.lstat(file)) {
+      throw new RsError("conflict", `${file} exists, and is not overwritten`, { hint: "Name another with -o." });
+    }
+    const sha256 = hashFile(archive);
+    const source = url === localPath(url)
+      ? { file: relative(dirname(file), url).replace(/^(?!\.\.\/)/, "./"), sha256 }
+      : { url, sha256 };
+    const recipe = { name, version, source, ...layoutOf(top) };
+    const text = textOf(recipe);
+    if (!context.dry) {
+      makeFolders(dirname(file));
+      createFile(file, text);
+    }
+    if (!recipe.style) {
+      context.emit({
+        type: "warning",
+        message: `${from} has no build files that rs knows, so the recipe copies it into share/${name}`,
+      });
+    }
+    return { file, recipe, text };
+  } finally {
+    removeTree(folder);
+  }
+}
+
+/** Where the build files are, and of which style: at the top, or else in the likeliest folder below it. */
+function layoutOf(top: string): Pick<Recipe, "subdir" | "style"> {
+  const builds = (folder: string): boolean =>
+    detectStyle(folder) !== "make" || !!firstFile(folder, "GNUmakefile", "makefile", "Makefile");
+  if (builds(top)) return { style: detectStyle(top) };
+  const aside = (name: string): number => Number(/^(docs?|tests?|t|examples?|contrib|bench.*|\..*)$/.test(name));
+  const [subdir] = disk.list(top).filter(({ kind, name }) => kind === "folder" && builds(`${top}/${name}`)).map((
+    { name },
+  ) => name)
+    .sort((a, b) => aside(a) - aside(b) || (a < b ? -1 : 1));
+  return subdir ? { subdir, style: detectStyle(`${top}/${subdir}`) } : {};
+}
+
+function textOf({ source, ...recipe }: Recipe): string {
+  const lines = (fields: object, indent: string): string[] =>
+    Object.entries(fields).map(([key, value]) => `${indent}${key}: ${JSON.stringify(value)},`);
+  const { name, version, ...rest } = recipe;
+  const target = `"\${DESTDIR-}$PREFIX/share/"${quote(name)}`;
+  const steps = recipe.style ? rest : { makeInstall: `mkdir -p ${target} && cp -R . ${target}` };
+  return [
+    'import { recipe } from "@rs/build";',
+    "",
+    "export default recipe({",
+    ...lines({ name, version }, "  "),
+    "  source: {",
+    ...lines({ ...source }, "    "),
+    "  },",
+    ...lines(steps, "  "),
+    "});\n",
+  ].join("\n");
+}
