@@ -9,7 +9,7 @@ import { tempFolder } from "./tools.ts";
 export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url)).replace(/\/$/, "");
 
 // A temporary HOME would otherwise send Deno to fetch its packages again.
-const DENO_DIR: string = Deno.env.get("DENO_DIR") ??
+export const DENO_DIR: string = Deno.env.get("DENO_DIR") ??
   JSON.parse(
     new TextDecoder().decode(new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout),
   )
@@ -78,10 +78,12 @@ export async function sandbox(options: Options = {}) {
   const mirror = `${dir}/mirror`;
   writeFiles(dir, {
     "mirror/modules/02packages.details.txt": "File: 02packages\n\n",
+    "home/.cpan/prefs/": "",
     "defaults.json": JSON.stringify({ mirror }),
   });
   const defaults: Options = {
     mirror,
+    prefsDir: `${dir}/home/.cpan/prefs`,
     root: `${dir}/root`,
     home: `${dir}/home/.rs`,
     onEvent: (event) => events.push(event),

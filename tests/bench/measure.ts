@@ -1,0 +1,63 @@
+/** A command to be timed. `prepare` runs before each time, outside the clock. */
+export interface Contender {
+  name: string;
+  argv: string[];
+  prepare?(): void;
+}
+
+export interface Figure {
+  seconds: number;
+  megabytes: number;
+}
+
+/** Runs a program that has to succeed. */
+export function sh(...argv: string[]): string {
+  const { success, stdout, stderr } = new Deno.Command(argv[0], { args: argv.slice(1) }).outputSync();
+  if (!success) throw new Error(`${argv.join(" ")} failed:\n${new TextDecoder().decode(stderr).slice(-2000)}`);
+  return new TextDecoder().decode(stdout);
+}
+
+export function wipe(...paths: string[]): void {
+  sh("rm", "-rf", ...paths);
+}
+
+/** Times contenders in turns, so that the machine's drift falls on all alike, and gives their medians. */
+export function race(runs: number, contenders: (Contender | undefined | false | "")[]): Record<string, Figure> {
+  const samples = new Map(contenders.flatMap((it) => it ? [[it, [] as Figure[]]] : []));
+  for (let run = 0; run < runs; run++) for (const [contender, figures] of samples) figures.push(once(contender));
+  const median = (values: number[]) => {
+    const sorted = values.toSorted((a, b) => a - b);
+    return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  };
+  return Object.fromEntries([...samples].map(([{ name }, figures]) => [name, {
+    seconds: median(figures.map((it) => it.seconds)),
+    megabytes: median(figures.map((it) => it.megabytes)),
+  }]));
+}
+
+function once({ argv, prepare }: Contender): Figure {
+  prepare?.();
+  // Or the first to sync would pay for what the others wrote.
+  sh("sync");
+  const report = Deno.makeTempFileSync();
+  const start = performance.now();
+  const { success, stderr } = new Deno.Command("time", { args: ["-f", "%M", "-o", report, ...argv], stdout: "null" })
+    .outputSync();
+  const seconds = (performance.now() - start) / 1000;
+  const megabytes = Number(Deno.readTextFileSync(report)) / 1024;
+  Deno.removeSync(report);
+  if (!success) throw new Error(`${argv.join(" ")} failed:\n${new TextDecoder().decode(stderr).slice(-2000)}`);
+  return { seconds, megabytes };
+}
+
+/** Prints a race, with each one's time as a multiple of the first one's. */
+export function show(title: string, figures: Record<string, Figure>): void {
+  const [[first, base]] = Object.entries(figures);
+  console.log(`\n${title}`);
+  for (const [name, { seconds, megabytes }] of Object.entries(figures)) {
+    const ratio = name === first ? "" : `${(seconds / base.seconds).toFixed(2)}× ${first}`;
+    console.log(
+      `  ${name.padEnd(26)}${seconds.toFixed(3).padStart(9)} s${megabytes.toFixed(0).padStart(6)} MB  ${ratio}`,
+    );
+  }
+}
