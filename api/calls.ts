@@ -2,6 +2,7 @@ import type { BuildContext } from "../core/engine/settings.ts";
 import { checkAborted, RsError, toRsError } from "../core/error.ts";
 import type { Layout } from "../core/layout.ts";
 import { reading, type Store } from "../core/store.ts";
+import type { Takeover } from "../recipes/apprs/takeover.ts";
 import { contextOf } from "./context.ts";
 import type { CommandOptions, Options } from "./options.ts";
 import { override, readOptions } from "./read_options.ts";
@@ -14,21 +15,23 @@ export class Calls {
   readonly #closed = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor(readonly layout: Layout, readonly options: Options) {}
+  constructor(readonly layout: Layout, readonly options: Options, readonly takeover?: Takeover) {}
 
-  /** `doing` completes "Cannot …", should the system refuse something. */
+  /** `doing` completes "Cannot …", should the system refuse something. A call `aside` has no use for the root. */
   run<T>(
     doing: string,
     given: CommandOptions = {},
     work: (context: BuildContext, options: Options) => Promise<T>,
+    { aside = false } = {},
   ): Promise<T> {
     const call = (async () => {
       const own = readOptions(given);
-      const fixed = ["root", "prefix", "db", "pool", "home", "profile"].find((name) => name in own);
+      const fixed = ["root", "prefix", "db", "pool", "refdb", "home", "profile"].find((name) => name in own);
       if (fixed) throw new RsError("usage", `${fixed} can be given only to openRoot`);
       const options = override(this.options, own);
       const context = await contextOf(this.layout, options, this.#closed.signal);
       checkAborted(context.signal);
+      if (this.takeover && !aside) return await this.takeover.run(context, (context) => work(context, options));
       return await work(context, options);
     })().catch((error) => Promise.reject(toRsError(error, doing))).finally(() => this.#running.delete(call));
     this.#running.add(call);

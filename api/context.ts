@@ -8,7 +8,7 @@ export async function contextOf(layout: Layout, options: Options, closed: AbortS
   const { ign = {}, onEvent, onReview, compileAs } = options;
   // Another user cannot enter root's home.
   const compileIn = realPath(options.compileIn ?? (compileAs ? "/var/tmp" : `${layout.home}/build`));
-  const tree = typeof ign === "string" ? await (await import("../recipes/module.ts")).loadModule(ign) : ign;
+  const tree = typeof ign === "string" ? await readIgnore(ign, options.signal) : ign;
   return {
     layout,
     ignore: ignoreTreeOf(tree, typeof ign === "string" ? ign : "ign", layout, [compileIn]),
@@ -44,4 +44,11 @@ export async function contextOf(layout: Layout, options: Options, closed: AbortS
     debug: options.debugShell ? options.onShell : undefined,
     review: options.review ? onReview : undefined,
   };
+}
+
+async function readIgnore(file: string, signal?: AbortSignal): Promise<unknown> {
+  const { isPerl, loadModule } = await import("../recipes/module.ts");
+  return await isPerl(file)
+    ? (await import("../recipes/apprs/settings.ts")).loadIgnore(file, signal)
+    : loadModule(file);
 }

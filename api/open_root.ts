@@ -1,6 +1,7 @@
-import { layoutOf } from "../core/layout.ts";
+import { exists, type Layout, layoutOf } from "../core/layout.ts";
+import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Options } from "./options.ts";
-import { expandHome, override, readOptions } from "./read_options.ts";
+import { expandHome, kindOf, override, readOptions } from "./read_options.ts";
 import { Root } from "./root.ts";
 
 /**
@@ -15,13 +16,22 @@ import { Root } from "./root.ts";
  */
 export async function openRoot(options: Options = {}): Promise<Root> {
   const given = readOptions(options);
-  const merged = given.profile ? override(await readProfile(given.profile), given) : given;
+  const merged = given.profile ? override(await readProfile(given.profile, given.signal), given) : given;
   const root = merged.root ?? expandHome("~/CPAN");
   const home = merged.home ?? expandHome(Deno.env.get("RS_HOME") || "~/.rs");
-  return new Root(layoutOf({ root, home, prefix: merged.prefix, db: merged.db, pool: merged.pool }), merged);
+  const layout = layoutOf({ root, home, prefix: merged.prefix, db: merged.db, pool: merged.pool });
+  const takeover = await takeoverOf(layout, merged);
+  return new Root(takeover?.layout ?? layout, merged, takeover);
 }
 
-async function readProfile(file: string): Promise<Options> {
-  const { loadModule } = await import("../recipes/module.ts");
-  return readOptions(await loadModule(file), file);
+async function readProfile(file: string, signal?: AbortSignal): Promise<Options> {
+  const { isPerl, loadModule } = await import("../recipes/module.ts");
+  if (!await isPerl(file)) return readOptions(await loadModule(file), file);
+  return readOptions(await (await import("../recipes/apprs/settings.ts")).loadProfile(file, kindOf, signal), file);
+}
+
+async function takeoverOf(layout: Layout, { db, pool, refdb }: Options): Promise<Takeover | undefined> {
+  const userHome = Deno.env.get("HOME") || undefined;
+  if (!db && !pool && !(userHome && exists(`${userHome}/.rs/db.rs`))) return;
+  return (await import("../recipes/apprs/takeover.ts")).Takeover.of(layout, { db, pool, refdb, userHome });
 }

@@ -10,7 +10,7 @@ import type { Cookbook } from "../recipes/types.ts";
 export interface CommandOptions extends CpanOptions {
   /** Cookbooks: modules, folders of modules, or tables. Earlier ones win, and the bundled cookbook comes last. */
   build?: string | Cookbook | (string | Cookbook)[];
-  /** What is never diffed: a TypeScript or JSON file, or the tree itself. */
+  /** What is never diffed: a TypeScript, JSON or Perl file, or the tree itself. */
   ign?: string | IgnoreTree;
   /** Builds at once, and make's `-j`. Default: the number of cores. */
   jobs?: number;
@@ -28,6 +28,10 @@ export interface CommandOptions extends CpanOptions {
   key?: string;
   /** Where `export` writes. */
   output?: string;
+  /** `test`: a file to write the results to, as JUnit XML. */
+  junit?: string;
+  /** `test`: a file to write the results to, as one self-contained page. */
+  html?: string;
   /** Use caches only, and never the network. */
   offline?: boolean;
   /** Build against the headers, libraries and dynamic loader in the prefix. Recipe functions are told. */
@@ -102,8 +106,10 @@ export interface Options extends CommandOptions {
   db?: string;
   /** The folder of package files. Default: `<root>/.rs/pool`. */
   pool?: string;
+  /** App::rs's `refdb.json`, read when its database is migrated. Default: the one beside `db`, else in `~/.rs`. */
+  refdb?: string;
   /** Downloads, build folders, logs and the build cache. Default: `$RS_HOME`, else `~/.rs`. */
   home?: string;
-  /** A TypeScript or JSON file of options, which those given here override. */
+  /** A TypeScript, JSON or Perl file of options, which those given here override. */
   profile?: string;
 }

@@ -54,6 +54,7 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   prefix: "path",
   db: "path",
   pool: "path",
+  refdb: "path",
   home: "path",
   profile: "path",
   build: "files",
@@ -66,6 +67,8 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   trustedKeys: "keys",
   key: "path",
   output: "path",
+  junit: "path",
+  html: "path",
   offline: "switch",
   mirror: "places",
   metacpan: "text",
@@ -75,8 +78,16 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   manPages: "switch",
   withRecommends: "switch",
   withSuggests: "switch",
+  deps: "switch",
+  frozen: "switch",
+  withDevelop: "switch",
+  withFeature: "texts",
   useSystem: "switch",
   noShortcuts: "switch",
+  prefsDir: "path",
+  patchesDir: "path",
+  checkSigs: "switch",
+  keyring: "path",
   bootstrap: "switch",
   strip: "switch",
   review: "switch",
@@ -123,7 +134,7 @@ export function readOptions(given: unknown, profile?: string): Options {
       : value;
   const entries = Object.entries(Object(given)).filter(([, value]) => value !== undefined).map(([key, value]) => {
     // A profile may spell them as the flags.
-    const name = profile ? key.replace(/-(\w)/g, (_, letter) => letter.toUpperCase()) : key;
+    const name = profile ? camelCase(key) : key;
     const kind = Object.entries(OPTIONS).find(([option]) => option === name)?.[1] ??
       fail(`unknown option "${key}"`, didYouMean(name, Object.keys(OPTIONS)));
     if (!KINDS[kind].fits(value)) {
@@ -134,6 +145,15 @@ export function readOptions(given: unknown, profile?: string): Options {
     return [name, ["path", "paths", "files", "places"].includes(kind) ? located(value) : value];
   });
   return Object.fromEntries(entries);
+}
+
+/** The kind of value that a flag takes, such as `switch` or `count`, if there is such a flag. */
+export function kindOf(flag: string): string | undefined {
+  return Object.entries(OPTIONS).find(([option]) => option === camelCase(flag))?.[1];
+}
+
+function camelCase(flag: string): string {
+  return flag.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
 }
 
 /** Lays options over others. `rm` and `noRm` are one choice, so the later word on either counts. */

@@ -9,6 +9,7 @@ export type OptionFlags = Omit<
 /** Flags that the library never sees. */
 export interface OwnFlags {
   dot?: boolean;
+  failed?: boolean;
   json?: boolean;
   help?: boolean;
 }
@@ -51,6 +52,7 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   prefix: { kind: "text", value: "DIR", general, help: "What builds are configured with (default: the root)" },
   db: { kind: "text", value: "FILE", general, help: "The ledger (default: .rs/ledger.db in the root)" },
   pool: { kind: "text", value: "DIR", general, help: "The folder of package files (default: .rs/pool in the root)" },
+  refdb: { kind: "text", value: "FILE", general, help: "App::rs's refdb.json, to migrate with its --db" },
   profile: {
     kind: "text",
     value: "FILE",
@@ -88,6 +90,8 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   cache: { kind: "text", value: "URL", repeatable, general, help: "A shared cache, asked before any build" },
   key: { kind: "text", value: "FILE", help: "The secret key to sign with (default: cache.key in RS_HOME)" },
   output: { kind: "text", value: "PATH", aliases: ["-o"], help: "Where to write" },
+  junit: { kind: "text", value: "FILE", help: "Write the results as JUnit XML" },
+  html: { kind: "text", value: "FILE", help: "Write the results as one self-contained page" },
   offline: { kind: "switch", general, help: "Use caches only, and never the network" },
   mirror: { kind: "text", value: "URL", repeatable, general, help: "A CPAN mirror; later ones are fallbacks" },
   metacpan: { kind: "text", value: "URL", general, help: "MetaCPAN's API, for releases that the index has dropped" },
@@ -103,11 +107,20 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   manPages: { kind: "switch", general, help: "Install the manual pages of CPAN distributions" },
   withRecommends: { kind: "switch", help: "Also install what the requested distributions recommend" },
   withSuggests: { kind: "switch", help: "Also install what they suggest" },
+  deps: { kind: "switch", aliases: ["--installdeps"], help: "Install what a project's cpanfile or META asks for" },
+  frozen: { kind: "switch", help: "As --deps, with only the releases in cpanfile.snapshot" },
+  withDevelop: { kind: "switch", help: "With --deps: also the develop phase" },
+  withFeature: { kind: "text", value: "NAME", repeatable, help: "With --deps: also this optional feature" },
   useSystem: { kind: "switch", general, help: "Let perl's site and vendor modules meet prerequisites" },
   noShortcuts: { kind: "switch", general, help: "Always run a distribution's own installer" },
+  prefsDir: { kind: "text", value: "DIR", general, help: "The folder of distroprefs (default ~/.cpan/prefs)" },
+  patchesDir: { kind: "text", value: "DIR", general, help: "Where the patches that distroprefs name are" },
+  checkSigs: { kind: "switch", general, help: "Require a good signature on CHECKSUMS" },
+  keyring: { kind: "text", value: "FILE", general, help: "The public keys that --check-sigs trusts" },
   verbose: { kind: "switch", general, help: "Stream the output of builds" },
   noPager: { kind: "switch", general, help: "Never start a pager" },
   dot: { kind: "switch", help: "Print the graph for Graphviz" },
+  failed: { kind: "switch", help: "Show the logs of all builds whose last run failed" },
   json: { kind: "switch", general, help: "Print the result as JSON" },
   help: { kind: "switch", aliases: ["-h"], general, help: "Show help and do nothing else" },
 };

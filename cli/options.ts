@@ -7,7 +7,7 @@ const PATH_VALUES = ["DIR", "FILE", "PATH"];
 /** The library's options for these flags. What is not set has no key, so that the profile can supply it. */
 export function toOptions(flags: FlagValues, env: Terminal["env"]): Options {
   const home = env("HOME");
-  const { dot: _dot, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
+  const { dot: _dot, failed: _failed, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
   const root = options.root ?? (env("RS_ROOT") || undefined);
   const profile = options.profile ?? (env("RS_PROFILE") || defaultProfile(home));
   return { ...options, ...(root && { root }), ...(profile && { profile }) };
@@ -28,12 +28,12 @@ function expandHome(flags: FlagValues, home: string): FlagValues {
 function defaultProfile(home: string | undefined): string | undefined {
   // A profile is code, and a relative HOME would run whatever lies in the working folder.
   if (!home?.startsWith("/")) return undefined;
-  const file = `${home}/.rs.profile.ts`;
-  try {
-    // A dangling link counts: ignoring it would quietly switch to the default root.
-    Deno.lstatSync(file);
-    return file;
-  } catch {
-    return undefined;
-  }
+  return [`${home}/.rs.profile.ts`, `${home}/.rs.profile`].find((file) => {
+    try {
+      // A dangling link counts: ignoring it would quietly switch to the default root.
+      return Deno.lstatSync(file);
+    } catch {
+      return false;
+    }
+  });
 }

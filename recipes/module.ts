@@ -16,6 +16,11 @@ export function isModule(file: string): boolean {
   return /\.(m?[tj]s|json)$/i.test(file) && !file.endsWith(".d.ts");
 }
 
+/** Whether a profile, ignore or build file is App::rs's Perl. */
+export async function isPerl(file: string): Promise<boolean> {
+  return !isModule(file) && (await import("./apprs/detect.ts")).readsAsPerl(file);
+}
+
 /** The default export of a user's TypeScript or JavaScript module, or the value in a JSON file. */
 export async function loadModule(file: string): Promise<unknown> {
   const text = readText(file);
