@@ -26,7 +26,7 @@ export async function build(
   await Promise.all([
     graph.require(node, blueprint.depends, true),
     graph.require(node, blueprint.buildDepends, false),
-    staged(context, "Fetch", blueprint, () => downloads.during(() => blueprint.source.fetch?.(engine))),
+    engine.fetching(blueprint, () => downloads.during(() => blueprint.source.fetch?.(engine))),
   ]);
   await keepOnlyDeclared(engine, node);
   return await jobs.during(async () => {

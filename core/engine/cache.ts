@@ -22,8 +22,10 @@ export async function keysOf(fetcher: Fetcher, blueprint: Blueprint): Promise<Pi
   const { oid, fingerprint, source, patches, depends, buildDepends, shared } = blueprint;
   if (fingerprint === undefined) return {};
   const patched = patches.map((file) => sha256(readPatch(file)));
+  const identify = (): Promise<string> => source.identify(fetcher);
+  const identity = await (source.unhashed && fetcher.fetching?.(blueprint, identify) || identify());
   const recipe = sha256(
-    JSON.stringify([oid, await source.identify(fetcher), patched, depends, buildDepends, shared, fingerprint]),
+    JSON.stringify([oid, identity, patched, depends, buildDepends, shared, fingerprint]),
   );
   const { layout, bootstrap, strip, ignore } = fetcher.context;
   // The root's own path is left out: each build says whether it depends on it.

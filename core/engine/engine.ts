@@ -11,7 +11,7 @@ import { build } from "./build.ts";
 import { BuildCache, keysOf } from "./cache.ts";
 import { Capturer } from "./capturer.ts";
 import { Graph, type Node } from "./graph.ts";
-import { staged } from "./plugins.ts";
+import { type HookInfo, staged } from "./plugins.ts";
 import { Processes } from "./processes.ts";
 import { reuse } from "./reuse.ts";
 import type { BuildContext } from "./settings.ts";
@@ -36,6 +36,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly builder?: Builder;
   /** What was built, whether or not it then stayed. */
   readonly built: Map<string, Arrival> = new Map();
+  readonly #fetches = new Map<string, Promise<unknown>>();
   #sharedCaches?: Promise<SharedCaches>;
 
   /** `compiling` is the one blueprint that the `compile` command builds afresh, and stacks on what is there. */
@@ -64,6 +65,14 @@ export class Engine implements Fetcher, AsyncDisposable {
     return this.#sharedCaches ??= import("../share/shared_caches.ts").then(({ SharedCaches }) =>
       new SharedCaches(this.context, this.cache)
     );
+  }
+
+  fetching<T>(pkg: Omit<HookInfo, "root">, work: () => T | Promise<T>): Promise<T> {
+    const earlier = this.#fetches.get(pkg.oid);
+    if (earlier) return earlier.then(work);
+    const first = staged(this.context, "Fetch", pkg, work);
+    this.#fetches.set(pkg.oid, first);
+    return first;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

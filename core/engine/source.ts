@@ -6,6 +6,7 @@ import { realPath } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import { obtain, type Wanted } from "./downloads.ts";
 import { shown } from "./http.ts";
+import type { HookInfo } from "./plugins.ts";
 import type { Processes } from "./processes.ts";
 import type { BuildContext } from "./settings.ts";
 
@@ -13,10 +14,14 @@ import type { BuildContext } from "./settings.ts";
 export interface Fetcher {
   context: BuildContext;
   processes: Processes;
+  /** Runs what downloads a package's source between the fetch hooks, which are called once for each package. */
+  fetching?<T>(pkg: Omit<HookInfo, "root">, work: () => T | Promise<T>): Promise<T>;
 }
 
 /** Where a build's files come from. */
 export interface Source {
+  /** Its hash is not known beforehand, so `identify` may have to download it. */
+  unhashed?: boolean;
   /** A hash of the content, got as cheaply as can be. */
   identify(fetcher: Fetcher): Promise<string>;
   /** Does whatever needs the network, so that it need not hold a job slot. */
@@ -41,6 +46,7 @@ export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?
   let found: Promise<string> | undefined;
   const fetch = (fetcher: Fetcher): Promise<string> => found ??= find(fetcher);
   return {
+    unhashed: sha256 === undefined,
     fetch,
     identify: async (fetcher) => sha256 ?? hashFile(await fetch(fetcher)),
     async unpack(fetcher, into): Promise<string> {
