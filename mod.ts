@@ -13,6 +13,8 @@
  * @module
  */
 
+export type { Fetched } from "./api/fetching.ts";
+export type { Info, Matches, RecipeInfo } from "./api/finding.ts";
 export { openRoot } from "./api/open_root.ts";
 export type { CommandOptions, Options } from "./api/options.ts";
 export type { Root } from "./api/root.ts";
@@ -37,6 +39,8 @@ export type {
   Workplace,
 } from "./core/results.ts";
 export type { IgnoreTree } from "./core/root/ignore.ts";
+export type { CpanAuthor, CpanModule, CpanRelease } from "./recipes/cpan/catalog/types.ts";
+export type { Listing } from "./recipes/cpan/project/take_snapshot.ts";
 export { cookbook, recipe } from "./recipes/define.ts";
 export type { Provider, ProviderContext } from "./recipes/provider.ts";
 export type { Assertion, TestCell, TestFile, TestReport } from "./recipes/trial/types.ts";

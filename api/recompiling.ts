@@ -1,0 +1,60 @@
+import { install } from "../core/commands/install.ts";
+import type { Blueprint, Request } from "../core/engine/blueprint.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { reachable } from "../core/ledger/liveness.ts";
+import type { Package } from "../core/ledger/records.ts";
+import type { Outcome } from "../core/results.ts";
+import { reading, type Store } from "../core/store.ts";
+import { releaseOf } from "../recipes/cpan/find_module.ts";
+import type { Perl } from "../recipes/cpan/perl.ts";
+import { recipeFor } from "../recipes/cpan/recipe_for.ts";
+import type { Resolver } from "../recipes/resolver.ts";
+import { blueprintFor } from "./looking.ts";
+import type { Options } from "./options.ts";
+import { cpanOf, resolverOf } from "./providers.ts";
+
+/** Builds again, at the same versions, the packages whose files are tied to another perl. */
+export async function recompile(context: BuildContext, options: Options): Promise<Outcome> {
+  await using resolver = resolverOf(context, options);
+  const requests = await reading(context, async (store): Promise<Request[]> => {
+    const installed = store.ledger.installed();
+    const blueprints = new Map<Package, Blueprint>();
+    for (const pkg of installed.filter((pkg) => isStale(store, pkg, cpanOf(resolver).perl))) {
+      const blueprint = await sameAgain(resolver, pkg);
+      if (blueprint) blueprints.set(pkg, blueprint);
+      else {context.emit({
+          type: "warning",
+          message: `${pkg.oid} is not rebuilt, since its source is not to be had: install it again`,
+        });}
+    }
+    const beneath = new Map([...blueprints.keys()].map((pkg) => [pkg, reachable(installed, [pkg])]));
+    return [...blueprints].map(([pkg, blueprint]) => {
+      const first = [...beneath.get(pkg)!].filter((other) => beneath.get(other)?.has(pkg) === false);
+      return { text: pkg.name, blueprint: after(first.map(({ name }) => name), blueprint), indirect: true };
+    });
+  });
+  return await install({ ...context, latest: false }, { command: "cpan recompile", requests, providers: resolver });
+}
+
+function isStale({ ledger }: Store, { oid, build }: Package, perl: Perl): boolean {
+  if (build?.provider !== "cpan") return false;
+  const { notes } = build;
+  if (notes.perl === perl.version && notes.archname === perl.archname) return false;
+  return ledger.claims.of(oid).some(({ path, kind }) =>
+    kind !== "folder" && !/\/(perllocal\.pod|\.packlist)$/.test(path) &&
+    (path.includes(`lib/perl5/${notes.archname}/`) || /\.(so|bundle|dylib)$/.test(path))
+  );
+}
+
+/** By the release that it came from or, for a folder or a repository, by the request, if that has not moved on. */
+async function sameAgain(resolver: Resolver, pkg: Package): Promise<Blueprint | undefined> {
+  const release = releaseOf(pkg);
+  if (release) return await recipeFor(cpanOf(resolver), release, undefined, pkg.build?.notes.module);
+  const blueprint = await blueprintFor(resolver, pkg.direct ?? `cpan:${pkg.name}`).catch(() => undefined);
+  return blueprint?.oid === pkg.oid ? blueprint : undefined;
+}
+
+/** A pure-Perl dependency counts as met at once, though what it loads in turn has yet to be rebuilt. */
+function after(names: string[], blueprint: Blueprint): Blueprint {
+  return { ...blueprint, plan: (site) => site.need(names, false).then(() => blueprint.plan(site)) };
+}
