@@ -1,5 +1,6 @@
-import type { Root } from "../mod.ts";
+import type { Options, Root, Workplace } from "../mod.ts";
 import type { FlagKey, FlagValues } from "./flags.ts";
+import type { Invocation } from "./parse.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** One row of the command table. */
@@ -31,8 +32,12 @@ export interface Context {
   args: string[];
   flags: FlagValues;
   terminal: Terminal;
-  /** The root, opened on first use with the flags, the progress display and the abort signal. */
-  open(): Promise<Root>;
+  /** The root, opened on first use with the flags, the progress display and the abort signal. `over` beats the flags. */
+  open(over?: Options): Promise<Root>;
+  /** Gives the terminal to the user's shell in a build's folder, and returns its exit status. */
+  enter(workplace: Workplace): Promise<number>;
+  /** Runs another command, prints its result or its error, and returns its exit status. */
+  execute(invocation: Invocation): Promise<number>;
 }
 
 /** What a command has to say. It is printed once the root is closed, so that a pager holds nothing open. */

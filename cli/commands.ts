@@ -1,4 +1,6 @@
 import type { Command } from "./command.ts";
+import { CPAN_COMMANDS } from "./table/cpan.ts";
+import { FINDING } from "./table/finding.ts";
 import { GOING_BACK } from "./table/going_back.ts";
 import { INSPECTING } from "./table/inspecting.ts";
 import { INSTALLING } from "./table/installing.ts";
@@ -14,10 +16,12 @@ export const COMMANDS: Command[] = [
   ...INSTALLING,
   ...PACKAGES,
   ...INSPECTING,
+  ...FINDING,
   ...GOING_BACK,
   ...TESTING,
   ...SHARING,
   ...USING,
   ...RECIPES,
+  ...CPAN_COMMANDS,
   ...LEARNING,
 ];

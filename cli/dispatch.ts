@@ -11,10 +11,14 @@ import type { Terminal } from "./terminal.ts";
 export type OpenRoot = (options: Options) => Promise<Root>;
 
 /** Runs one command line and gives its exit status. It leaves nothing behind, so it can be called again. */
-export async function dispatch(argv: readonly string[], terminal: Terminal, openRoot: OpenRoot): Promise<number> {
+export function dispatch(argv: readonly string[], terminal: Terminal, openRoot: OpenRoot): Promise<number> {
+  return execute(() => parse(argv), terminal, openRoot);
+}
+
+async function execute(understand: () => Invocation, terminal: Terminal, openRoot: OpenRoot): Promise<number> {
   let interruption: Interruption | undefined;
   try {
-    const invocation = parse(argv);
+    const invocation = understand();
     interruption = new Interruption(invocation.command.effect);
     const report = await perform(invocation, terminal, openRoot, interruption);
     await print(report, invocation.flags.json ?? false, terminal);
@@ -36,20 +40,29 @@ async function perform(
   const { signal } = held.use(interruption);
   const progress = held.use(new Progress(terminal, signal));
   let root: Root | undefined;
-  const open = async (): Promise<Root> => {
+  const open = async (over?: Options): Promise<Root> => {
     root ??= held.use(
       await openRoot({
         ...toOptions(flags, terminal.env),
+        ...over,
         signal,
         onEvent: (event) => progress.show(event),
         onReview: (oid, output) => progress.review(oid, output),
+        onShell: (workplace) => progress.debug(workplace),
       }),
     );
     progress.options = root.options;
     return root;
   };
   const { run } = await command.load();
-  const report = await run({ args, flags, terminal, open });
+  const report = await run({
+    args,
+    flags,
+    terminal,
+    open,
+    enter: (workplace) => progress.enter(workplace),
+    execute: (invocation) => execute(() => invocation, terminal, openRoot),
+  });
   return { ...report, paged: report.paged && !root?.options.noPager };
 }
 

@@ -1,9 +1,17 @@
 import type { Context, Report } from "../command.ts";
 import { linesOf } from "../render/visible.ts";
+import { UsageError } from "../usage_error.ts";
 
-/** `rs log NAME` */
-export async function run({ args: [name], open }: Context): Promise<Report> {
+/** `rs log [NAME]` */
+export async function run({ args: [name], flags: { failed = false }, open }: Context): Promise<Report> {
+  if (failed === (name !== undefined)) throw new UsageError("rs log needs either NAME or --failed");
   const root = await open();
-  const value = await root.log(name);
-  return { value, lines: () => linesOf(value.text), paged: true };
+  const value = failed ? await root.failedLogs() : await root.log(name);
+  const logs = [value].flat();
+  return {
+    value,
+    lines: () => logs.flatMap(({ text }) => ["", ...linesOf(text)]).slice(1),
+    paged: true,
+    note: logs.length === 0 ? "No build failed on its last run." : undefined,
+  };
 }

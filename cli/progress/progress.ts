@@ -1,4 +1,4 @@
-import type { Options, RsEvent } from "../../mod.ts";
+import type { Options, RsEvent, Workplace } from "../../mod.ts";
 import { type Paint, painter } from "../render/colour.ts";
 import { linesOf, visible } from "../render/visible.ts";
 import { duration } from "../render/words.ts";
@@ -21,7 +21,7 @@ export class Progress implements AsyncDisposable {
   /** Each build's output since its last newline. */
   readonly #unended = new Map<string, string>();
   readonly #finished = new AbortController();
-  #reviews: Promise<unknown> = Promise.resolve();
+  #turns: Promise<unknown> = Promise.resolve();
 
   constructor(terminal: Terminal, signal: AbortSignal) {
     this.#terminal = terminal;
@@ -52,23 +52,44 @@ export class Progress implements AsyncDisposable {
     }
   }
 
-  /** Asks whether a build goes on. Reviews take turns, and have the terminal to themselves. */
-  review(oid: string, output: string): Promise<boolean> {
+  /** Asks whether a build goes on. */
+  async review(oid: string, output: string): Promise<boolean> {
+    const { noPager } = this.options;
+    return await this.#inTurn(async (signal) =>
+      (await import("./review.ts")).review(oid, output, this.#terminal, { noPager, signal })
+    ) ?? false;
+  }
+
+  /** Runs the user's shell in a build's folder, and gives its exit status. */
+  async enter(workplace: Workplace): Promise<number> {
+    return await this.#inTurn(async (signal) =>
+      (await import("./enter.ts")).enter(workplace, this.#terminal, signal)
+    ) ?? 1;
+  }
+
+  /** The same where a step failed, if anybody is there. A shell that cannot start must not hide the build's error. */
+  async debug(workplace: Workplace): Promise<void> {
+    if (!this.#terminal.interactive) return this.#warn(["--debug-shell needs a terminal, so no shell is opened"]);
+    this.#say(`Its output is in: rs log ${workplace.oid}`);
+    await this.enter(workplace).catch((error) => this.#warn([error.message]));
+  }
+
+  /** Reviews and shells take turns, and have the terminal to themselves. Undefined if the command ended first. */
+  #inTurn<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T | undefined> {
     const signal = AbortSignal.any([this.#signal, this.#finished.signal]);
-    const verdict = this.#reviews.then(async () => {
-      const { review } = await import("./review.ts");
-      if (signal.aborted) return false;
+    const result = this.#turns.then(async () => {
+      if (signal.aborted) return;
       using _pause = this.#screen.pause();
-      return await review(oid, output, this.#terminal, { noPager: this.options.noPager, signal });
+      return await work(signal);
     });
-    this.#reviews = verdict.catch(() => {});
-    return verdict;
+    this.#turns = result.catch(() => {});
+    return result;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     // A question that nobody waits for is withdrawn, but an open pager keeps the terminal until it is closed.
     this.#finished.abort();
-    await this.#reviews;
+    await this.#turns;
     for (const oid of this.#unended.keys()) this.#flush(oid);
     await this.#screen[Symbol.asyncDispose]();
   }

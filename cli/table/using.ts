@@ -27,4 +27,18 @@ export const USING: Command[] = [
     effect: "program",
     load: () => import("../commands/exec.ts"),
   },
+  {
+    name: "shell",
+    group: "Use a root",
+    usage: "",
+    summary: "Type commands at a prompt, with CPAN.pm's short forms",
+    count: [0, 0],
+    flags: ["dry", "force", "keepGoing", "keepBuildDeps", "latest", "withRecommends", "withSuggests"],
+    examples: [["shell", "h shows the commands"], [
+      "shell --root ./out --no-test",
+      "its flags are defaults for every line",
+    ]],
+    effect: "reads",
+    load: () => import("../commands/shell.ts"),
+  },
 ];
