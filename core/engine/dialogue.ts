@@ -12,14 +12,14 @@ export interface Dialogue {
   timeout: number;
 }
 
-// TIOCSPTLCK, TIOCGPTN, TIOCSCTTY, TIOCSWINSZ and TCFLSH.
-const REQUESTS: Record<string, string> = { linux: "(0x40045431, 0x80045430, 0x540E, 0x5414, 0x540B)" };
+// TIOCSPTLCK, TIOCGPTN, TIOCSCTTY and TIOCSWINSZ.
+const REQUESTS: Record<string, string> = { linux: "(0x40045431, 0x80045430, 0x540E, 0x5414)" };
 
 // Deno has no pseudo-terminals. This perl leads the step's session, so it can take one as the controlling terminal
 // and still leave the program in the process group that a timeout or Ctrl-C ends.
 const SCRIPT = String.raw`
 use POSIX ();
-my ($unlock, $number, $control, $resize, $flush) = REQUESTS;
+my ($unlock, $number, $control, $resize) = REQUESTS;
 my ($any, $reuse, $timeout, $count) = splice @ARGV, 0, 4;
 sub fail { print STDERR "\nrs: error: $_[0]\n"; exit 125 }
 sub now { (POSIX::times())[0] / 100 }
@@ -28,9 +28,10 @@ my @talk = map {
   my ($text, $answer) = splice @ARGV, 0, 2;
   [eval { qr/$text/ } || fail("the question $text is a bad pattern: " . $@ =~ s/ at -e line.*//sr), $answer, $text];
 } 1 .. $count;
-my ($master, $slave, $zero, $index) = (undef, undef, pack("i", 0), pack("i", 0));
+my ($zero, $index, $master, $slave, $probe) = (pack("i", 0), pack("i", 0));
 sysopen($master, "/dev/ptmx", 2) && ioctl($master, $unlock, $zero) && ioctl($master, $number, $index)
-  && sysopen($slave, "/dev/pts/" . unpack("i", $index), 2) or fail "cannot open a pseudo-terminal: $!";
+  && sysopen($slave, "/dev/pts/" . unpack("i", $index), 2)
+  && sysopen($probe, "/dev/pts/" . unpack("i", $index), POSIX::O_NONBLOCK()) or fail "cannot open a pseudo-terminal: $!";
 binmode $_ for $master, STDOUT;
 ioctl $slave, $control, 0;
 ioctl $slave, $resize, my $size = pack "S4", 24, 80, 0, 0;
@@ -64,6 +65,8 @@ sub answers {
   }
   0;
 }
+# A terminal serves one reader at a time, so a read of nothing is refused just while the program waits for input.
+sub reading { !defined sysread $probe, my $nothing, 0 }
 until (waitpid($pid, POSIX::WNOHANG()) == $pid) {
   relay(0.02);
   substr($typing, 0, syswrite($master, $typing) || 0, "") if length $typing;
@@ -77,13 +80,8 @@ until (waitpid($pid, POSIX::WNOHANG()) == $pid) {
     my $match = 0;
     $match++ while $match < @talk && !answers($talk[$match]);
     if ($match < @talk) { splice @talk, $match, 1 unless $reuse; next }
-    next if $quiet < $timeout;
-    # Only a program that is waiting for input takes this at once. One that is busy must not find it later.
-    syswrite $master, "\x04";
-    select undef, undef, undef, 0.05;
-    readable($slave, 0) or fail "no answer fits the question: " . (($seen =~ /.*^\s*(\S[^\r\n]*)/ms)[0] // "(none shown)");
-    ioctl $slave, $flush, 0;
-    $heard = now();
+    next if $quiet < $timeout || !reading() || relay(0.05);
+    fail "no answer fits the question: " . (($seen =~ /.*^\s*(\S[^\r\n]*)/ms)[0] // "(none shown)");
   }
 }
 my $status = $?;
