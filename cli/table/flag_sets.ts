@@ -33,4 +33,8 @@ export const CPAN: FlagKey[] = [
   "manPages",
   "useSystem",
   "noShortcuts",
+  "prefsDir",
+  "patchesDir",
+  "checkSigs",
+  "keyring",
 ];

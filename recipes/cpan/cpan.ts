@@ -1,18 +1,28 @@
+import { isFolder } from "../../core/disk/files.ts";
 import type { BuildContext } from "../../core/engine/settings.ts";
 import { RsError } from "../../core/error.ts";
+import type { Source } from "../../core/engine/source.ts";
 import type { Cookbooks } from "../cookbooks.ts";
+import type { Preferences } from "./distroprefs/preferences.ts";
 import { Library } from "./library.ts";
 import type { MakeMakerServers } from "./makemaker_servers.ts";
 import { Mirrors } from "./mirrors.ts";
 import type { CpanOptions } from "./options.ts";
 import { findPerl, type Perl } from "./perl.ts";
+import type { Steering } from "./project/steering.ts";
+import { SignedMirrors } from "./signature.ts";
 
 /** What the provider's parts share during one command. Each is set up when it is first used. */
 export class Cpan implements AsyncDisposable {
+  /** Set while a project's dependencies are installed. */
+  steering?: Steering;
+  /** The sources of the distributions that are to be built, by oid. */
+  readonly sources: Map<string, Source> = new Map();
   #perl?: Perl;
   #library?: Library;
   #mirrors?: Mirrors;
   #servers?: Promise<MakeMakerServers>;
+  #preferences?: Promise<Preferences | undefined>;
   readonly #warned = new Set<string>();
 
   constructor(
@@ -32,13 +42,18 @@ export class Cpan implements AsyncDisposable {
   }
 
   get mirrors(): Mirrors {
-    return this.#mirrors ??= new Mirrors(this.context, this.options);
+    return this.#mirrors ??= new (this.options.checkSigs ? SignedMirrors : Mirrors)(this.context, this.options);
   }
 
   servers(): Promise<MakeMakerServers> {
     return this.#servers ??= import("./makemaker_servers.ts").then(({ MakeMakerServers }) =>
       new MakeMakerServers(this.perl)
     );
+  }
+
+  /** The distroprefs. Undefined if there are none, and then none of their code is loaded. */
+  preferences(): Promise<Preferences | undefined> {
+    return this.#preferences ??= this.#findPreferences();
   }
 
   /** Warns, once for each `topic`. */
@@ -51,5 +66,21 @@ export class Cpan implements AsyncDisposable {
     this.#mirrors?.[Symbol.dispose]();
     await (await this.#servers)?.[Symbol.asyncDispose]();
     await this.#library?.[Symbol.asyncDispose]();
+    await (await this.#preferences?.catch(() => undefined))?.[Symbol.asyncDispose]();
+  }
+
+  async #findPreferences(): Promise<Preferences | undefined> {
+    const { options: { prefsDir }, context: { layout, signal } } = this;
+    const home = Deno.env.get("HOME");
+    const folder = prefsDir ?? (home && `${home}/.cpan/prefs`);
+    const warn = (message: string): void => this.warn(message);
+    if (!folder || !isFolder(folder)) {
+      if (prefsDir) warn(`${prefsDir} is not a folder, so there are no distroprefs`);
+      return;
+    }
+    const files = (await import("./distroprefs/files.ts")).preferenceFiles(folder, warn);
+    if (files.length === 0) return;
+    const { Preferences } = await import("./distroprefs/preferences.ts");
+    return new Preferences(folder, files, { perl: this.perl.path, home: layout.home, signal, warn });
   }
 }

@@ -16,8 +16,24 @@ export interface CpanOptions {
   withRecommends?: boolean;
   /** `install`: also what they suggest. */
   withSuggests?: boolean;
+  /** `install`: the one request is a project's folder, and what its cpanfile or META asks for is installed. */
+  deps?: boolean;
+  /** As `deps`, with nothing but the releases that the project's `cpanfile.snapshot` names. */
+  frozen?: boolean;
+  /** With `deps`: also the project's `develop` phase. */
+  withDevelop?: boolean;
+  /** With `deps`: also these optional features of the project. */
+  withFeature?: string | string[];
   /** Let perl's site and vendor modules meet prerequisites, and be seen by builds. */
   useSystem?: boolean;
   /** Always run a distribution's own installer. */
   noShortcuts?: boolean;
+  /** The folder of CPAN.pm's distroprefs. Default: `~/.cpan/prefs`. */
+  prefsDir?: string;
+  /** Where the patches that distroprefs name are looked for first. */
+  patchesDir?: string;
+  /** Take from a mirror only what a `CHECKSUMS` file with a good signature lists. Needs `keyring` and `gpgv`. */
+  checkSigs?: boolean;
+  /** The file of public keys that `checkSigs` trusts. */
+  keyring?: string;
 }

@@ -1,10 +1,12 @@
 import type { Blueprint } from "../../core/engine/blueprint.ts";
 import { archiveSource, lazyArchive, type Source } from "../../core/engine/source.ts";
 import { blueprintOf } from "../blueprint_of.ts";
+import type { Entry } from "../types.ts";
 import type { Written } from "../written.ts";
 import type { Cpan } from "./cpan.ts";
+import type { Preferred } from "./distroprefs/prefer.ts";
 import { peek } from "./inspect.ts";
-import { prerequisitesOf, readMeta } from "./meta.ts";
+import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
 import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
 import { cpanStyle } from "./style.ts";
@@ -15,19 +17,30 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const { name, path, url } = release;
   const overlay = await overlayFor(cpan, name);
   const forked = !given && overlay.entry.source !== undefined;
+  const preferred = given || forked ? undefined : await preferredFor(cpan, release, overlay.entry);
+  if (preferred?.instead) return await recipeFor(cpan, preferred.instead, undefined, module);
+  const entry = preferred?.entry ?? overlay.entry;
   const source = forked ? undefined : given ?? sourceOf(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
   if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
   const blueprint = blueprintOf(context, {
     ...overlay,
-    entry: { ...overlay.entry, shared: [...shared, ...overlay.entry.shared ?? []] },
+    entry: { ...entry, shared: [...shared, ...entry.shared ?? []] },
     name,
     version: forked ? overlay.entry.version ?? release.version : release.version,
     provider: "cpan",
     source,
-    style: cpanStyle(cpan, overlay.entry),
-    inputs: [perl.path, perl.version, perl.archname, !!options.manPages, !!options.useSystem, !!options.noShortcuts],
+    style: preferred?.style ?? cpanStyle(cpan, entry),
+    inputs: [
+      perl.path,
+      perl.version,
+      perl.archname,
+      !!options.manPages,
+      !!options.useSystem,
+      !!options.noShortcuts,
+      ...preferred?.settings ? [preferred.settings] : [],
+    ],
     notes,
   });
   return {
@@ -39,16 +52,27 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
     foresee: () =>
       peek(cpan, blueprint.source, async (top) => {
         const meta = await readMeta(top, "META");
+        const phases: Phase[] = context.test ? ["build", "test"] : ["build"];
+        const runtime = [
+          ...prerequisitesOf(meta?.prereqs, ["runtime"]),
+          ...await preferred?.needs?.(top, ["runtime"]) ?? [],
+        ];
         const build = [
           ...configureNeeds(top, meta, name),
-          ...prerequisitesOf(meta?.prereqs, context.test ? ["build", "test"] : ["build"]),
+          ...prerequisitesOf(meta?.prereqs, phases),
+          ...await preferred?.needs?.(top, ["configure", ...phases]) ?? [],
         ];
         return {
-          runtime: [...blueprint.depends, ...await beyondCore(cpan, prerequisitesOf(meta?.prereqs, ["runtime"]))],
+          runtime: [...blueprint.depends, ...await beyondCore(cpan, runtime)],
           build: [...blueprint.buildDepends, ...await beyondCore(cpan, build)],
         };
       }),
   };
+}
+
+async function preferredFor(cpan: Cpan, release: Release, cookbook: Entry): Promise<Preferred | undefined> {
+  if (release.path === undefined || !await cpan.preferences()) return;
+  return await (await import("./distroprefs/prefer.ts")).prefer(cpan, release, cookbook);
 }
 
 async function overlayFor(cpan: Cpan, name: string): Promise<Written> {
@@ -58,10 +82,10 @@ async function overlayFor(cpan: Cpan, name: string): Promise<Written> {
   return ours ? written : { entry: {}, origin: { label: name, folder: "/" } };
 }
 
-function sourceOf({ mirrors }: Cpan, release: Release): Source {
+function sourceOf({ mirrors, options }: Cpan, release: Release): Source {
   const { path, url = "", sha256 } = release;
   if (path === undefined) return archiveSource({ urls: [url], sha256 });
-  let hash = sha256;
+  let hash = options.checkSigs ? undefined : sha256;
   return {
     ...lazyArchive(() => mirrors.fetch({ ...release, path })),
     identify: async () => hash ??= await mirrors.identify({ ...release, path }),

@@ -26,10 +26,11 @@ const STEERING = [
   "answers",
 ] as const;
 
-/** The default steps of one distribution's build. */
-export function cpanStyle(cpan: Cpan, entry: Entry): Style {
+/** The default steps of one distribution's build. Under a preference, it takes no shortcuts. */
+export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: string }): Style {
   const { perl, options, context } = cpan;
-  const plain = !options.noShortcuts && !options.manPages && STEERING.every((key) => entry[key] === undefined);
+  const plain = !preference && !options.noShortcuts && !options.manPages &&
+    STEERING.every((key) => entry[key] === undefined);
   let meta: Meta | undefined;
   let prereqs: Prereqs | undefined;
   /** Set when the install is known to be nothing but copying these. */
@@ -43,6 +44,20 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
     // An old Module::Install asked for whichever MakeMaker its author had.
     const overstated = firstFile(source, "inc/Module/Install.pm");
     return prerequisitesOf(prereqs, [phase]).filter(({ module }) => !overstated || module !== "ExtUtils::MakeMaker");
+  }
+
+  function installersFor({ source, site }: Bench): string[] {
+    const usual = installersOf(source, meta, site.blueprint.name);
+    return usual[1] && usual[1] === preference?.installer ? usual.toReversed() : usual;
+  }
+
+  function configureNeedsFor(bench: Bench): Prerequisite[] {
+    const { source, site: { blueprint: { name } } } = bench;
+    const [first] = installersFor(bench);
+    if (first === installersOf(source, meta, name)[0]) return configureNeeds(source, meta, name);
+    // What the installer of the author's choice implies does not hold for the other.
+    const implied = first === "Build.PL" ? [{ module: "Module::Build", range: [] }] : [];
+    return [...prerequisitesOf(meta?.prereqs, ["configure"]), ...implied];
   }
 
   const builder = (bench: Bench): string[] => usesBuild(bench) ? [perl.path, "./Build"] : ["make"];
@@ -61,12 +76,12 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
       files = plain ? staticInstall(perl, bench.source, meta) : undefined;
       // One that a release shipped describes its author's machine.
       for (const name of ["MYMETA.json", "MYMETA.yml"]) removeTree(`${bench.source}/${name}`);
-      if (!files) await need(bench, configureNeeds(bench.source, meta, bench.site.blueprint.name), false);
+      if (!files) await need(bench, configureNeedsFor(bench), false);
     },
 
     async configure(bench, args): Promise<void> {
       if (files) return bench.site.log("A static install: nothing to configure or make.\n");
-      const installers = installersOf(bench.source, meta, bench.site.blueprint.name);
+      const installers = installersFor(bench);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
       // A server runs as rs does, and outside any sandbox.
       const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs &&
@@ -125,7 +140,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry): Style {
     beforeTest: (bench) => need(bench, [...files ? wanted(bench, "build") : [], ...wanted(bench, "test")], false),
 
     test(bench, args): Promise<void> {
-      bench.site.env.NONINTERACTIVE_TESTING ??= "1";
+      if (!entry.answers?.test) bench.site.env.NONINTERACTIVE_TESTING ??= "1";
       if (firstFile(bench.dir, "Makefile", "Build")) return bench.run(...builder(bench), "test", ...args);
       makeBlib(files ?? [], bench.dir);
       bench.site.share(`${bench.dir}/blib`);

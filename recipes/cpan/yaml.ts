@@ -17,6 +17,17 @@ export function parseLoosely(text: string): unknown {
   }
 }
 
+/** Every document, with each scalar as text or null. Throws at the first fault. */
+export function parseDocuments(text: string): unknown[] {
+  const options = { schema: "failsafe", uniqueKeys: false, logLevel: "silent" } as const;
+  return parseAllDocuments(text, { ...options, customTags: ["null"] }).map((document) => {
+    // YAML.pm keeps an unknown escape, as in "\.zip$", and so does this parser in spite of its complaint.
+    const fault = document.errors.find(({ code }) => code !== "BAD_DQ_ESCAPE");
+    if (fault) throw fault;
+    return document.toJS();
+  });
+}
+
 function documentsOf(text: string): ReturnType<typeof parseAllDocuments> {
   const parse = (text: string): ReturnType<typeof parseAllDocuments> =>
     parseAllDocuments(text, { schema: "failsafe", uniqueKeys: false, logLevel: "silent" });
