@@ -38,7 +38,7 @@ export class Cpan implements AsyncDisposable {
   }
 
   get library(): Library {
-    return this.#library ??= new Library(this.perl, this.context.layout);
+    return this.#library ??= new Library(this.perl, this.context.layout, this.context.sandbox);
   }
 
   get mirrors(): Mirrors {

@@ -1,5 +1,5 @@
 import { disk } from "../../core/disk/disk.ts";
-import { isFile, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
+import { isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
 import type { Layout } from "../../core/layout.ts";
 import { NOBODY, type Package } from "../../core/ledger/records.ts";
 import { childOf, within } from "../../core/paths.ts";
@@ -11,6 +11,7 @@ import { ModuleVersions } from "./module_versions.ts";
 import type { Perl } from "./perl.ts";
 import { accepts } from "./range.ts";
 import { fileOf, type Prerequisite } from "./request.ts";
+import { compareVersionTexts } from "./version.ts";
 
 /** A copy of a module. Its version takes running Perl, so it is found only when it matters. */
 export interface Copy {
@@ -33,10 +34,10 @@ export class Library implements AsyncDisposable {
   readonly #began = Date.now();
   #orphans?: Map<string, [Package, Entry][]>;
 
-  constructor(readonly perl: Perl, readonly layout: Layout) {
+  constructor(readonly perl: Perl, readonly layout: Layout, sandbox: boolean) {
     const lib = childOf(within(layout.root, layout.place) ?? "", "lib/perl5");
     this.folders = [`${lib}/${perl.archname}`, lib];
-    this.#versions = new ModuleVersions(perl, layout.home);
+    this.#versions = new ModuleVersions(perl, layout.home, sandbox);
     this.#coreModules = new Set(perl.coreModules);
   }
 
@@ -61,6 +62,26 @@ export class Library implements AsyncDisposable {
       // A newer file may be that of an install in progress.
       if (pkg || (disk.lstat(file)?.ctime ?? Infinity) < this.#began) return { ...this.atPath(module, file), pkg };
     }
+  }
+
+  /** The copy that perl would find in the root at this moment, whoever owns it. */
+  onDisk(module: string): Copy | undefined {
+    return this.#inFolders(module, this.folders.map((folder) => childOf(this.layout.root, folder)));
+  }
+
+  /** The modules of which the root has an older copy than core Perl, each with its version. */
+  async olderThanCore(): Promise<string[]> {
+    const tops = new Set(
+      this.folders.map((folder) => childOf(this.layout.root, folder)).filter(isFolder)
+        .flatMap((folder) => disk.list(`${folder}/`)).map(({ name }) => name.replace(/\.pm$/, "")),
+    );
+    const older: string[] = [];
+    for (const module of this.perl.coreModules.filter((it) => tops.has(it.split("::")[0])).sort()) {
+      const [own, core] = [this.onDisk(module), this.inCore(module)];
+      if (!own || !core || compareVersionTexts(await own.version(), await core.version()) >= 0) continue;
+      older.push(`${module} ${await own.version()}`);
+    }
+    return older;
   }
 
   /** The copies in orphans, newest first. */

@@ -1,3 +1,4 @@
+import { Namespaces } from "../../core/confine/namespaces.ts";
 import { replaceFile } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
@@ -23,6 +24,14 @@ while (my $line = <STDIN>) {
 }`;
 
 const MOST_REMEMBERED = 20_000;
+// A version line can turn off the server's own alarm.
+const PATIENCE_MS = 60_000;
+
+interface Server {
+  input: WritableStreamDefaultWriter<Uint8Array>;
+  ended: Promise<unknown>;
+  pid: number;
+}
 
 /** Asks the target perl for the versions in modules' files, through one process, and remembers the answers. */
 export class ModuleVersions implements AsyncDisposable {
@@ -30,9 +39,12 @@ export class ModuleVersions implements AsyncDisposable {
   readonly #known: Map<string, string>;
   readonly #asked = new Map<string, Promise<string>>();
   readonly #answers: PromiseWithResolvers<string>[] = [];
-  #server?: { input: WritableStreamDefaultWriter<Uint8Array>; ended: Promise<unknown> };
+  #server?: Server;
+  #sandboxed?: Promise<void>;
+  #watchdog?: ReturnType<typeof setTimeout>;
 
-  constructor(readonly perl: Perl, home: string) {
+  /** With `sandbox`, the version lines can write nowhere and have no network. */
+  constructor(readonly perl: Perl, home: string, readonly sandbox: boolean) {
     this.#file = `${home}/indexes/versions-${perl.id}.json`;
     try {
       this.#known = new Map(JSON.parse(Deno.readTextFileSync(this.#file)));
@@ -49,6 +61,7 @@ export class ModuleVersions implements AsyncDisposable {
   ): Promise<string | undefined> {
     const key = `${module} ${content}`;
     const version = this.#known.get(key) ?? await this.#asked.getOrInsertComputed(key, async () => {
+      if (this.sandbox) await (this.#sandboxed ??= new Namespaces().demandSandbox());
       const lent = open();
       const answer = await this.#ask(module, lent.file).finally(() => lent[Symbol.dispose]?.());
       this.#known.set(key, answer);
@@ -60,7 +73,9 @@ export class ModuleVersions implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     if (!this.#server) return;
     await this.#server.input.close().catch(() => {});
+    this.#watch(true);
     await this.#server.ended;
+    this.#watch(false);
     try {
       replaceFile(this.#file, JSON.stringify([...this.#known].slice(-MOST_REMEMBERED)));
     } catch {
@@ -74,14 +89,33 @@ export class ModuleVersions implements AsyncDisposable {
     this.#answers.push(answer);
     (this.#server ??= this.#start()).input.write(encode(`${encode(module).toHex()} ${encode(file).toHex()}\n`))
       .catch(() => answer.reject(this.#died()));
+    this.#watch(true);
     return answer.promise;
   }
 
-  #start(): { input: WritableStreamDefaultWriter<Uint8Array>; ended: Promise<unknown> } {
-    const options = { args: ["-e", SERVER], env: plainEnvironment(), clearEnv: true, detached: true } as const;
-    const child = new Deno.Command(this.perl.path, {
-      ...options,
-      args: [...options.args],
+  /** While the server is waited for, ends it and all that it has started if it stays silent. */
+  #watch(waiting: boolean): void {
+    clearTimeout(this.#watchdog);
+    if (!waiting) return;
+    this.#watchdog = setTimeout(() => {
+      try {
+        Deno.kill(-this.#server!.pid, "SIGKILL");
+      } catch {
+        // It has ended by itself.
+      }
+    }, PATIENCE_MS);
+  }
+
+  #start(): Server {
+    const argv = [this.perl.path, "-e", SERVER];
+    const [program, ...args] = this.sandbox
+      ? new Namespaces().confine({ writable: [], sandbox: true })(argv, "/")
+      : argv;
+    const child = new Deno.Command(program, {
+      args,
+      env: plainEnvironment(),
+      clearEnv: true,
+      detached: true,
       stdin: "piped",
       stdout: "piped",
       stderr: "null",
@@ -92,11 +126,12 @@ export class ModuleVersions implements AsyncDisposable {
         const lines = (pending + text).split("\n");
         pending = lines.pop() ?? "";
         for (const line of lines) this.#answers.shift()?.resolve(line);
+        if (lines.length > 0) this.#watch(this.#answers.length > 0);
       }
       await child.status;
       for (const answer of this.#answers.splice(0)) answer.reject(this.#died());
     };
-    return { input: child.stdin.getWriter(), ended: read() };
+    return { input: child.stdin.getWriter(), ended: read(), pid: child.pid };
   }
 
   #died(): RsError {
