@@ -42,6 +42,7 @@ export type { IgnoreTree } from "./core/root/ignore.ts";
 export type { CpanAuthor, CpanModule, CpanRelease } from "./recipes/cpan/catalog/types.ts";
 export type { Listing } from "./recipes/cpan/project/take_snapshot.ts";
 export { cookbook, recipe } from "./recipes/define.ts";
+export { factType } from "./recipes/facts/fact_type.ts";
 export type { Provider, ProviderContext } from "./recipes/provider.ts";
 export type { Assertion, TestCell, TestFile, TestReport } from "./recipes/trial/types.ts";
 export type { Cookbook, Entry, Recipe, RecipeOptions, StepContext } from "./recipes/types.ts";

@@ -1,8 +1,9 @@
 import type { Outcome } from "../core/results.ts";
 import type { CpanRelease } from "../recipes/cpan/catalog/types.ts";
 import type { Listing } from "../recipes/cpan/project/take_snapshot.ts";
-import type { Calls } from "./calls.ts";
+import type { Calls, Several } from "./calls.ts";
 import type { CommandOptions } from "./options.ts";
+import type { SmokeReport } from "./smoking.ts";
 
 /** The `rs cpan …` commands, as {@linkcode Root.cpan}. */
 export class CpanCommands {
@@ -73,6 +74,15 @@ export class CpanCommands {
       "write a bundle",
       options,
       async (context, options) => (await import("./projects.ts")).autobundle(context, options, name),
+    );
+  }
+
+  /** Tests requests, or else the mirror's recent uploads, in the sandbox. It skips what the facts show as tested. */
+  smoke(requests: Several<string> = [], options?: CommandOptions): Promise<SmokeReport> {
+    return this.#calls.run(
+      "run a smoke test",
+      options,
+      async (...call) => (await import("./smoking.ts")).smoke(...call, [requests].flat()),
     );
   }
 }

@@ -3,6 +3,7 @@ import type { RsEvent } from "../core/events.ts";
 import type { Workplace } from "../core/results.ts";
 import type { IgnoreTree } from "../core/root/ignore.ts";
 import type { CpanOptions } from "../recipes/cpan/options.ts";
+import type { FactType } from "../recipes/facts/types.ts";
 import type { Provider } from "../recipes/provider.ts";
 import type { Cookbook } from "../recipes/types.ts";
 
@@ -82,6 +83,8 @@ export interface CommandOptions extends CpanOptions {
   noPager?: boolean;
   /** Asked before the cookbooks, in order. */
   providers?: Provider[];
+  /** Kinds of fact, from `factType`, whose content is to be checked, upgraded and searched. */
+  factTypes?: FactType[];
   /** Hooks before and after each package's fetch, build, install and test. */
   plugins?: Plugin[];
   /** Pass the place where a step failed to `onShell`. */

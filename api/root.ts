@@ -25,6 +25,7 @@ import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
 import { Calls, listOf, type Several } from "./calls.ts";
 import { CpanCommands } from "./cpan_commands.ts";
+import { FactCommands } from "./fact_commands.ts";
 import type { Fetched } from "./fetching.ts";
 import type { Info, Matches } from "./finding.ts";
 import type { CommandOptions, Options } from "./options.ts";
@@ -43,6 +44,8 @@ export class Root implements AsyncDisposable {
   readonly options: Readonly<Options>;
   /** The `rs cpan …` commands. */
   readonly cpan: CpanCommands;
+  /** The `rs facts …` commands. */
+  readonly facts: FactCommands;
   /** The `rs recipe …` commands. */
   readonly recipe: RecipeCommands;
   /** The `rs cache …` commands. */
@@ -56,6 +59,7 @@ export class Root implements AsyncDisposable {
     this.#calls = new Calls(layout, options, takeover);
     this.cache = new CacheCommands(this.#calls);
     this.cpan = new CpanCommands(this.#calls);
+    this.facts = new FactCommands(this.#calls);
     this.recipe = new RecipeCommands(this.#calls);
   }
 

@@ -1,6 +1,7 @@
 import type { Command } from "./command.ts";
 import { CPAN_COMMANDS } from "./table/cpan.ts";
 import { FINDING } from "./table/finding.ts";
+import { FACTS } from "./table/facts.ts";
 import { GOING_BACK } from "./table/going_back.ts";
 import { INSPECTING } from "./table/inspecting.ts";
 import { INSTALLING } from "./table/installing.ts";
@@ -19,6 +20,7 @@ export const COMMANDS: Command[] = [
   ...FINDING,
   ...GOING_BACK,
   ...TESTING,
+  ...FACTS,
   ...SHARING,
   ...USING,
   ...RECIPES,

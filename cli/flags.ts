@@ -3,7 +3,7 @@ import type { Options } from "../mod.ts";
 /** The library's options that can be typed. The others are code, or come from the environment. */
 export type OptionFlags = Omit<
   Options,
-  `on${Capitalize<string>}` | "providers" | "plugins" | "trustedKeys" | "signal" | "home"
+  `on${Capitalize<string>}` | "providers" | "plugins" | "factTypes" | "trustedKeys" | "signal" | "home"
 >;
 
 /** Flags that the library never sees. */
@@ -117,6 +117,11 @@ export const FLAGS: { [Key in FlagKey]-?: FlagFor<NonNullable<FlagValues[Key]>> 
   patchesDir: { kind: "text", value: "DIR", general, help: "Where the patches that distroprefs name are" },
   checkSigs: { kind: "switch", general, help: "Require a good signature on CHECKSUMS" },
   keyring: { kind: "text", value: "FILE", general, help: "The public keys that --check-sigs trusts" },
+  list: { kind: "text", value: "FILE", help: "A file of requests, one a line" },
+  noSandbox: { kind: "switch", help: "Run strangers' code unconfined" },
+  reporter: { kind: "text", value: "EMAIL", help: "Who reports, as in Name <me@example.org>; it is published" },
+  transport: { kind: "text", value: "API", help: "Submit through v3 (the default) or metabase" },
+  submitTo: { kind: "text", value: "URL", help: "The API's base URL (default: that of CPAN Testers)" },
   verbose: { kind: "switch", general, help: "Stream the output of builds" },
   noPager: { kind: "switch", general, help: "Never start a pager" },
   dot: { kind: "switch", help: "Print the graph for Graphviz" },

@@ -28,6 +28,16 @@ export interface CpanOptions {
   useSystem?: boolean;
   /** Always run a distribution's own installer. */
   noShortcuts?: boolean;
+  /** `cpan smoke`: a file of requests, one a line. */
+  list?: string;
+  /** `cpan smoke`: run strangers' code unconfined. */
+  noSandbox?: boolean;
+  /** `facts submit`: `me@example.org` or `Name <me@example.org>`. It is published. */
+  reporter?: string;
+  /** `facts submit`: which of CPAN Testers' APIs to use. Default: `v3`. */
+  transport?: "v3" | "metabase";
+  /** `facts submit`: the API's base URL. Default: that of CPAN Testers. */
+  submitTo?: string;
   /** The folder of CPAN.pm's distroprefs. Default: `~/.cpan/prefs`. */
   prefsDir?: string;
   /** Where the patches that distroprefs name are looked for first. */

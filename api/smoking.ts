@@ -1,0 +1,108 @@
+import { Namespaces } from "../core/confine/namespaces.ts";
+import type { BuildContext } from "../core/engine/settings.ts";
+import { Slots } from "../core/engine/slots.ts";
+import { checkAborted, messageOf, RsError } from "../core/error.ts";
+import { readText } from "../core/text.ts";
+import { recentUploads } from "../recipes/cpan/catalog/recent.ts";
+import { findPerl } from "../recipes/cpan/perl.ts";
+import { parseSmokeList, smokeRequest } from "../recipes/cpan/reports/smoke_list.ts";
+import { wasTested } from "../recipes/cpan/reports/tested.ts";
+import { blankCell } from "../recipes/trial/trial.ts";
+import type { TestCell, TestReport } from "../recipes/trial/types.ts";
+import { storeOf } from "./facts.ts";
+import { blueprintFor } from "./looking.ts";
+import type { Options } from "./options.ts";
+import { cpanOf, resolverOf } from "./providers.ts";
+import { test } from "./testing.ts";
+
+const UPLOADS = 100;
+const TIMEOUT_SECONDS = 600;
+
+/** The results of a smoke test. */
+export interface SmokeReport extends TestReport {
+  /** What had been tested before, each with its perl's path. */
+  skipped: { distfile: string; perl: string }[];
+}
+
+/** Tests what has not been tested on each perl yet. Each result is stored as it comes, so a second run resumes. */
+export async function smoke(given: BuildContext, options: Options, named: string[]): Promise<SmokeReport> {
+  const context = { ...given, sandbox: !options.noSandbox, timeout: given.timeout ?? TIMEOUT_SECONDS };
+  const listed = options.list === undefined ? [] : parseSmokeList(readText(options.list), options.list);
+  const asked = [...named.map(smokeRequest), ...listed];
+  if (context.sandbox) await demandSandbox();
+  const requests = named.length > 0 || options.list !== undefined ? asked : await uploads(context, options);
+  const wanted = [...new Set([options.perl ?? "perl"].flat())];
+  const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
+  using store = storeOf(context, {}, "write");
+  const slots = new Slots(context.jobs);
+  const report: SmokeReport = { ok: true, cells: [], skipped: [] };
+
+  for (const perl of perls) {
+    // Each request is a test of its own, whose report files would replace those of the one before.
+    const own = { ...options, perl: perl.path, junit: undefined, html: undefined };
+    const settled = await Promise.allSettled(
+      [...await releasesOf(context, own, requests)].map(([request, distfile]) =>
+        slots.during(async () => {
+          checkAborted(context.signal);
+          // Asked at the last moment, since another smoker may share the store.
+          if (!distfile || context.force || !wasTested(store, distfile, perl)) {
+            return await survive(context, own, request);
+          }
+          report.skipped.push({ distfile, perl: perl.path });
+          return [];
+        })
+      ),
+    );
+    for (const result of settled) {
+      if (result.status === "rejected") throw result.reason;
+      report.cells.push(...result.value);
+    }
+  }
+  return { ...report, ok: report.cells.every(({ ok }) => ok) };
+}
+
+async function demandSandbox(): Promise<void> {
+  await new Namespaces().demandSandbox().catch((error) => {
+    throw new RsError("unsupported", messageOf(error), {
+      hint: "A smoke test runs strangers' code. On a machine that you can throw away, give --no-sandbox.",
+    });
+  });
+}
+
+/** perl itself, and Raku's modules, are uploaded to CPAN too. */
+async function uploads(context: BuildContext, options: Options): Promise<string[]> {
+  await using resolver = resolverOf(context, options);
+  return (await recentUploads(cpanOf(resolver).mirrors, UPLOADS))
+    .filter(({ name, release }) => name !== "perl" && !release.includes("/Perl6/"))
+    .map(({ release }) => `cpan:${release}`);
+}
+
+/** Each request with its distfile, where it has one. Of those that lead to the same release, the first is kept. */
+async function releasesOf(
+  context: BuildContext,
+  options: Options,
+  requests: string[],
+): Promise<Map<string, string | undefined>> {
+  await using resolver = resolverOf(context, options);
+  const releases = new Map<string, string | undefined>();
+  const seen = new Set<string>();
+  for (const request of requests) {
+    checkAborted(context.signal);
+    // Its test will say what is wrong with one that cannot be resolved.
+    const blueprint = await blueprintFor(resolver, request).catch(() => undefined);
+    const distfile = blueprint?.notes.path?.split("/").slice(2).join("/");
+    if (!seen.has(distfile ?? request)) releases.set(request, distfile);
+    seen.add(distfile ?? request);
+  }
+  return releases;
+}
+
+/** Whatever one distribution does, the others are tested. */
+async function survive(context: BuildContext, options: Options, request: string): Promise<TestCell[]> {
+  try {
+    return (await test(context, options, [request])).cells;
+  } catch (error) {
+    checkAborted(context.signal);
+    return [{ ...blankCell(request), reason: messageOf(error), withheld: "it could not be tested here" }];
+  }
+}

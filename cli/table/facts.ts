@@ -1,0 +1,88 @@
+import type { Command } from "../command.ts";
+import { CPAN } from "./flag_sets.ts";
+
+const group = "Test";
+
+/** The commands under "Test" that make, read and send facts. */
+export const FACTS: Command[] = [
+  {
+    name: "cpan smoke",
+    group,
+    usage: "[REQUEST...]",
+    summary: "Test recent uploads, or a list, in the sandbox",
+    count: [0, Infinity],
+    flags: ["list", "noSandbox", "force", "timeout", "jobs", "verbose", ...CPAN],
+    examples: [
+      ["cpan smoke", "the latest 100 uploads, less those already tested"],
+      ["cpan smoke --list dists.txt", "one request a line"],
+    ],
+    effect: "changes",
+    load: () => import("../commands/cpan_smoke.ts"),
+  },
+  {
+    name: "facts search",
+    group,
+    usage: "[CONDITION...]",
+    summary: "List stored test results and other facts",
+    count: [0, Infinity],
+    flags: [],
+    examples: [["facts search resource.dist_name=Moo content.grade=fail", "also != < <= > >="]],
+    effect: "reads",
+    load: () => import("../commands/facts_search.ts"),
+  },
+  {
+    name: "facts show",
+    group,
+    usage: "GUID",
+    summary: "Show a fact's fields and content",
+    count: [1, 1],
+    flags: [],
+    examples: [["facts show 3f2c1a9e-7b41-4c0d-9a55-0e6d8b1f2a37", "a GUID from rs facts search"]],
+    effect: "reads",
+    load: () => import("../commands/facts_show.ts"),
+  },
+  {
+    name: "facts export",
+    group,
+    usage: "[CONDITION...]",
+    summary: "Print facts as Metabase's JSON, one a line",
+    count: [0, Infinity],
+    flags: ["output"],
+    examples: [["facts export -o facts.jsonl", "all of them"]],
+    effect: "reads",
+    load: () => import("../commands/facts_export.ts"),
+  },
+  {
+    name: "facts import",
+    group,
+    usage: "FILE...",
+    summary: "Take in facts that rs or Metabase::Fact wrote",
+    count: [1, Infinity],
+    flags: [],
+    examples: [["facts import facts.jsonl", "all of its facts, or none"]],
+    effect: "reads",
+    load: () => import("../commands/facts_import.ts"),
+  },
+  {
+    name: "facts invalidate",
+    group,
+    usage: "GUID...",
+    summary: "Mark facts as not to be relied on",
+    count: [1, Infinity],
+    flags: [],
+    examples: [["facts invalidate 3f2c1a9e-7b41-4c0d-9a55-0e6d8b1f2a37", "it will not be submitted"]],
+    effect: "reads",
+    load: () => import("../commands/facts_invalidate.ts"),
+  },
+  {
+    name: "facts submit",
+    group,
+    usage: "[CONDITION...]",
+    summary: "Send test results to CPAN Testers",
+    count: [0, Infinity],
+    flags: ["reporter", "transport", "submitTo", "dry", "force"],
+    examples: [["facts submit --reporter me@example.org --dry", "what would leave, and where to"]],
+    effect: "changes",
+    load: () => import("../commands/facts_submit.ts"),
+  },
+];
