@@ -87,13 +87,13 @@ Deno.test("a slip is answered with what was probably meant", () => {
 });
 
 Deno.test("a command may have two words", () => {
-  const table = [...COMMANDS, ...["recipe show", "recipe check"].map((name) => ({ ...COMMANDS[0], name }))];
-  assert.deepEqual(read("recipe --dry show a", table), ["recipe show", ["a"], { dry: true }]);
-  assert.deepEqual(read("recipe show a -h", table), ["help", ["recipe", "show"], {}]);
-  assert.throws(() => read("recipe", table), { hint: "Choose one of: show, check." });
-  assert.throws(() => read("recipe chekc", table), { hint: "Did you mean rs recipe check?" });
-  assert.throws(() => read("show", table), { hint: "Did you mean rs recipe show?" });
-  assert.match(helpLines(["recipe"], table).join("\n"), /recipe show.*\n.*recipe check/);
+  const table = [...COMMANDS, ...["kettle boil", "kettle drain"].map((name) => ({ ...COMMANDS[0], name }))];
+  assert.deepEqual(read("kettle --dry boil a", table), ["kettle boil", ["a"], { dry: true }]);
+  assert.deepEqual(read("kettle boil a -h", table), ["help", ["kettle", "boil"], {}]);
+  assert.throws(() => read("kettle", table), { hint: "Choose one of: boil, drain." });
+  assert.throws(() => read("kettle drian", table), { hint: "Did you mean rs kettle drain?" });
+  assert.throws(() => read("boil", table), { hint: "Did you mean rs kettle boil?" });
+  assert.match(helpLines(["kettle"], table).join("\n"), /kettle boil.*\n.*kettle drain/);
 });
 
 Deno.test("a flag wins over the environment, and that over the default profile", () => {
