@@ -46,9 +46,13 @@ export async function importPackages(context: Context, file: string, force: bool
 
 function misfitsOf({ root, prefix, platform, mention, compiled }: Exported, layout: Layout): (string | false)[] {
   const moved = mention !== undefined && root !== layout.root;
+  const inRoot = within(root, prefix);
+  const misplaced = (inRoot ?? prefix.slice(1)) !== within(layout.root, layout.place);
+  // Only the root's path was searched for, so a prefix outside it may be in any file.
+  const remembered = prefix !== layout.prefix && (inRoot === undefined || mention !== undefined);
   return [
     moved && `was built for the root ${root}, and ${mention} holds that path`,
-    !moved && (within(root, prefix) ?? prefix) !== (within(layout.root, layout.prefix) ?? layout.prefix) &&
+    (misplaced || remembered && !moved) &&
     `was built for the prefix ${prefix}, and this root's is ${layout.prefix}`,
     compiled !== undefined && platform !== PLATFORM &&
     `was compiled for ${platform} (${compiled} is machine code), and this is ${PLATFORM}`,
