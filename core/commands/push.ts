@@ -1,11 +1,11 @@
 import { createFile, removeTree, tempBeside } from "../disk/files.ts";
 import { type Built, builtText } from "../engine/cache.ts";
 import type { BuildContext } from "../engine/settings.ts";
-import { RsError } from "../error.ts";
+import { checkAborted, RsError } from "../error.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Pushed } from "../results.ts";
 import { readSigner, type Signer } from "../share/keys.ts";
-import { listingText, readListing } from "../share/listing.ts";
+import { listingText, readListing, type Signed } from "../share/listing.ts";
 import { Remote } from "../share/remote.ts";
 import { reading } from "../store.ts";
 
@@ -18,10 +18,11 @@ export async function push(context: BuildContext, url: string, keyFile: string):
     const result: Pushed = { dry: context.dry, pushed: [], present: [], skipped: [] };
     for (const pkg of ledger.packages().reverse()) {
       const { build, oid, installed } = pkg;
+      checkAborted(context.signal);
       if (!build?.key || !installed && !pool.has(pkg)) result.skipped.push(oid);
-      else {result[
-          await pushOne(context, remote, signer, { ...pkg, build }, pool.locate(pkg).file) ? "pushed" : "present"
-        ].push(oid);}
+      else if (await pushOne(context, remote, signer, { ...pkg, build }, pool.locate(pkg).file)) {
+        result.pushed.push(oid);
+      } else result.present.push(oid);
     }
     return result;
   });
@@ -43,12 +44,13 @@ async function pushOne(
     if (error instanceof RsError && (error.code === "bad-input" || dry && remote.isLocal)) return [];
     throw error;
   });
-  const others = listed.filter((other) => other.record !== record || other.signer !== signed.signer);
+  const isOurs = (it: Signed): boolean => it.record === record && it.signer === signed.signer;
+  const sound = listed.some((it) => isOurs(it) && it.signature === signed.signature);
+  // Ed25519 is deterministic, so our signature on another record marks a damaged copy of this one.
+  const others = listed.filter((it) => !isOurs(it) && it.signature !== signed.signature);
   const temp = tempBeside(`${scratch}/listing`);
   try {
-    if (
-      listed.some(({ signature }) => signature === signed.signature) && await remote.has(`${built.digest}.rs`, file)
-    ) return false;
+    if (sound && await remote.has(`${built.digest}.rs`, file)) return false;
     if (dry) return true;
     extract(file);
     await remote.put(`${built.digest}.rs`, file);

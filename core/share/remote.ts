@@ -4,6 +4,9 @@ import { localPath } from "../engine/downloads.ts";
 import { download, type Network, shown } from "../engine/http.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 
+/** The largest upload that is held in memory. */
+const WHOLE_BYTES = 256 * 2 ** 20;
+
 /** A flat folder of static files: a directory, or whatever serves GET and PUT. */
 export class Remote {
   /** For messages. */
@@ -71,12 +74,16 @@ export class Remote {
     const fail = (cause: string): RsError =>
       new RsError("download", `Cannot upload to ${this.label}/${name}: ${cause}`);
     if (offline) throw fail("--offline was given");
-    const file = await Deno.open(from);
+    using file = await Deno.open(from);
     const { size } = await file.stat();
-    // Object stores refuse a body of unknown length. A minute, and a second for every 100 kB, is the time allowed.
-    const init = { method: "PUT", body: file.readable, headers: { "content-length": String(size) } };
+    // Object stores refuse a body of unknown length, and fetch gives none for a stream, even when told it.
+    const body = size > WHOLE_BYTES ? file.readable : await Deno.readFile(from);
     const response = await fetch(`${this.#url}/${name}`, {
-      ...init,
+      method: "PUT",
+      body,
+      // A redirect may turn the PUT into a GET, whose success would pass for the upload's.
+      redirect: "manual",
+      // A minute, and a second for every 100 kB.
       signal: AbortSignal.any([signal, AbortSignal.timeout(60_000 + Math.ceil(size / 100))]),
     })
       .catch((error) => {
