@@ -2,8 +2,8 @@ import { dirname, relative, resolve } from "node:path";
 import { stripArchiveExtension } from "../core/archive/extension.ts";
 import { unpack } from "../core/archive/unpack.ts";
 import { disk } from "../core/disk/disk.ts";
-import { createFile, hashFile, makeFolders, removeTree, tempBeside } from "../core/disk/files.ts";
-import { fileNameOf, localPath, obtain } from "../core/engine/downloads.ts";
+import { createFile, hashFile, linkOrCopy, makeFolders, removeTree, tempBeside } from "../core/disk/files.ts";
+import { cachedCopy, fileNameOf, localPath, obtain } from "../core/engine/downloads.ts";
 import { quote } from "../core/engine/quote.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
@@ -12,6 +12,9 @@ import { detectStyle } from "./styles/detect.ts";
 import { firstFile } from "./styles/style.ts";
 import type { Recipe } from "./types.ts";
 
+// The strict form comes first, since a word of the name may start with a digit, as in `font-100dpi-1.0`.
+const NAME_AND_VERSION = [/^(.+?)[-_]v?(\d+(?:[-_.].*)?)$/, /^(.+?)[-_]v?(\d.*)$/];
+
 /** Writes a recipe for an archive, by default as `<name>.ts` in the working folder. It never overwrites a file. */
 export async function newRecipe(
   context: BuildContext,
@@ -19,22 +22,20 @@ export async function newRecipe(
   output?: string,
 ): Promise<{ file: string; recipe: Recipe; text: string }> {
   const url = /^\w+:\/\//.test(from) ? from : resolve(from);
-  const archive = await obtain(context, { urls: [url] });
+  const { archive, sha256 } = await fetchAfresh(context, url);
   const folder = tempBeside(`${context.compileIn}/peek`);
   try {
     makeFolders(folder);
     const top = await unpack(archive, folder, context.signal);
     // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
     const names = [stripArchiveExtension(fileNameOf(url)), ...top === folder ? [] : [fileNameOf(top)]];
-    const [, name = names[names.length - 1], version = "0"] = names.map((it) =>
-      /^(.+?)[-_]v?(\d[^-_]*(?:[-_].*)?)$/.exec(it)
-    ).find(Boolean) ?? [];
+    const [, name = names[names.length - 1], version = "0"] = names
+      .flatMap((it) => NAME_AND_VERSION.map((pattern) => pattern.exec(it))).find(Boolean) ?? [];
     joinOid(name, version);
     const file = resolve(output ?? `${name}.ts`);
     if (disk.lstat(file)) {
       throw new RsError("conflict", `${file} exists, and is not overwritten`, { hint: "Name another with -o." });
     }
-    const sha256 = hashFile(archive);
     const source = url === localPath(url)
       ? { file: relative(dirname(file), url).replace(/^(?!\.\.\/)/, "./"), sha256 }
       : { url, sha256 };
@@ -54,6 +55,17 @@ export async function newRecipe(
   } finally {
     removeTree(folder);
   }
+}
+
+/** The hash has to be of what the URL serves now. The download is kept under it, for the build that follows. */
+async function fetchAfresh(context: BuildContext, url: string): Promise<{ archive: string; sha256: string }> {
+  const unhashed = cachedCopy(context, { urls: [url] });
+  if (!context.offline) removeTree(unhashed);
+  const archive = await obtain(context, { urls: [url] });
+  const sha256 = hashFile(archive);
+  const hashed = cachedCopy(context, { urls: [url], sha256 });
+  if (archive === unhashed && !disk.lstat(hashed)) linkOrCopy(archive, hashed);
+  return { archive, sha256 };
 }
 
 /** Where the build files are, and of which style: at the top, or else in the likeliest folder below it. */

@@ -1,5 +1,4 @@
 import { dirname, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { disk } from "../core/disk/disk.ts";
 import { createFile, isFile, makeFolders, removeTree, replaceFile, tempBeside } from "../core/disk/files.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
@@ -23,7 +22,7 @@ export default cookbook({
 export function init({ dry, emit }: BuildContext, given: string): { dry: boolean; created: string[] } {
   const folder = resolve(given);
   const config = ["deno.json", "deno.jsonc"].map((name) => `${folder}/${name}`).find(isFile);
-  const imports = { "@rs/build": fileURLToPath(LIBRARY) };
+  const imports = { "@rs/build": LIBRARY };
   if (config && !readText(config).includes("@rs/build")) {
     emit({
       type: "warning",
