@@ -12,19 +12,29 @@ export interface Placement {
   executable: boolean;
   /** Its content, where that is not the source's. */
   text?: string;
+  /** The umask for the folders above it, where the installer sets its own, as Debian's MakeMaker does. */
+  umask?: number;
 }
 
 /** Installs files below a prefix as ExtUtils::Install would: read-only, and with their source's time. */
 export function placeFiles(placements: Placement[], prefix: string): void {
   const folders = new Set<string>();
-  for (const { from, to, executable, text } of placements) {
+  for (const { from, to, executable, text, umask } of placements) {
     const file = `${prefix}/${to}`;
-    if (!folders.has(dirname(file))) makeFolders(dirname(file));
+    if (!folders.has(dirname(file))) makeFoldersUnder(umask, dirname(file));
     folders.add(dirname(file));
     if (text === undefined) copyNode(from, file);
     else createFile(file, encodeName(text));
     disk.chmod(file, executable ? 0o555 : 0o444);
   }
+}
+
+function makeFoldersUnder(umask: number | undefined, folder: string): void {
+  if (umask === undefined) return makeFolders(folder);
+  if (isFolder(folder)) return;
+  makeFoldersUnder(umask, dirname(folder));
+  makeFolders(folder);
+  disk.chmod(folder, 0o777 & ~umask);
 }
 
 /** Lays the same files out as `blib`, which tests expect. */

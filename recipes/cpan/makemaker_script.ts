@@ -22,6 +22,18 @@ my %known = map { $_ => 1 } @INC;
 my @changing = grep { my $folder = $_; grep { index($folder, $_) == 0 } split /:/, $ENV{PERL5LIB} } @INC;
 my $copies = copies(@changing);
 
+# Whether a folder has a copy of a loaded module, which a Makefile.PL might have loaded in its place.
+my %loaded = map { $_ => 1 } @loaded;
+sub bundles {
+  my $folder = shift;
+  opendir my $list, $folder or return;
+  for my $path (map { "$folder/$_" } grep { !/^\.\.?\z/ } readdir $list) {
+    if ($path =~ /\.pm\z/) { my $tail = $path; while ($tail =~ s{^[^/]*/}{}) { return 1 if $loaded{$tail} } }
+    elsif (!-l $path && -d _ && bundles($path)) { return 1 }
+  }
+  return;
+}
+
 my @classes = qw(MM MY ExtUtils::MM ExtUtils::MY ExtUtils::MM_Unix ExtUtils::MM_Any ExtUtils::MakeMaker ExtUtils::Liblist);
 sub methods {
   my $share = defined &File::ShareDir::Install::postamble ? \&File::ShareDir::Install::postamble : 0;
@@ -32,7 +44,7 @@ sub methods {
 }
 sub slurp { open my $in, '<:raw', shift or return ''; local $/; scalar <$in> }
 
-my ($report, $child, $methods, $made, $calls, $stock, $digest);
+my ($report, $child, $options, $methods, $made, $calls, $stock, $digest);
 my ($new, $flush) = (\&ExtUtils::MakeMaker::new, \&ExtUtils::MakeMaker::flush);
 *ExtUtils::MakeMaker::new = sub { $stock = !$calls++ && methods() eq $methods; goto &$new };
 *ExtUtils::MakeMaker::flush = sub { $made = $_[0]; &$flush; $digest = Digest::MD5::md5(slurp('Makefile')); return };
@@ -47,8 +59,8 @@ sub empty { my $it = shift; ref $it eq 'HASH' ? !%$it : ref $it eq 'ARRAY' ? !gr
 
 sub placements {
   return unless $stock && $calls == 1 && $made && $digest eq Digest::MD5::md5(slurp('Makefile'));
-  return if grep { -e } qw(blib pm_to_blib GNUmakefile makefile INSTALL.SKIP);
-  my %ours = map { split /=/, $_, 2 } ExtUtils::MakeMaker::_shellwords($ENV{PERL_MM_OPT});
+  return if grep { -e } qw(blib pm_to_blib GNUmakefile makefile INSTALL.SKIP hints);
+  my %ours = map { split /=/, $_, 2 } ExtUtils::MakeMaker::_shellwords($options);
   return if grep { $made->{$_} ne $ours{$_} } keys %ours;
   return if grep { !$harmless{$_} && !exists $ours{$_} && !(empty($made->{ARGS}{$_}) && /^(PL_FILES|LIBS|INC|DEFINE|XS|C|DIR)$/) } keys %{$made->{ARGS}};
   return if grep { !empty($made->{$_}) } qw(PL_FILES XS C DIR OBJECT MAN1PODS MAN3PODS);
@@ -81,13 +93,14 @@ sub placements {
     MM->fixin("$report.$name");
     push @found, ["$report.$name", "bin/$name", 1];
   }
-  \@found;
+  my ($umask) = slurp('Makefile') =~ /^pure_$made->{INSTALLDIRS}_install ::.*\n\t.*\bumask (\d+);/m;
+  [map { [@$_, $umask] } @found];
 }
 
 END {
   if ($child == $$ && !$?) {
     local ($_, $,, $\, $/) = (undef, undef, undef, "\n");
-    # The distribution brought its own copy of a module that was loaded already.
+    # It reached, outside its own files, for another copy of a module that was loaded already.
     if (copies(grep { !$known{$_} } @INC)) { $? = 1 }
     elsif (my $found = eval { placements() }) {
       open my $out, '>', $report;
@@ -107,6 +120,8 @@ while (1) {
   if (defined $pid && !$pid) {
     %ENV = @environment;
     chdir $folder and open my $real, '<', 'Makefile.PL' or POSIX::_exit(1);
+    POSIX::_exit(1) if bundles('.');
+    $options = $ENV{PERL_MM_OPT};
     POSIX::dup2(fileno $real, $program);
     open STDIN, '<', '/dev/null';
     ($child, $^T, $., $!, $?) = ($$, time, 0, 0, 0);

@@ -38,10 +38,11 @@ export class MakeMakerServers implements AsyncDisposable {
     const rows = isFile(report) ? decodeText(readBytes(report)).split("\n").slice(0, -1) : [];
     if (rows.pop() !== "end") return {};
     return {
-      files: rows.map((row) => row.split("\t")).map(([from, to, mark]) => ({
+      files: rows.map((row) => row.split("\t")).map(([from, to, mark, umask]) => ({
         from: resolve(folder, from),
         to,
         executable: mark === "1",
+        umask: umask ? parseInt(umask, 8) : undefined,
       })),
     };
   }

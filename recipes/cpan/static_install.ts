@@ -1,11 +1,24 @@
 import { disk } from "../../core/disk/disk.ts";
+import { isFile, readBytes } from "../../core/disk/files.ts";
+import { decodeName } from "../../core/disk/names.ts";
 import { type Placement, plainFiles, scriptFor } from "./file_install.ts";
 import type { Meta } from "./meta.ts";
 import type { Perl } from "./perl.ts";
+import { installersOf } from "./prerequisites.ts";
+
+// How Dist::Zilla has MakeMaker install `share`.
+const SHARE_POSTAMBLE = /package\s+MY;\s*use File::ShareDir::Install qw\(postamble\);/;
+// What makes an installer do more, or less, than copy the usual folders.
+const CUSTOM = [
+  /\bMY\b|\bMM(_\w+)?::|\b(postamble|subclass|Module::Install|install_share\s+module)\b/,
+  /(?<!::)\b(PM|PM_FILTER|PMLIBDIRS|LIB|INST_\w+|INSTALL(?!DIRS)\w+|CONFIGURE|SKIP|DIR|XS|OBJECT|macro|depend)\W{0,3}=/,
+  /\bPL_FILES\b(?!\W{0,3}=>\s*\{\s*\})|\b((?!\w*test_)\w+_files|install_path|add_build_element)\b/,
+  /\b(open|sysopen|system|rename|unlink|copy|move|do\s*["'])[\s("'$.]/,
+];
 
 /**
  * What a distribution with `x_static_install` installs. Undefined if it makes no such promise, or has anything that
- * the spec leaves open: its own installer then decides.
+ * the spec leaves open or that belies the promise: its own installer then decides.
  */
 export function staticInstall(perl: Perl, top: string, meta: Meta | undefined): Placement[] | undefined {
   if (!meta?.staticInstall || !meta.name) return;
@@ -13,7 +26,14 @@ export function staticInstall(perl: Perl, top: string, meta: Meta | undefined): 
   if (!lib || !scripts || !share) return;
   const unusual =
     disk.list(`${top}/`).some(({ name }) =>
-      /^(bin|module-share)$|\.(pm|pod|pl|xs|c)$/.test(name) && name !== "README.pod"
+      /^(bin|module-share|hints|INSTALL\.SKIP)$|\.(pm|pod|pl|PL|xs|c)$/.test(name) &&
+        !["README.pod", "Makefile.PL", "Build.PL"].includes(name) ||
+      // MakeMaker descends into these.
+      name === meta.name?.split("-").at(-1) || isFile(`${top}/${name}/Makefile.PL`)
+    ) ||
+    !installerAgrees(top, meta, scripts.map(({ path }) => path), share.length > 0) ||
+    lib.some(({ path }) =>
+      path.endsWith(".pm") && /\buse\s+AutoLoader\b|@ISA.*AutoLoader/.test(textOf(`${top}/lib/${path}`))
     ) ||
     lib.some(({ path, executable }) => executable || !/^[^.#][^#]*\.(pm|pod)$/.test(path) || path.includes("/.")) ||
     scripts.some(({ path }) => /\/|^\.|\.pod$/.test(path)) ||
@@ -23,9 +43,43 @@ export function staticInstall(perl: Perl, top: string, meta: Meta | undefined): 
   const copy = (from: string, to: string) => ({ path }: { path: string }): Placement => (
     { from: `${top}/${from}/${path}`, to: `${to}/${path}`, executable: false }
   );
+  const umask = installersOf(top, meta, meta.name)[0] === "Makefile.PL" ? makeMakerUmask(perl) : undefined;
   return [
     ...lib.map(copy("lib", "lib/perl5")),
     ...share.map(copy("share", `lib/perl5/auto/share/dist/${meta.name}`)),
     ...programs,
-  ];
+  ].map((placement) => ({ ...placement, umask }));
+}
+
+function makeMakerUmask({ coreFolders }: Perl): number | undefined {
+  const file = coreFolders.map((folder) => `${folder}/ExtUtils/MM_Unix.pm`).find(isFile);
+  const umask = file &&
+    /^pure_site_install ::.*\n\t.*\bumask (\d+);/m.exec(new TextDecoder().decode(readBytes(file)))?.[1];
+  return umask ? parseInt(umask, 8) : undefined;
+}
+
+/** Whether the installer's text shows nothing but the copying of `lib`, these scripts and perhaps `share`. */
+function installerAgrees(top: string, meta: Meta, scripts: string[], shares: boolean): boolean {
+  const [installer] = installersOf(top, meta, meta.name ?? "");
+  if (!installer) return true;
+  const text = textOf(`${top}/${installer}`).replace(/^\s*(#|"ABSTRACT" => "[^"]*",$).*/gm, "").replace(
+    SHARE_POSTAMBLE,
+    "",
+  );
+  if (CUSTOM.some((sign) => sign.test(text))) return false;
+  // It finds the folders by itself, where the others have to be told.
+  if (/\bModule::Build::Tiny\b/.test(text)) return true;
+  const list = /\bEXE_FILES\W*?=>\s*\[([^\]]*)\]/.exec(text)?.[1] ?? "";
+  // Minilla also names `bin/*`, and a distribution with that folder does not get this far.
+  const named = list.match(/[\w.*/+-]+/g)?.filter((word) => !["qw", "glob", "bin/*"].includes(word)) ?? [];
+  const all = named.join() === "script/*" ||
+    named.toSorted().join() === scripts.map((it) => `script/${it}`).sort().join();
+  const shared = [...text.matchAll(/\binstall_share\b([^;]*)/g)].map(([, words]) =>
+    words.match(/[\w./-]+/g)?.join(" ")
+  );
+  return all && (shares ? /^(dist )?share$/.test(shared.join()) : shared.length === 0);
+}
+
+function textOf(file: string): string {
+  return decodeName(readBytes(file));
 }

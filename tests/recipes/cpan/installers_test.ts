@@ -43,7 +43,13 @@ Deno.test("configure prerequisites come first, and MYMETA names the rest", async
 
 Deno.test("a static install has its share folder and its scripts", async () => {
   await using box = await cpanSandbox({
-    "My-App-1": { files: { "share/a/b.txt": "b", "script/app": "#!perl\nprint 7" } },
+    "My-App-1": {
+      files: {
+        "Build.PL": "use Module::Build::Tiny; Build_PL();",
+        "share/a/b.txt": "b",
+        "script/app": "#!perl\nprint 7",
+      },
+    },
   });
   await box.root.install("My::App");
   assert.equal(box.files()["lib/perl5/auto/share/dist/My-App/a/b.txt"], "b");
