@@ -7,6 +7,7 @@ import { corpus } from "../support/corpus.ts";
 import { fc } from "../support/property.ts";
 import { fingerprint, run, type Sandbox, sandbox } from "../support/sandbox.ts";
 import { has } from "../support/tools.ts";
+import { shareThroughNginx } from "./nginx.ts";
 
 const CORPUS = corpus();
 const MIRROR = `file://${CORPUS}/cpan`;
@@ -112,6 +113,8 @@ Deno.test("the reference set", async (t) => {
     const known = await perl(box, "require XML::SAX; print map $_->{Name}, @{ XML::SAX->parsers }");
     assert.equal(known, "XML::SAX::PurePerl");
   });
+
+  await shareThroughNginx(t, box, REFERENCE, { mirror: MIRROR, noTest: true });
 
   await t.step("uninstalls in any order without breaking what remains, down to an empty root", async () => {
     const orders = fc.shuffledSubarray(REFERENCE, { minLength: REFERENCE.length });
