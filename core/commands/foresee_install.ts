@@ -58,7 +58,11 @@ class Forecast {
     const [before, arriving] = [ledger.installed(), [...this.#arriving.keys()]];
     const replacing = new Map(arriving.filter((it) => it !== this.order.compiling).map((it) => [it.name, it.oid]));
     const kept = arriving.filter(({ name }) => this.fetcher.context.keepBuildDeps && ledger.named(name).length === 0);
-    const live = new Set([...asked, ...namesOf([...before.filter(isDirect), ...unreachable(before), ...kept])]);
+    const stays = (pkg: Package): boolean => {
+      const others = pkg.projects?.filter(({ folder }) => folder !== this.order.project);
+      return isDirect({ ...pkg, projects: others?.length ? others : undefined });
+    };
+    const live = new Set([...asked, ...namesOf([...before.filter(stays), ...unreachable(before), ...kept])]);
     for (const name of live) {
       const old = replacing.has(name) ? [] : ledger.named(name).flatMap(({ needs }) => namesOf(needs));
       const planned = [...this.#arriving].flatMap(([target, needs]) => target.name === name ? needs : []);

@@ -24,6 +24,8 @@ export interface Order {
   compiling?: Blueprint;
   /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
   project?: string;
+  /** Has the last word on the root as it is about to be committed, and throws to refuse it. */
+  approve?(store: Store): Promise<void>;
 }
 
 /** Installs requests with all that they need, as one transaction. */
@@ -43,10 +45,11 @@ export async function install(context: BuildContext, order: Order): Promise<Outc
     const failure = report(engine.graph.failures);
     if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
     if (order.project === undefined) markDirect(transaction, order.requests, met);
-    else markProject(transaction, order.project, met, !failure);
+    else markProject(transaction, order.project, order.requests, met, !failure);
     if (failure) revertUnwanted(engine, before, met.filter((pkg) => pkg !== undefined));
     release(transaction, before, context.keepBuildDeps);
     if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
+    await order.approve?.(transaction.store);
     return { outcome: outcomeOf(transaction, [...built.keys()]), failure };
   }, (transaction) => keepAsOrphans(transaction, [...built.values()])).finally(() => {
     // Only a build makes the caches grow, and a failure to trim them is no failure of the install.
@@ -109,6 +112,12 @@ async function refuseBrokenEdges({ store, graph }: Engine, providers: Providers,
         hint: `Ask for ${oid} too, or give --force.`,
       });
     }
+    for (const { folder, request } of replaced.has(name) ? pkg.projects ?? [] : []) {
+      if (await providers.isMet({ request, name }, store)) continue;
+      throw new RsError("conflict", `The project ${folder} asks for ${request}, which ${oid} is not`, {
+        hint: "Change what it asks for, give it a root of its own, or give --force.",
+      });
+    }
     for (const need of pkg.needs.filter(({ name }) => replaced.has(name))) {
       if (await providers.isMet(need, store)) continue;
       throw new RsError(
@@ -131,12 +140,19 @@ function markDirect(transaction: Transaction, requests: Request[], met: (Package
 }
 
 /** After a failure it is not known what the failed requests stand for, so nothing is let go. */
-function markProject(transaction: Transaction, project: string, met: (Package | undefined)[], whole: boolean): void {
-  const asked = new Set(met.map((pkg) => pkg?.oid));
+function markProject(
+  transaction: Transaction,
+  folder: string,
+  requests: Request[],
+  met: (Package | undefined)[],
+  whole: boolean,
+): void {
   for (const pkg of transaction.store.ledger.installed()) {
-    const was = pkg.projects?.includes(project) ?? false;
-    if (was === asked.has(pkg.oid) || was && !whole) continue;
-    const projects = was ? pkg.projects!.filter((other) => other !== project) : [...pkg.projects ?? [], project];
+    const asked = requests.flatMap(({ text }, index) => met[index]?.oid === pkg.oid ? { folder, request: text } : []);
+    const others = (pkg.projects ?? []).filter((mark) => mark.folder !== folder);
+    const own = (pkg.projects ?? []).filter((mark) => mark.folder === folder);
+    if (JSON.stringify(own) === JSON.stringify(asked) || asked.length === 0 && !whole) continue;
+    const projects = [...others, ...asked];
     transaction.record({ ...pkg, projects: projects.length > 0 ? projects : undefined });
   }
 }

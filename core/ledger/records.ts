@@ -13,8 +13,8 @@ export interface Package {
   installed: boolean;
   /** The request by which the user asked for it, if they did. */
   direct?: string;
-  /** The folders of the projects that ask for it, which makes it direct too. */
-  projects?: string[];
+  /** The requests by which projects ask for it, which make it direct too. */
+  projects?: { folder: string; request: string }[];
   /** Milliseconds since the epoch. */
   time: number;
   layers: Layer[];
