@@ -2,9 +2,15 @@ import type { Root } from "../../mod.ts";
 import type { Context, Report } from "../command.ts";
 import { outcomeReport } from "../render/outcome.ts";
 import type { Terminal } from "../terminal.ts";
+import { UsageError } from "../usage_error.ts";
 
-/** `rs install REQUEST...` */
-export async function run({ args, open, terminal }: Context): Promise<Report> {
+/** `rs install REQUEST...` and `rs install --deps [DIR]` */
+export async function run({ args, flags, open, terminal }: Context): Promise<Report> {
+  if (!flags.deps && !flags.frozen) {
+    const hint = "Usage: rs install REQUEST..., or rs install --deps [DIR]";
+    if (flags.withDevelop || flags.withFeature) throw new UsageError("Phases and features are those of --deps", hint);
+    if (args.length === 0) throw new UsageError("rs install needs REQUEST...", hint);
+  }
   const root = await open();
   const outcome = await root.install(args);
   return { ...outcomeReport(outcome), note: outcome.dry ? undefined : await reminder(root, terminal) };

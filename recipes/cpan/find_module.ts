@@ -5,6 +5,7 @@ import { didYouMean } from "../../core/suggest.ts";
 import type { Cpan } from "./cpan.ts";
 import { type Copy, meets } from "./library.ts";
 import { askMetacpan } from "./metacpan.ts";
+import { isOwnModule } from "./provides.ts";
 import { accepts, formatRange, isPinned } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { describe, type Prerequisite, requestFor } from "./request.ts";
@@ -14,7 +15,12 @@ import { compareVersionTexts } from "./version.ts";
 export type Found = { release: Release; tentative?: boolean } | { pkg: Package } | { outside: string };
 
 /** Decides where a module comes from. Undefined if nobody has heard of it. */
-export async function findModule(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
+export function findModule(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
+  return cpan.steering ? cpan.steering.find(wanted, asking) : findAnywhere(cpan, wanted, asking);
+}
+
+/** The same, whatever a project says. */
+export async function findAnywhere(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
   const { library, options, context } = cpan;
   const { store, by, mode } = asking;
   // A copy in the asker's own distribution proves nothing: a release may split a module off, so the index decides.
@@ -42,13 +48,22 @@ export async function findModule(cpan: Cpan, wanted: Prerequisite, asking: Askin
     if (!sound || !release && !exact || isDowngrade(copy.pkg, asking) && !isPinned(wanted.range)) continue;
     if (await meets(copy, wanted)) return release ? { release, tentative: !exact } : { pkg: copy.pkg };
   }
-  const current = present?.pkg ? present : await meets(core, wanted) ? core : undefined;
-  const found = await onMirrors(cpan, wanted, asking, current);
+  const hidden = own && !present && await meets(core, wanted);
+  const current = present?.pkg ? present : !hidden && await meets(core, wanted) ? core : undefined;
+  const found = await onMirrors(cpan, wanted, asking, current).catch((error) =>
+    hidden && ["not-found", "unsupported"].includes(error.code) ? undefined : Promise.reject(error)
+  );
   // What was built from a folder or from git may be nowhere else.
   for (const copy of found ? [] : pooled) {
     if (!isDowngrade(copy.pkg, asking) && await meets(copy, wanted)) return { pkg: copy.pkg };
   }
-  return found;
+  if (!found && hidden) {
+    const hider = own.pkg?.oid ?? "a copy that no package owns";
+    throw new RsError("conflict", `${describe(wanted)} comes with perl, but ${hider} in the root hides it`, {
+      hint: "No mirror has one that would do. Take that copy out of the root.",
+    });
+  }
+  return found ?? (await isOwnModule(cpan, wanted.module, asking) ? { outside: "itself" } : undefined);
 }
 
 /** Whether an earlier build found a prerequisite to be one of its own modules. */

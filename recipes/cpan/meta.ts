@@ -8,7 +8,7 @@ import { isModuleName, type Prerequisite } from "./request.ts";
 export type Phase = "configure" | "build" | "test" | "runtime" | "develop";
 
 /** How much it is. */
-export type Relation = "requires" | "recommends" | "suggests";
+export type Relation = "requires" | "recommends" | "suggests" | "conflicts";
 
 /** Prerequisites in the form of META 2: phase, relation, module, range. */
 export type Prereqs = Table;
@@ -111,7 +111,7 @@ function versionOf(value: unknown): string | undefined {
 /** Version 2 is told by its `prereqs`, since `meta-spec` is often missing or wrong. */
 function prereqsOf(data: Table): Prereqs {
   return data.prereqs !== undefined ? tableOf(data.prereqs) : {
-    runtime: { requires: data.requires, recommends: data.recommends },
+    runtime: { requires: data.requires, recommends: data.recommends, conflicts: data.conflicts },
     build: { requires: data.build_requires },
     test: { requires: data.test_requires },
     configure: { requires: data.configure_requires },

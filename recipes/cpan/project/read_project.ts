@@ -1,0 +1,66 @@
+import { isFile, isFolder } from "../../../core/disk/files.ts";
+import { RsError } from "../../../core/error.ts";
+import { realPath } from "../../../core/layout.ts";
+import { basename, dirname, resolve } from "../../../core/posix.ts";
+import { didYouMean } from "../../../core/suggest.ts";
+import { firstFile } from "../../styles/style.ts";
+import type { Cpan } from "../cpan.ts";
+import { type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
+import { readCpanfile } from "./cpanfile.ts";
+import { type Demand, PHASES, type Project, RELATIONS } from "./project.ts";
+
+/** The folder that a user means by its path, or by that of its cpanfile. */
+export function projectFolder(given: string): string {
+  const path = resolve(given);
+  const folder = basename(path) === "cpanfile" && isFile(path) ? dirname(path) : path;
+  if (!isFolder(folder)) throw new RsError("not-found", `There is no folder ${folder}`);
+  return realPath(folder);
+}
+
+/** Reads a folder's cpanfile, else its metadata. Undefined if it has neither. */
+export async function readProject(cpan: Cpan, folder: string): Promise<Project | undefined> {
+  const cpanfile = `${folder}/cpanfile`;
+  if (isFile(cpanfile)) return { folder, file: cpanfile, ...await readCpanfile(cpan, cpanfile) };
+  const shipped = await readMeta(folder, "META");
+  const configured = shipped?.dynamic === false ? undefined : await readMeta(folder, "MYMETA");
+  const stems = configured ? ["MYMETA"] : ["META", "MYMETA"];
+  const file = stems.flatMap((stem) => [`${folder}/${stem}.json`, `${folder}/${stem}.yml`]).find(isFile);
+  if (!file) return;
+  const meta = configured ?? shipped;
+  if (!meta) throw new RsError("bad-input", `${file} cannot be read as a distribution's metadata`);
+  if (!configured && meta.dynamic && firstFile(folder, "Makefile.PL", "Build.PL")) {
+    cpan.warn(`${file} says that the installer may add prerequisites; run that first to have them too`);
+  }
+  const optional = Object.entries(meta.features).flatMap(([name, prereqs]) => demandsIn(prereqs, file, name));
+  const demands = [...demandsIn(meta.prereqs, file), ...optional];
+  return { folder, file, demands, features: Object.keys(meta.features) };
+}
+
+/** The demands that the options select: by phase, by feature, and by how much they are needed. */
+export function selectedDemands({ options, context }: Cpan, project: Project): Demand[] {
+  const features = [options.withFeature ?? []].flat();
+  const unknown = features.find((name) => !project.features.includes(name));
+  if (unknown !== undefined) {
+    const known = project.features.length > 0 ? `It has: ${project.features.join(", ")}.` : undefined;
+    throw new RsError("usage", `${project.file} has no feature ${unknown}`, {
+      hint: didYouMean(unknown, project.features) ?? known,
+    });
+  }
+  const chosen: Record<string, boolean> = {
+    test: context.test,
+    develop: !!options.withDevelop,
+    recommends: !!options.withRecommends,
+    suggests: !!options.withSuggests,
+  };
+  return project.demands.filter(({ phase, relation, feature }) =>
+    chosen[phase] !== false && chosen[relation] !== false && (feature === undefined || features.includes(feature))
+  );
+}
+
+function demandsIn(prereqs: Prereqs, where: string, feature?: string): Demand[] {
+  return PHASES.flatMap((phase) =>
+    RELATIONS.flatMap((relation) =>
+      prerequisitesOf(prereqs, [phase], relation).map((wanted) => ({ ...wanted, phase, relation, feature, where }))
+    )
+  );
+}

@@ -1,0 +1,101 @@
+import { isFile } from "../../../core/disk/files.ts";
+import { RsError } from "../../../core/error.ts";
+import { readText } from "../../../core/text.ts";
+import { accepts } from "../range.ts";
+import { isReleasePath, type Release, releaseAt, splitRelease } from "../release.ts";
+import type { Prerequisite } from "../request.ts";
+import { compareVersionTexts } from "../version.ts";
+
+const HEADER = "# carton snapshot format: version 1.0";
+
+/** One distribution of a `cpanfile.snapshot`. */
+export interface Locked {
+  /** Its name and version. */
+  title: string;
+  /** Below a mirror's `authors/id`, or a URL. */
+  pathname: string;
+  /** Modules to versions, of which `undef` is none. */
+  provides: Map<string, string>;
+  /** Modules to ranges. */
+  requirements: Map<string, string>;
+}
+
+/** Where a project's snapshot is. */
+export function snapshotIn(folder: string): string {
+  return `${folder}/cpanfile.snapshot`;
+}
+
+/** A project's snapshot, if it has one. */
+export function readSnapshot(folder: string): Locked[] | undefined {
+  const file = snapshotIn(folder);
+  return isFile(file) ? parseSnapshot(readText(file), file) : undefined;
+}
+
+/** Reads Carton's format. Lines are told apart by their words, so indentation that an editor changed does no harm. */
+export function parseSnapshot(text: string, file: string): Locked[] {
+  const lines = text.split("\n").map((line, index) => ({ line: line.trim(), number: index + 1 }))
+    .filter(({ line }, index) => line !== "" && (index === 0 || line.startsWith("# carton") || line[0] !== "#"));
+  const refuse = (number: number, why: string): RsError => new RsError("bad-input", `${file}:${number}: ${why}`);
+  const [header, section, ...rest] = lines;
+  const format = /^# carton snapshot format: version (\S+)$/.exec(header?.line ?? "")?.[1];
+  if (!format) throw refuse(header?.number ?? 1, `a snapshot starts with "${HEADER}"`);
+  if (format !== "1.0") throw refuse(header.number, `it has format ${format}, and rs reads 1.0`);
+  if (section && section.line !== "DISTRIBUTIONS") throw refuse(section.number, `"DISTRIBUTIONS" should be here`);
+  const all: Locked[] = [];
+  let table: Map<string, string> | undefined;
+  for (let index = 0; index < rest.length; index++) {
+    const { line, number } = rest[index];
+    const pathname = /^pathname:\s+(.+)$/.exec(rest[index + 1]?.line ?? "")?.[1];
+    const [, module, versions] = /^([\w:']*\w)\s+([<>=!]*\s*(?:v?[\d.]|undef).*)$/.exec(line) ?? [];
+    const last = all.at(-1);
+    if (pathname !== undefined && /^\S*[^\s:]$/.test(line)) {
+      const named = rest[++index];
+      if (!isUrl(pathname) && !isReleasePath(pathname)) throw refuse(named.number, `${pathname} is no release's path`);
+      all.push({ title: line, pathname, provides: new Map(), requirements: new Map() });
+      table = undefined;
+    } else if (last && line === "provides:") table = last.provides;
+    else if (last && line === "requirements:") table = last.requirements;
+    else if (table && module) table.set(module, versions);
+    else if (/^([<=>|])\1{6}/.test(line)) throw refuse(number, "a merge conflict is not resolved");
+    else throw refuse(number, `"${line}" is neither a module with a version, nor a distribution with a pathname`);
+  }
+  return all;
+}
+
+/** Writes Carton's format, in its order. */
+export function formatSnapshot(all: Locked[]): string {
+  const rows = (table: Map<string, string>): string[] =>
+    [...table.keys()].sort().map((module) => `      ${module} ${table.get(module)}`);
+  const lines = all.toSorted((a, b) => a.title < b.title ? -1 : 1).flatMap((locked) => [
+    `  ${locked.title}`,
+    `    pathname: ${locked.pathname}`,
+    "    provides:",
+    ...rows(locked.provides),
+    "    requirements:",
+    ...rows(locked.requirements),
+  ]);
+  return [HEADER, "DISTRIBUTIONS", ...lines, ""].join("\n");
+}
+
+/** The distribution that has a module in range. Of several, the one with the latest, and then its namesake. */
+export function lockedFor(all: Locked[], { module, range }: Prerequisite): Locked | undefined {
+  const named = (locked: Locked): number => Number(lockedRelease(locked).name === module.replaceAll("::", "-"));
+  return all.filter(({ provides }) => provides.has(module) && accepts(range, provides.get(module)))
+    .sort((a, b) => compareVersionTexts(b.provides.get(module), a.provides.get(module)) || named(b) - named(a))[0];
+}
+
+/** The release that an entry names. */
+export function lockedRelease({ title, pathname }: Locked): Release {
+  if (isUrl(pathname)) return { ...splitRelease(title), url: pathname };
+  const short = /^[A-Z][A-Z\d-]+\//.test(pathname);
+  return releaseAt(short ? `${pathname[0]}/${pathname.slice(0, 2)}/${pathname}` : pathname);
+}
+
+/** How a snapshot names a release, unless it exists only on this machine. */
+export function pathnameOf({ path, url }: Pick<Release, "path" | "url">): string | undefined {
+  return path ?? (url && isUrl(url) ? url : undefined);
+}
+
+function isUrl(pathname: string): boolean {
+  return /^https?:\/\/\S+$/.test(pathname);
+}

@@ -1,0 +1,71 @@
+import type { Package } from "../../../core/ledger/records.ts";
+import type { Cpan } from "../cpan.ts";
+import { peek } from "../inspect.ts";
+import { meets } from "../library.ts";
+import { prerequisitesOf, readMeta } from "../meta.ts";
+import type { ModuleVersions } from "../module_versions.ts";
+import { configureNeeds } from "../prerequisites.ts";
+import { providesOf } from "../provides.ts";
+import { formatRange, type Range } from "../range.ts";
+import { recipeFor } from "../recipe_for.ts";
+import type { Release } from "../release.ts";
+import { parseRequest, type Prerequisite } from "../request.ts";
+import { compareVersionTexts } from "../version.ts";
+
+/** What a snapshot has to know of a release. */
+export interface Survey {
+  provides: Map<string, string>;
+  /** To configure, build and run it. */
+  required: Prerequisite[];
+  /** To test it. */
+  tested: Prerequisite[];
+  /** Those of `required` that a static install does without. */
+  spared: Prerequisite[];
+}
+
+/** Reads a release's source. `pkg`, if it has been built, tells what its installer added to the metadata or dropped. */
+export async function surveyRelease(
+  cpan: Cpan,
+  versions: ModuleVersions,
+  release: Release,
+  pkg?: Package,
+): Promise<Survey> {
+  const { source } = await recipeFor(cpan, release);
+  return await peek(cpan, source, async (top) => {
+    const meta = await readMeta(top, "META");
+    const tested = prerequisitesOf(meta?.prereqs, ["test"]);
+    const required = configureNeeds(top, meta, release.name);
+    const spared = meta?.staticInstall ? [...required] : [];
+    const asked = pkg ? modulesAskedBy(pkg) : [];
+    for (const wanted of prerequisitesOf(meta?.prereqs, ["build", "runtime"])) {
+      const stands = !pkg || meta?.staticInstall || !meta?.dynamic ||
+        asked.some(({ module }) => module === wanted.module) || await meets(cpan.library.inCore(wanted.module), wanted);
+      if (stands) required.push(wanted);
+    }
+    const added = asked.filter(({ module, runtime }) => runtime || !tested.some((it) => it.module === module));
+    return { provides: await providesOf(top, versions), required: [...required, ...added], tested, spared };
+  });
+}
+
+/** The modules that a package's build asked for. */
+export function modulesAskedBy({ build }: Package): (Prerequisite & { runtime: boolean; identity: string })[] {
+  return (build?.against ?? []).flatMap(({ request, runtime, identity }) => {
+    const wanted = request.startsWith("cpan:") ? parseRequest(request.slice("cpan:".length)) : undefined;
+    return wanted?.kind === "module" ? { module: wanted.module, range: wanted.range, runtime, identity } : [];
+  });
+}
+
+/** Prerequisites as Carton lists them: each module once, with no condition that another implies. */
+export function requirementsOf(required: Prerequisite[]): Map<string, string> {
+  const merged = [...Map.groupBy(required, ({ module }) => module)];
+  return new Map(merged.map(([module, all]) => [module, formatRange(simplest(all.flatMap(({ range }) => range)))]));
+}
+
+function simplest(range: Range): Range {
+  const among = (...operators: string[]): Range =>
+    range.filter(({ operator }) => operators.includes(operator))
+      .sort((a, b) => compareVersionTexts(a.version, b.version));
+  if (among("==").length > 0) return among("==").slice(0, 1);
+  const excluded = new Map(among("!=").map((it) => [it.version, it]));
+  return [...among(">", ">=").slice(-1), ...among("<", "<=").slice(0, 1), ...excluded.values()];
+}
