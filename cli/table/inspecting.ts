@@ -8,7 +8,7 @@ export const INSPECTING: Command[] = [
     usage: "",
     summary: "List the packages in the root, newest first",
     count: [0, 0],
-    flags: [],
+    flags: ["refdb"],
     examples: [["list", "one oid a line"], ["list --json", "with versions, times and dependencies"]],
     effect: "reads",
     load: () => import("../commands/list.ts"),

@@ -28,6 +28,8 @@ sub rs_json {
 my ($callable, %options) = splice @ARGV;
 binmode STDIN;
 my $text = do { local $/; <STDIN> };
+open STDIN, "<", "/dev/null";
+$. = 0;
 open my $result, ">&", STDOUT or die "$!\n";
 binmode $result;
 open STDOUT, ">&", STDERR;
