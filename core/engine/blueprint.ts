@@ -19,6 +19,8 @@ export interface Blueprint {
   shared: string[];
   /** All else that decides the result, as text. Absent where that cannot be known: it is then built every time. */
   fingerprint?: string;
+  /** Its installer leaves folders group-writable by habit and not by design, so they are packed as 755. */
+  closesFolders?: boolean;
   hasTest: boolean;
   /** The provider's notes, kept with the package. Steps may add to them. */
   notes: Record<string, string>;

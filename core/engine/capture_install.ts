@@ -1,8 +1,8 @@
-import { posix } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { makeFolders } from "../disk/files.ts";
 import type { Package } from "../ledger/records.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
+import { join } from "../posix.ts";
 import type { Origin } from "../results.ts";
 import type { Install, Written } from "../root/capture.ts";
 import { scan } from "../root/scan.ts";
@@ -20,7 +20,7 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
   let packed: Packed | undefined;
 
   function installOf(): Install {
-    const shared = new Set([...declared.map((path) => posix.join(place, path)), ...store.ledger.claims.sharedPaths()]);
+    const shared = new Set([...declared.map((path) => join(place, path)), ...store.ledger.claims.sharedPaths()]);
     return {
       oid,
       hidden: [...new Set([...onlyOwnedBy(store, arrivals.replacedBy({ oid, name, origin })), ...shared])].sort(),
@@ -28,7 +28,7 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
       async pack(written): Promise<Packed["entries"]> {
         if (context.strip) await strip(engine, written);
         warnOfDeletions(store, oid, written);
-        packed = pack(store, oid, written, shared);
+        packed = pack(store, site.blueprint, written, shared);
         if (packed.entries.length === 0 && steps.length > 0) {
           context.emit({ type: "warning", message: `${oid} installed nothing in the root` });
         }
@@ -40,14 +40,14 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
   const fill = steps.length === 1 ? steps[0].stage?.() : undefined;
   if (fill) {
     const base = `${site.scratch}/stage`;
-    makeFolders(posix.join(base, place));
-    await site.perform([{ name: steps[0].name, run: () => Promise.resolve(fill(posix.join(base, place))) }], {
+    makeFolders(join(base, place));
+    await site.perform([{ name: steps[0].name, run: () => Promise.resolve(fill(join(base, place))) }], {
       name: "install",
     });
     await installOf().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
     return packed!;
   }
-  await engine.capturer.capture(installOf, site.folders(), steps.some((step) => step.inProcess));
+  await (await engine.capturer()).capture(installOf, site.folders(), steps.some((step) => step.inProcess));
   return packed!;
 }
 

@@ -9,6 +9,7 @@ import { PackageWriter } from "../pool/package_writer.ts";
 import type { Written } from "../root/capture.ts";
 import { Bindings } from "../share/bindings.ts";
 import type { Store } from "../store.ts";
+import type { Blueprint } from "./blueprint.ts";
 import { PLATFORM } from "./platform.ts";
 import type { Fetcher } from "./source.ts";
 
@@ -20,7 +21,12 @@ export interface Packed {
 }
 
 /** Makes a package of what an install wrote, with the folders above it. */
-export function pack(store: Store, oid: string, written: Written, shared: ReadonlySet<string>): Packed {
+export function pack(
+  store: Store,
+  { oid, closesFolders }: Blueprint,
+  written: Written,
+  shared: ReadonlySet<string>,
+): Packed {
   const { layout, pool } = store;
   // The prefix lies in the root, or else is part of the cache's key.
   const search = new Bindings(layout.root);
@@ -36,6 +42,7 @@ export function pack(store: Store, oid: string, written: Written, shared: Readon
     const stat = disk.lstat(file);
     if (!stat || stat.kind === "special") continue;
     const entry = entryOf(path, stat, file);
+    if (closesFolders && entry.kind === "folder" && entry.mode === 0o775) entry.mode = 0o755;
     if (written.replaced.has(path)) entry.replaces = true;
     if (entry.kind === "file" && shared.has(path) && entry.size < LIMITS.recordBytes / 8) {
       entry.fragment = decodeName(readBytes(file));

@@ -1,7 +1,7 @@
-import { dirname } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
 import { copyNode, createFile, isFolder, makeFolders, readBytes, removeTree, walk } from "../../core/disk/files.ts";
 import { decodeName, encodeName } from "../../core/disk/names.ts";
+import { dirname } from "../../core/posix.ts";
 import type { Perl } from "./perl.ts";
 
 /** A file that an install copies. */
@@ -12,16 +12,14 @@ export interface Placement {
   executable: boolean;
   /** Its content, where that is not the source's. */
   text?: string;
-  /** The umask for the folders above it, where the installer sets its own, as Debian's MakeMaker does. */
-  umask?: number;
 }
 
 /** Installs files below a prefix as ExtUtils::Install would: read-only, and with their source's time. */
 export function placeFiles(placements: Placement[], prefix: string): void {
   const folders = new Set<string>();
-  for (const { from, to, executable, text, umask } of placements) {
+  for (const { from, to, executable, text } of placements) {
     const file = `${prefix}/${to}`;
-    if (!folders.has(dirname(file))) makeFoldersUnder(umask, dirname(file));
+    if (!folders.has(dirname(file))) makeOpenFolders(dirname(file));
     folders.add(dirname(file));
     if (text === undefined) copyNode(from, file);
     else createFile(file, encodeName(text));
@@ -29,12 +27,11 @@ export function placeFiles(placements: Placement[], prefix: string): void {
   }
 }
 
-function makeFoldersUnder(umask: number | undefined, folder: string): void {
-  if (umask === undefined) return makeFolders(folder);
+function makeOpenFolders(folder: string): void {
   if (isFolder(folder)) return;
-  makeFoldersUnder(umask, dirname(folder));
+  makeOpenFolders(dirname(folder));
   makeFolders(folder);
-  disk.chmod(folder, 0o777 & ~umask);
+  disk.chmod(folder, 0o755);
 }
 
 /** Lays the same files out as `blib`, which tests expect. */
@@ -53,6 +50,21 @@ export function plainFiles(folder: string): { path: string; executable: boolean 
   const found = isFolder(folder) ? [...walk(folder)].filter(([, { kind }]) => kind !== "folder") : [];
   if (found.some(([, { kind }]) => kind !== "file")) return;
   return found.map(([path, { mode }]) => ({ path, executable: (mode & 0o111) !== 0 }));
+}
+
+/** What ExtUtils::Install would copy from `blib`. Undefined if that holds manual pages, or anything but files. */
+export function blibFiles({ archname }: Perl, top: string): Placement[] | undefined {
+  const files = plainFiles(`${top}/blib`)?.filter(({ path }) => !path.endsWith("/.exists"));
+  // A distribution with anything compiled goes to the architecture's folder whole.
+  const library = files?.some(({ path }) => path.startsWith("arch/")) ? `lib/perl5/${archname}` : "lib/perl5";
+  const places = new Map([["lib", library], ["arch", library], ["bin", "bin"], ["script", "bin"]]);
+  const placements = files?.flatMap(({ path, executable }) => {
+    const [area, ...rest] = path.split("/");
+    return places.has(area) && rest.length > 0
+      ? { from: `${top}/blib/${path}`, to: [places.get(area), ...rest].join("/"), executable }
+      : [];
+  });
+  return new Set(placements?.map(({ to }) => to)).size === files?.length ? placements : undefined;
 }
 
 /** A script whose first line names the target perl. Undefined where MakeMaker and Module::Build::Tiny could differ. */

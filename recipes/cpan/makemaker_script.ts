@@ -1,10 +1,11 @@
+import { WATCH_SCRIPT } from "./makemaker_watch.ts";
+
 /**
  * A perl that has MakeMaker loaded, and forks to run each Makefile.PL. It runs before perl reads its main program: the
  * child puts the real Makefile.PL in that program's place and returns, so the file runs exactly as `perl Makefile.PL`.
  *
  * A request is a line of hex words: a folder, a file for the report, and the environment. The answer is the child's
- * output, then the token and its exit status. The child also watches MakeMaker, and if the Makefile is provably stock
- * and compiles nothing, reports what `make install` would copy.
+ * output, then the token and its exit status.
  */
 export const SERVER_SCRIPT: string = String.raw`
 package Rs::Server;
@@ -12,6 +13,11 @@ my $token = delete $ENV{RS_TOKEN};
 open STDERR, '>&', STDOUT;
 require POSIX; require Digest::MD5; require ExtUtils::MakeMaker;
 eval "require $_" for qw(CPAN::Meta CPAN::Meta::Converter CPAN::Meta::Requirements CPAN::Meta::YAML JSON::PP B Encode File::Find);
+# MakeMaker would start three programs each time to learn which make and which perl these are.
+eval { (bless { MAKE => $Config::Config{make} }, 'MM')->is_make_type($_) } for qw(gmake bsdmake dmake nmake);
+my $find_perl = \&ExtUtils::MM_Unix::find_perl;
+*ExtUtils::MM_Unix::find_perl = sub { $_[1] <= 5 && $_[2][0] eq $^X && $^X =~ m{^/[\w./-]+\z} ? $^X : &$find_perl };
+sub slurp { open my $in, '<:raw', shift or return ''; local $/; scalar <$in> }
 my @main = stat 'Makefile.PL';
 my ($program) = grep { my @it = POSIX::fstat($_); @it && "@it[0, 1]" eq "@main[0, 1]" } 3 .. 30;
 
@@ -28,85 +34,26 @@ sub bundles {
   my $folder = shift;
   opendir my $list, $folder or return;
   for my $path (map { "$folder/$_" } grep { !/^\.\.?\z/ } readdir $list) {
-    if ($path =~ /\.pm\z/) { my $tail = $path; while ($tail =~ s{^[^/]*/}{}) { return 1 if $loaded{$tail} } }
-    elsif (!-l $path && -d _ && bundles($path)) { return 1 }
+    if ($path =~ /\.pm\z/) {
+      my $tail = $path;
+      while ($tail =~ s{^[^/]*/}{}) {
+        next unless $loaded{$tail};
+        # lib/Sub/Exporter.pm is no copy of Exporter.pm.
+        my $package = join '::', split m{/}, substr $tail, 0, -3;
+        return 1 if slurp($path) =~ /\bpackage\s+(?:#.*\s+)?\Q$package\E\b(?!::)/;
+      }
+    } elsif (!-l $path && -d _ && bundles($path)) { return 1 }
   }
   return;
 }
 
-my @classes = qw(MM MY ExtUtils::MM ExtUtils::MY ExtUtils::MM_Unix ExtUtils::MM_Any ExtUtils::MakeMaker ExtUtils::Liblist);
-sub methods {
-  my $share = defined &File::ShareDir::Install::postamble ? \&File::ShareDir::Install::postamble : 0;
-  join ',', map {
-    my $class = $_;
-    @{$class . '::ISA'}, grep { $_ != $share } map { defined &{$class . "::$_"} ? \&{$class . "::$_"} : () } sort keys %{$class . '::'};
-  } @classes;
-}
-sub slurp { open my $in, '<:raw', shift or return ''; local $/; scalar <$in> }
-
-my ($report, $child, $options, $methods, $made, $calls, $stock, $digest);
-my ($new, $flush) = (\&ExtUtils::MakeMaker::new, \&ExtUtils::MakeMaker::flush);
-*ExtUtils::MakeMaker::new = sub { $stock = !$calls++ && methods() eq $methods; goto &$new };
-*ExtUtils::MakeMaker::flush = sub { $made = $_[0]; &$flush; $digest = Digest::MD5::md5(slurp('Makefile')); return };
-$methods = methods();
-
-my %harmless = map { $_ => 1 } qw(
-  NAME DISTNAME DISTVNAME VERSION VERSION_FROM ABSTRACT ABSTRACT_FROM AUTHOR LICENSE PREREQ_PM PREREQ_FATAL
-  CONFIGURE_REQUIRES BUILD_REQUIRES TEST_REQUIRES MIN_PERL_VERSION META_ADD META_MERGE NO_META SIGN
-  dist clean realclean test EXE_FILES PM PMLIBDIRS MAN1PODS MAN3PODS INSTALLDIRS NORECURS
-);
-sub empty { my $it = shift; ref $it eq 'HASH' ? !%$it : ref $it eq 'ARRAY' ? !grep { length } @$it : !length $it }
-
-sub placements {
-  return unless $stock && $calls == 1 && $made && $digest eq Digest::MD5::md5(slurp('Makefile'));
-  return if grep { -e } qw(blib pm_to_blib GNUmakefile makefile INSTALL.SKIP hints);
-  my %ours = map { split /=/, $_, 2 } ExtUtils::MakeMaker::_shellwords($options);
-  return if grep { $made->{$_} ne $ours{$_} } keys %ours;
-  return if grep { !$harmless{$_} && !exists $ours{$_} && !(empty($made->{ARGS}{$_}) && /^(PL_FILES|LIBS|INC|DEFINE|XS|C|DIR)$/) } keys %{$made->{ARGS}};
-  return if grep { !empty($made->{$_}) } qw(PL_FILES XS C DIR OBJECT MAN1PODS MAN3PODS);
-
-  my %files = %{$made->{PM}};
-  my ($postamble) = slurp('Makefile') =~ /^# --- MakeMaker postamble section:\n(.*)^# End\.\n\z/ms or return;
-  my @shared;
-  $postamble =~ s/^config ?::\n|^\t\$\(NOECHO\) \$\(ABSPERLRUN\) -MExtUtils::Install -e 'pm_to_blib\(\{\@ARGV\}, \S+ -- \\\n//mg;
-  $postamble =~ s/^\t  '([^'\\]+)' '([^'\\]+)' \\?$/push @shared, $1, $2; ''/meg;
-  return if $postamble =~ /\S/;
-
-  my (@found, %taken);
-  my @pairs = ((map { $_, $files{$_} } sort keys %files), @shared);
-  while (my ($from, $to) = splice @pairs, 0, 2) {
-    for (1 .. 3) { $to =~ s/\$\((INST_LIB|INST_LIBDIR|DISTNAME|FULLEXT|BASEEXT)\)/$made->{$1}/g }
-    $to =~ s{/\.?(?=/)}{}g;
-    return unless $to =~ s{^blib/lib/}{lib/perl5/} && "$from/$to" =~ m{^[\w./+,=@-]+\z} && !$taken{$to}++;
-    return if -l $from || !-f _ || "/$from/$to/" =~ m{/\.\./|/\.exists/|^//};
-    my $executable = (stat _)[2] & 0111 ? 1 : 0;
-    # AutoSplit would write more files.
-    return if $from =~ /\.pm$/ && slurp($from) =~ /AutoLoader/;
-    push @found, [$from, $to, $executable];
-  }
-  for my $script (@{$made->{EXE_FILES} || []}) {
-    my ($name) = $script =~ m{^(?:\w[\w.+-]*/)*(\w[\w.+-]*)\z} or return;
-    return if !-f $script || $taken{"bin/$name"}++;
-    open my $copy, '>:raw', "$report.$name" or return;
-    print $copy slurp($script);
-    close $copy or return;
-    MM->fixin("$report.$name");
-    push @found, ["$report.$name", "bin/$name", 1];
-  }
-  my ($umask) = slurp('Makefile') =~ /^pure_$made->{INSTALLDIRS}_install ::.*\n\t.*\bumask (\d+);/m;
-  [map { [@$_, $umask] } @found];
-}
-
+${WATCH_SCRIPT}
 END {
   if ($child == $$ && !$?) {
     local ($_, $,, $\, $/) = (undef, undef, undef, "\n");
     # It reached, outside its own files, for another copy of a module that was loaded already.
     if (copies(grep { !$known{$_} } @INC)) { $? = 1 }
-    elsif (my $found = eval { placements() }) {
-      open my $out, '>', $report;
-      print $out map({ join("\t", @$_) . "\n" } @$found), "end\n";
-      $? = 0;
-    } else { $? = 0 }
+    else { eval { report() }; $? = 0 }
   }
 }
 

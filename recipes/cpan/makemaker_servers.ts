@@ -1,12 +1,20 @@
-import { resolve } from "node:path";
 import { createFile, isFile, isFolder, makeFolders, readBytes, removeTree, tempBeside } from "../../core/disk/files.ts";
 import { Processes } from "../../core/engine/processes.ts";
 import type { Site } from "../../core/engine/site.ts";
 import { checkAborted } from "../../core/error.ts";
+import { resolve } from "../../core/posix.ts";
 import { decodeText } from "../../core/text.ts";
-import type { Placement } from "./file_install.ts";
+import { blibFiles, type Placement } from "./file_install.ts";
 import { SERVER_SCRIPT } from "./makemaker_script.ts";
 import type { Perl } from "./perl.ts";
+
+/** What a Makefile.PL was proven to come down to, if anything. */
+export interface Configured {
+  /** There is nothing to make, and the install copies these. */
+  files?: Placement[];
+  /** The install copies what make leaves in `blib`, which this lists. */
+  afterMake?(): Placement[] | undefined;
+}
 
 /** Perls that have MakeMaker loaded, since loading it is most of the time of a Makefile.PL. Each runs one at a time. */
 export class MakeMakerServers implements AsyncDisposable {
@@ -18,9 +26,9 @@ export class MakeMakerServers implements AsyncDisposable {
 
   /**
    * Runs the Makefile.PL in a folder. Undefined means that it has to be run the ordinary way, which is also how a
-   * failure gets reported. `files` is set if the install is proven to be nothing but copying them.
+   * failure gets reported.
    */
-  async configure(site: Site, folder: string): Promise<{ files?: Placement[] } | undefined> {
+  async configure(site: Site, folder: string): Promise<Configured | undefined> {
     const { env } = site;
     // All that perl looks at as it starts.
     const archFolders = env.PERL5LIB.split(":").map((library) => isFolder(`${library}/${this.perl.archname}`));
@@ -35,16 +43,13 @@ export class MakeMakerServers implements AsyncDisposable {
     checkAborted(site.signal);
     if (status !== "stale") idle.push(server);
     if (status !== "0" || !isFile(`${folder}/Makefile`)) return;
-    const rows = isFile(report) ? decodeText(readBytes(report)).split("\n").slice(0, -1) : [];
-    if (rows.pop() !== "end") return {};
-    return {
-      files: rows.map((row) => row.split("\t")).map(([from, to, mark, umask]) => ({
-        from: resolve(folder, from),
-        to,
-        executable: mark === "1",
-        umask: umask ? parseInt(umask, 8) : undefined,
-      })),
-    };
+    const rows = (isFile(report) ? decodeText(readBytes(report)) : "").split("\n").slice(0, -1).map((row) =>
+      row.split("\t")
+    );
+    const [kind] = rows.pop() ?? [];
+    if (kind === "blib") return { afterMake: () => blibFiles(this.perl, folder) };
+    if (kind !== "files") return {};
+    return { files: rows.map(([from, to, mark]) => ({ from: resolve(folder, from), to, executable: mark === "1" })) };
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

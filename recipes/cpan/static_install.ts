@@ -43,19 +43,11 @@ export function staticInstall(perl: Perl, top: string, meta: Meta | undefined): 
   const copy = (from: string, to: string) => ({ path }: { path: string }): Placement => (
     { from: `${top}/${from}/${path}`, to: `${to}/${path}`, executable: false }
   );
-  const umask = installersOf(top, meta, meta.name)[0] === "Makefile.PL" ? makeMakerUmask(perl) : undefined;
   return [
     ...lib.map(copy("lib", "lib/perl5")),
     ...share.map(copy("share", `lib/perl5/auto/share/dist/${meta.name}`)),
     ...programs,
-  ].map((placement) => ({ ...placement, umask }));
-}
-
-function makeMakerUmask({ coreFolders }: Perl): number | undefined {
-  const file = coreFolders.map((folder) => `${folder}/ExtUtils/MM_Unix.pm`).find(isFile);
-  const umask = file &&
-    /^pure_site_install ::.*\n\t.*\bumask (\d+);/m.exec(new TextDecoder().decode(readBytes(file)))?.[1];
-  return umask ? parseInt(umask, 8) : undefined;
+  ];
 }
 
 /** Whether the installer's text shows nothing but the copying of `lib`, these scripts and perhaps `share`. */

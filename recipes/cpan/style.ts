@@ -1,12 +1,13 @@
-import { dirname } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
 import { isFolder, removeTree, replaceFile } from "../../core/disk/files.ts";
 import { CommandFailed } from "../../core/engine/site.ts";
 import { RsError } from "../../core/error.ts";
+import { dirname } from "../../core/posix.ts";
 import { type Bench, destdirArgs, firstFile, jobsFlag, type Style } from "../styles/style.ts";
 import type { Entry } from "../types.ts";
 import type { Cpan } from "./cpan.ts";
 import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
+import type { Configured } from "./makemaker_servers.ts";
 import { type Meta, type Phase, type Prereqs, prerequisitesOf, readMeta } from "./meta.ts";
 import { beyondCore, configuredPrereqs, configureNeeds, installersOf } from "./prerequisites.ts";
 import { type Prerequisite, requestFor } from "./request.ts";
@@ -35,6 +36,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
   let prereqs: Prereqs | undefined;
   /** Set when the install is known to be nothing but copying these. */
   let files: Placement[] | undefined;
+  let served: Configured | undefined;
 
   async function need({ site }: Bench, prerequisites: Prerequisite[], runtime: boolean): Promise<void> {
     await site.need(await beyondCore(cpan, prerequisites), runtime);
@@ -86,7 +88,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       // A server runs as rs does, and outside any sandbox.
       const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs &&
         !bench.site.rehearsed;
-      const served = servable ? await (await cpan.servers()).configure(bench.site, bench.dir) : undefined;
+      served = servable ? await (await cpan.servers()).configure(bench.site, bench.dir) : undefined;
       if ((files = served?.files)) bench.site.log("A stock Makefile that compiles nothing: make is not needed.\n");
       if (served) return;
       for (const installer of installers) {
@@ -129,7 +131,10 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       );
     },
 
-    stage: () => files && ((prefix) => placeFiles(files!, prefix)),
+    stage(): ((prefix: string) => void) | undefined {
+      const known = files ?? served?.afterMake?.();
+      return known && ((prefix) => placeFiles(known, prefix));
+    },
 
     makeInstall(bench, args): Promise<void> {
       const { destdir } = bench.layout;
