@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { isFile, isFolder, readBytes } from "../core/disk/files.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
 import { joinOid } from "../core/oid.ts";
+import { resolve } from "../core/posix.ts";
 import { Cookbooks, modulesAt } from "../recipes/cookbooks.ts";
 import { typeCheck } from "../recipes/editing.ts";
 import type { Written } from "../recipes/written.ts";

@@ -1,4 +1,3 @@
-import { basename, resolve } from "node:path";
 import { stripArchiveExtension } from "../core/archive/extension.ts";
 import { install as installAll } from "../core/commands/install.ts";
 import { isFile, isFolder } from "../core/disk/files.ts";
@@ -9,6 +8,7 @@ import { archiveSource, folderSource, gitSource, preparedSource, type Source } f
 import { RsError } from "../core/error.ts";
 import { exists, realPath } from "../core/layout.ts";
 import { checkOid, splitOid } from "../core/oid.ts";
+import { basename, resolve } from "../core/posix.ts";
 import type { Outcome } from "../core/results.ts";
 import { ignoreTreeOf } from "../core/root/ignore.ts";
 import { blueprintOf } from "../recipes/blueprint_of.ts";

@@ -1,7 +1,7 @@
 import type { BuildContext } from "../core/engine/settings.ts";
 import { checkAborted, RsError, toRsError } from "../core/error.ts";
 import type { Layout } from "../core/layout.ts";
-import { reading, type Store } from "../core/store.ts";
+import { type View, viewing } from "../core/ledger/view.ts";
 import type { Takeover } from "../recipes/apprs/takeover.ts";
 import { contextOf } from "./context.ts";
 import type { CommandOptions, Options } from "./options.ts";
@@ -39,8 +39,8 @@ export class Calls {
   }
 
   /** A call that only reads the ledger. */
-  read<T>(read: (store: Store) => T): Promise<T> {
-    return this.run("read the ledger", {}, (context) => reading(context, read));
+  read<T>(read: (view: View) => T): Promise<T> {
+    return this.run("read the ledger", {}, (context) => viewing(context, read));
   }
 
   async close(): Promise<void> {

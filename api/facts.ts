@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import { replaceFile } from "../core/disk/files.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
+import { resolve } from "../core/posix.ts";
 import { readText } from "../core/text.ts";
 import { DISTFILE } from "../recipes/cpan/reports/distfile.ts";
 import { recordResult, TEST_RESULT } from "../recipes/cpan/reports/result.ts";

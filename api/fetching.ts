@@ -1,4 +1,3 @@
-import { basename, resolve } from "node:path";
 import { install } from "../core/commands/install.ts";
 import { hashFile, isFile, readBytes, removeTree, replaceFile } from "../core/disk/files.ts";
 import type { Blueprint } from "../core/engine/blueprint.ts";
@@ -8,6 +7,7 @@ import type { BuildContext } from "../core/engine/settings.ts";
 import { type Fetcher, NO_SOURCE } from "../core/engine/source.ts";
 import { checkAborted, RsError } from "../core/error.ts";
 import { layoutOf } from "../core/layout.ts";
+import { basename, resolve } from "../core/posix.ts";
 import { type Addition, addToMirror } from "../recipes/cpan/catalog/local_mirror.ts";
 import { configureOnly, isDynamic } from "../recipes/cpan/catalog/needs.ts";
 import type { Resolver } from "../recipes/resolver.ts";

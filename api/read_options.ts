@@ -1,5 +1,5 @@
-import { dirname, resolve } from "node:path";
 import { RsError } from "../core/error.ts";
+import { dirname, resolve } from "../core/posix.ts";
 import { didYouMean } from "../core/suggest.ts";
 import type { Options } from "./options.ts";
 

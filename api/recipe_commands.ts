@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { resolve } from "../core/posix.ts";
 import type { Rehearsal } from "../core/results.ts";
 import type { Recipe } from "../recipes/types.ts";
 import type { RecipeInfo } from "./authoring.ts";

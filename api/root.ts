@@ -1,24 +1,5 @@
-import { tree, why } from "../core/commands/dependencies.ts";
-import { crowded, describe, tag, which } from "../core/commands/queries.ts";
 import type { Layout } from "../core/layout.ts";
-import { isDirect } from "../core/ledger/liveness.ts";
-import type { Package } from "../core/ledger/records.ts";
-import type {
-  BuildLog,
-  Difference,
-  FileInfo,
-  Freed,
-  Outcome,
-  Outdated,
-  Ownership,
-  PackageInfo,
-  PastCommand,
-  Reasons,
-  SavedFile,
-  Tree,
-  Workplace,
-} from "../core/results.ts";
-import { reading, type Store } from "../core/store.ts";
+import type { Difference, Freed, Outcome, SavedFile, Workplace } from "../core/results.ts";
 import type { TestReport } from "../recipes/trial/types.ts";
 import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
@@ -27,9 +8,9 @@ import { Calls, listOf, type Several } from "./calls.ts";
 import { CpanCommands } from "./cpan_commands.ts";
 import { FactCommands } from "./fact_commands.ts";
 import type { Fetched } from "./fetching.ts";
-import type { Info, Matches } from "./finding.ts";
 import type { CommandOptions, Options } from "./options.ts";
 import { RecipeCommands } from "./recipe_commands.ts";
+import { RootQueries } from "./root_queries.ts";
 
 // Each method loads its own code, so that a quick command pays for nothing else.
 
@@ -37,7 +18,7 @@ import { RecipeCommands } from "./recipe_commands.ts";
  * A managed folder, from {@linkcode openRoot}. Each command is a method that returns what `--json` prints, and takes
  * options that override the root's for that call. Calls that change the root take turns.
  */
-export class Root implements AsyncDisposable {
+export class Root extends RootQueries implements AsyncDisposable {
   /** The root's absolute path, with symlinks resolved. */
   readonly path: string;
   /** The options that it was opened with, over those of its profile. */
@@ -54,13 +35,15 @@ export class Root implements AsyncDisposable {
 
   /** @internal */
   constructor(layout: Layout, options: Options, takeover?: Takeover) {
+    const calls = new Calls(layout, options, takeover);
+    super(calls);
     this.path = layout.root;
     this.options = options;
-    this.#calls = new Calls(layout, options, takeover);
-    this.cache = new CacheCommands(this.#calls);
-    this.cpan = new CpanCommands(this.#calls);
-    this.facts = new FactCommands(this.#calls);
-    this.recipe = new RecipeCommands(this.#calls);
+    this.#calls = calls;
+    this.cache = new CacheCommands(calls);
+    this.cpan = new CpanCommands(calls);
+    this.facts = new FactCommands(calls);
+    this.recipe = new RecipeCommands(calls);
   }
 
   /**
@@ -97,25 +80,6 @@ export class Root implements AsyncDisposable {
       options,
       async (context, options) => (await import("./upgrading.ts")).upgrade(context, options, [names].flat()),
     );
-  }
-
-  /** The installed packages of which a provider has a later version. */
-  outdated(options?: CommandOptions): Promise<Outdated[]> {
-    return this.#calls.run(
-      "look for updates",
-      options,
-      async (context, options) => (await import("./upgrading.ts")).outdated(context, options),
-    );
-  }
-
-  /** Why a package is in the root. */
-  why(name: string): Promise<Reasons> {
-    return this.#readAbout(name, why);
-  }
-
-  /** The runtime dependencies of one package, or of all the direct ones. */
-  tree(name?: string): Promise<Tree> {
-    return name === undefined ? this.#calls.read(tree) : this.#readAbout(name, tree);
   }
 
   /** Builds a tarball, git repository or folder and records it as `oid`: by default its name, less the extension. */
@@ -174,11 +138,6 @@ export class Root implements AsyncDisposable {
     );
   }
 
-  /** The root's transactions, newest first. */
-  async history(): Promise<PastCommand[]> {
-    return await this.#calls.read((await import("../core/commands/undo.ts")).history);
-  }
-
   /** Reverts the last transaction that stands, or goes to how the root was just after transaction `to`. */
   undo(to?: number, options?: CommandOptions): Promise<Outcome> {
     return this.#calls.run(
@@ -228,36 +187,6 @@ export class Root implements AsyncDisposable {
     );
   }
 
-  /** The packages in the root, newest first. */
-  list(): Promise<PackageInfo[]> {
-    return this.#calls.read(({ ledger }) => ledger.installed().map(describe));
-  }
-
-  /** The packages that the user asked for, newest first. */
-  direct(): Promise<PackageInfo[]> {
-    return this.#calls.read(({ ledger }) => ledger.installed().filter(isDirect).map(describe));
-  }
-
-  /** The packages that `install` built and nothing needs now: out of the root, still in the pool. Newest first. */
-  orphan(): Promise<PackageInfo[]> {
-    return this.#calls.read(({ ledger }) => ledger.packages().filter((pkg) => !pkg.installed).map(describe));
-  }
-
-  /** The owners of a path, which is absolute or relative to the root, and the current owner's record of it. */
-  which(path: string): Promise<Ownership & { file?: FileInfo }> {
-    return this.#calls.read((store) => which(store, path));
-  }
-
-  /** The paths that have several owners; with `oid`, only that package's. */
-  crowded(oid?: string): Promise<Ownership[]> {
-    return this.#calls.read((store) => crowded(store, oid));
-  }
-
-  /** A package's paths, with their metadata. */
-  tag(oid: string): Promise<{ oid: string; files: FileInfo[] }> {
-    return this.#calls.read((store) => tag(store, oid));
-  }
-
   /** Unpacks and patches a request's source in a build folder, and gives the environment that its build would have. */
   look(request: string, options?: CommandOptions): Promise<Workplace> {
     return this.#calls.run(
@@ -273,40 +202,12 @@ export class Root implements AsyncDisposable {
     );
   }
 
-  /** Finds recipes, modules, distributions and authors by a part of their name or by `/regex/`, in any case. */
-  search(text: string, options?: CommandOptions): Promise<Matches> {
-    return this.#calls.run("search", options, async (...call) => (await import("./finding.ts")).search(...call, text));
-  }
-
-  /** The recipe, module, distribution, author and installed package that go by a name. */
-  info(name: string, options?: CommandOptions): Promise<Info> {
-    return this.#calls.run("look up", options, async (...call) => (await import("./finding.ts")).info(...call, name));
-  }
-
   /** Adds the sources of requests, and of all that they need, to a mirror in the folder `output`. */
   fetch(requests: Several<string>, options?: CommandOptions): Promise<Fetched> {
     return this.#calls.run(
       "fetch",
       options,
       async (...call) => (await import("./fetching.ts")).fetch(...call, listOf(requests)),
-    );
-  }
-
-  /** The logs of the builds whose last run failed, newest first. */
-  failedLogs(): Promise<BuildLog[]> {
-    return this.#calls.run(
-      "read logs",
-      {},
-      async ({ layout }) => (await import("./failed_logs.ts")).failedLogs(layout),
-    );
-  }
-
-  /** The log of the latest build of a name or an oid. */
-  log(name: string): Promise<BuildLog> {
-    return this.#calls.run(
-      "read a log",
-      {},
-      async ({ layout }) => (await import("../core/engine/build_log.ts")).findLog(layout, name),
     );
   }
 
@@ -317,11 +218,6 @@ export class Root implements AsyncDisposable {
       options,
       async (context) => (await import("../recipes/editing.ts")).init(context, folder),
     );
-  }
-
-  /** The environment variables that make the root usable, each with its whole value. */
-  async env(): Promise<Record<string, string>> {
-    return (await import("../recipes/environment.ts")).rootEnvironment(this.#calls.layout, Deno.env.toObject());
   }
 
   /** Runs a program with {@linkcode Root.env}, on the caller's own input and output. */
@@ -341,12 +237,5 @@ export class Root implements AsyncDisposable {
   /** The same as {@linkcode Root.close}. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
-  }
-
-  #readAbout<T>(name: string, read: (store: Store, pkg: Package) => T): Promise<T> {
-    return this.#calls.run("read the ledger", {}, async (context, options) => {
-      await using resolver = (await import("./providers.ts")).resolverOf(context, options);
-      return await reading(context, (store) => read(store, resolver.identify(store, name)));
-    });
   }
 }

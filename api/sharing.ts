@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { exportPackages } from "../core/commands/export.ts";
 import { importPackages } from "../core/commands/import.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
+import { resolve } from "../core/posix.ts";
 import type { Outcome } from "../core/results.ts";
 import type { Options } from "./options.ts";
 import { resolverOf } from "./providers.ts";

@@ -4,12 +4,17 @@ import type { BuildContext } from "../core/engine/settings.ts";
 import { Slots } from "../core/engine/slots.ts";
 import { checkAborted, toRsError } from "../core/error.ts";
 import { layoutOf } from "../core/layout.ts";
+import { attempt } from "../core/pool/pool.ts";
 import { ignoreTreeOf } from "../core/root/ignore.ts";
 import { tryLock } from "../core/transaction/lock.ts";
+import type { Cpan } from "../recipes/cpan/cpan.ts";
+import { findPerl } from "../recipes/cpan/perl.ts";
 import { testObserver } from "../recipes/cpan/test_observer.ts";
 import { gradeOf } from "../recipes/trial/grade.ts";
+import { reportWriter } from "../recipes/trial/report_files.ts";
 import { blankCell, runTrial } from "../recipes/trial/trial.ts";
 import type { TestCell, TestReport } from "../recipes/trial/types.ts";
+import { keepResult } from "./facts.ts";
 import { blueprintFor } from "./looking.ts";
 import type { Options } from "./options.ts";
 import { cpanOf, resolverOf } from "./providers.ts";
@@ -21,19 +26,22 @@ export async function test(
   requests: unknown[],
   onCell?: (cell: TestCell) => void | Promise<void>,
 ): Promise<TestReport> {
-  const given = [...new Set([options.perl ?? []].flat())];
+  const write = reportWriter(options);
+  const named = [options.perl ?? []].flat();
+  const given = [...new Map(named.map((perl) => [findPerl(context.layout.home, perl).path, perl])).values()];
   const perls = given.length > 0 ? given : [undefined];
   const slots = new Slots(context.jobs);
   const settled = await Promise.allSettled(
-    requests.flatMap((request) =>
+    [...new Set(requests)].flatMap((request) =>
       perls.map((perl, index) =>
         slots.during(async () => {
           const cell = await testCell(
             labelled(context, perls.length > 1 ? perl : undefined),
-            { ...options, perl },
+            { ...options, perl, useSystem: false },
             request,
             index === 0,
           );
+          if (cell) keepResult(context, cell);
           if (cell) await onCell?.(cell);
           return cell;
         })
@@ -44,7 +52,9 @@ export async function test(
     if (result.status === "rejected") throw result.reason;
     return result.value ?? [];
   });
-  return { ok: cells.every(({ ok }) => ok), cells };
+  const report = { ok: cells.every(({ ok }) => ok), cells };
+  write(report);
+  return report;
 }
 
 /** A plain recipe has nothing to do with perls, so it is tested only in the `first` column. */
@@ -67,11 +77,8 @@ async function testCell(
     const ofCpan = blueprint.provider === "cpan";
     if (!ofCpan && !first) return;
     if (ofCpan) {
-      const { path, version, archname, osname, osvers } = cpan.perl;
-      Object.assign(cell, {
-        perl: { path, version, archname, osname, osvers },
-        distfile: blueprint.notes.path?.split("/").slice(2).join("/"),
-      });
+      cell.perl = perlOf(cpan);
+      cell.distfile = blueprint.notes.path?.split("/").slice(2).join("/");
     }
     await runTrial(room.context, resolver, blueprint, cell, ofCpan ? testObserver(cpan) : undefined);
   } catch (thrown) {
@@ -79,10 +86,16 @@ async function testCell(
     const error = toRsError(thrown, `test ${cell.request}`);
     // These would be the same in every cell.
     if (["usage", "missing-tool", "io"].includes(error.code)) throw error;
-    if (!first) return;
+    // One perl may resolve a request that another cannot.
+    if (typeof request === "string") cell.perl = attempt(() => perlOf(cpan));
+    else if (!first) return;
     Object.assign(cell, gradeOf(cell, error));
   }
   return { ...cell, seconds: Math.round(performance.now() - started) / 1000 };
+}
+
+function perlOf({ perl: { path, version, archname, osname, osvers } }: Cpan): TestCell["perl"] {
+  return { path, version, archname, osname, osvers };
 }
 
 /** An empty root that goes with its scope. Nothing outside it and core Perl is seen, and only the subject is tested. */

@@ -6,7 +6,7 @@ import { reachable } from "../core/ledger/liveness.ts";
 import type { Package } from "../core/ledger/records.ts";
 import type { Outcome, Outdated } from "../core/results.ts";
 import { reading, type Store } from "../core/store.ts";
-import { isHeld, type Resolver } from "../recipes/resolver.ts";
+import { holderOf, isHeld, type Resolver } from "../recipes/resolver.ts";
 import type { Options } from "./options.ts";
 import { resolverOf } from "./providers.ts";
 
@@ -39,10 +39,10 @@ export async function upgrade(context: BuildContext, options: Options, words: st
   });
   const requests = updates.flatMap(({ pkg, request, blueprint }) => {
     const pinned = isHeld(pkg);
-    if (!pinned || named.has(pkg)) return { text: request, blueprint, indirect: !pinned };
+    if (!pinned || named.has(pkg)) return { text: request, blueprint, indirect: !pinned || pkg.direct === undefined };
     context.emit({
       type: "warning",
-      message: `${pkg.oid} was asked for as ${pkg.direct}, so it stays unless you name it`,
+      message: `${pkg.oid} was asked for as ${holderOf(pkg)}, so it stays unless you name it`,
     });
     return [];
   });

@@ -1,6 +1,6 @@
-import { basename, dirname, join, resolve } from "node:path";
 import { RsError } from "./error.ts";
 import { within } from "./paths.ts";
+import { basename, dirname, join, resolve } from "./posix.ts";
 
 /** The folder in each root that holds its state. It is never diffed, and no package may write to it. */
 export const STATE = ".rs";
@@ -40,6 +40,19 @@ export function layoutOf(given: Pick<Layout, "root" | "home"> & Partial<Layout>)
     home: realPath(given.home),
   };
 }
+
+/** The folder of a transaction in progress. If it is there and the lock is free, the transaction was cut short. */
+export function workFolder(layout: Layout): string {
+  return `${layout.state}/transaction`;
+}
+
+/** The folder that marks an install in progress in the root itself. */
+export function scanFolder(layout: Layout): string {
+  return `${workFolder(layout)}/scan`;
+}
+
+/** A file in there, touched by the watchdog once rs and its builds are dead: what changed later is not the install's doing. */
+export const DEATH_MARK = "ended";
 
 /** Resolves the symlinks in as much of a path as exists. */
 export function realPath(path: string): string {

@@ -1,13 +1,11 @@
-import { dirname } from "node:path";
-import { toRsError } from "./error.ts";
 import type { Emit } from "./events.ts";
-import { exists, type Layout } from "./layout.ts";
+import type { Layout } from "./layout.ts";
 import { Ledger } from "./ledger/ledger.ts";
+import { viewing } from "./ledger/view.ts";
 import { within } from "./paths.ts";
 import { Pool } from "./pool/pool.ts";
+import { dirname } from "./posix.ts";
 import type { IgnoreTree } from "./root/ignore.ts";
-import { workFolder } from "./transaction/journal.ts";
-import { tryLock } from "./transaction/lock.ts";
 
 /** What every command is given. */
 export interface Context {
@@ -26,10 +24,11 @@ export class Store implements Disposable {
   readonly pool: Pool;
   readonly #reserved: string[];
 
-  constructor(readonly context: Context, mode: "read" | "write") {
+  /** `ledger` is an open one, or how to open it. */
+  constructor(readonly context: Context, ledger: Ledger | "read" | "write") {
     const { root, state, db, pool } = this.layout = context.layout;
-    if (mode === "write") Deno.mkdirSync(dirname(db), { recursive: true });
-    this.ledger = new Ledger(db, mode);
+    if (ledger === "write") Deno.mkdirSync(dirname(db), { recursive: true });
+    this.ledger = typeof ledger === "string" ? new Ledger(db, ledger) : ledger;
     this.pool = new Pool(pool);
     this.#reserved = [state, db, `${db}-wal`, `${db}-shm`, pool].flatMap((path) => within(root, path) || []);
   }
@@ -44,24 +43,7 @@ export class Store implements Disposable {
   }
 }
 
-/** Runs a command that only reads. It waits for no writer, but first recovers from one that died. */
-export async function reading<T>(context: Context, read: (store: Store) => T | Promise<T>): Promise<T> {
-  try {
-    if (exists(workFolder(context.layout))) {
-      using lock = lockIfAllowed(context);
-      if (lock) await (await import("./transaction/recover.ts")).recover(context, true);
-    }
-    using store = new Store(context, "read");
-    return await read(store);
-  } catch (error) {
-    throw toRsError(error, `read ${context.layout.root}`);
-  }
-}
-
-function lockIfAllowed({ layout, emit }: Context): Disposable | undefined {
-  try {
-    return tryLock(`${layout.state}/lock`);
-  } catch {
-    emit({ type: "warning", message: "A change to this root is unfinished, so its files may differ from its records" });
-  }
+/** Runs a command that only reads, as `viewing` does, but with the pool too. */
+export function reading<T>(context: Context, read: (store: Store) => T | Promise<T>): Promise<T> {
+  return viewing(context, ({ ledger }) => read(new Store(context, ledger)));
 }

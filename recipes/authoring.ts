@@ -1,4 +1,3 @@
-import { dirname, relative, resolve } from "node:path";
 import { stripArchiveExtension } from "../core/archive/extension.ts";
 import { unpack } from "../core/archive/unpack.ts";
 import { disk } from "../core/disk/disk.ts";
@@ -8,6 +7,7 @@ import { quote } from "../core/engine/quote.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
 import { joinOid } from "../core/oid.ts";
+import { dirname, relative, resolve } from "../core/posix.ts";
 import { detectStyle } from "./styles/detect.ts";
 import { firstFile } from "./styles/style.ts";
 import type { Recipe } from "./types.ts";

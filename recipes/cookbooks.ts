@@ -1,7 +1,7 @@
-import { basename, resolve } from "node:path";
 import { isFolder, walk } from "../core/disk/files.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
+import { basename, resolve } from "../core/posix.ts";
 import { didYouMean } from "../core/suggest.ts";
 import { BUNDLED } from "./cookbook/index.ts";
 import { isModule, isPerl, loadModule } from "./module.ts";

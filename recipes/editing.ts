@@ -1,8 +1,8 @@
-import { dirname, resolve } from "node:path";
 import { disk } from "../core/disk/disk.ts";
 import { createFile, isFile, makeFolders, removeTree, replaceFile, tempBeside } from "../core/disk/files.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { RsError } from "../core/error.ts";
+import { dirname, resolve } from "../core/posix.ts";
 import { readText } from "../core/text.ts";
 
 const LIBRARY = new URL("../mod.ts", import.meta.url).href;

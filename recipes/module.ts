@@ -1,8 +1,7 @@
-import { dirname, extname, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { isFile, readBytes } from "../core/disk/files.ts";
 import { messageOf, RsError } from "../core/error.ts";
 import { sha256 } from "../core/hash.ts";
+import { dirname, pathToFileURL, resolve } from "../core/posix.ts";
 import { decodeText, readText, utf16Order } from "../core/text.ts";
 
 const RELATIVE_IMPORT = /(\b(?:from|import)\s*\(?\s*["'])(\.\.?\/[^"']+)/g;
@@ -24,7 +23,7 @@ export async function isPerl(file: string): Promise<boolean> {
 /** The default export of a user's TypeScript or JavaScript module, or the value in a JSON file. */
 export async function loadModule(file: string): Promise<unknown> {
   const text = readText(file);
-  if (extname(file).toLowerCase() === ".json" || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
+  if (/\.json$/i.test(file) || !isModule(file) && /^\s*\{/.test(text)) return parseJson(file, text);
   try {
     const exports: Record<string, unknown> = await import(importable(file));
     if ("default" in exports) return exports.default;

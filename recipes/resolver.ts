@@ -1,13 +1,12 @@
-import { resolve as resolvePath } from "node:path";
 import type { Asking, Blueprint, Providers, Resolution } from "../core/engine/blueprint.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
 import type { Need, Package } from "../core/ledger/records.ts";
 import { joinOid } from "../core/oid.ts";
 import type { Entry } from "../core/pool/entry.ts";
+import { resolve as resolvePath } from "../core/posix.ts";
 import type { Store } from "../core/store.ts";
 import { didYouMean } from "../core/suggest.ts";
-import { blueprintOf } from "./blueprint_of.ts";
 import { Cookbooks, isRecipe } from "./cookbooks.ts";
 import { loadModule } from "./module.ts";
 import type { Provider } from "./provider.ts";
@@ -53,7 +52,7 @@ export class Resolver implements Providers, AsyncDisposable {
   }
 
   cookbooks(): Promise<Cookbooks> {
-    return this.#cookbooks ??= Cookbooks.load(this.build, this.options);
+    return this.#cookbooks ??= Cookbooks.load(this.build, this.options, this.context);
   }
 
   /** The blueprint of a recipe that a program handed over. */
@@ -181,7 +180,8 @@ export class Resolver implements Providers, AsyncDisposable {
     return await this.given(value, originIn(file));
   }
 
-  #blueprintOf(written: Written, provider: string): Blueprint {
+  async #blueprintOf(written: Written, provider: string): Promise<Blueprint> {
+    const { blueprintOf } = await import("./blueprint_of.ts");
     const { name, version } = written.entry;
     if (name === undefined) throw new RsError("bad-input", `${written.origin.label}: the recipe has no name`);
     try {
@@ -218,10 +218,16 @@ export class Resolver implements Providers, AsyncDisposable {
   }
 }
 
-/** Whether the user asked for a package at a version, or below one. */
-export function isHeld({ direct, oid, name }: Package): boolean {
-  if (direct === undefined || direct.startsWith("/")) return false;
-  return /@|~.*(<|[=!]=)/.test(direct) || oid !== name && direct.includes(oid);
+/** The request by which the user or a project asked for a package at a version, or below one, if any did. */
+export function holderOf({ direct, projects = [], oid, name }: Package): string | undefined {
+  return [direct, ...projects.map(({ request }) => request)].find((text) =>
+    text !== undefined && !text.startsWith("/") && (/@|~.*(<|[=!]=)/.test(text) || oid !== name && text.includes(oid))
+  );
+}
+
+/** Whether a package was asked for at a version, or below one. */
+export function isHeld(pkg: Package): boolean {
+  return holderOf(pkg) !== undefined;
 }
 
 /** A dependency by name is met by the version that is there, which only `--latest` replaces. */

@@ -1,9 +1,9 @@
-import { join } from "node:path";
 import { isFolder, makeFolders } from "../core/disk/files.ts";
 import type { Step, Steps } from "../core/engine/blueprint.ts";
 import type { Dialogue } from "../core/engine/dialogue.ts";
 import type { Site } from "../core/engine/site.ts";
 import { RsError } from "../core/error.ts";
+import { join } from "../core/posix.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { usesOnlyShell } from "./only_shell.ts";
 import { BASH, shellFor } from "./shell.ts";

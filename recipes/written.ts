@@ -1,6 +1,5 @@
-import { dirname, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { messageOf, RsError } from "../core/error.ts";
+import { dirname, fileURLToPath, resolve } from "../core/posix.ts";
 import { writtenIn } from "./define.ts";
 import { isModule } from "./module.ts";
 import type { Entry, RecipeOptions, Source } from "./types.ts";

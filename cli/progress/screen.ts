@@ -57,7 +57,8 @@ export class Screen implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#loading;
-    clearInterval(this.#timer);
+    // Even touching a timer loads Node's, which a quick command has no use for.
+    if (this.#timer) clearInterval(this.#timer);
     this.#canvas?.clear();
   }
 }

@@ -2,6 +2,7 @@ import { disk } from "../disk/disk.ts";
 import { makeFolders } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { RsError } from "../error.ts";
+import { workFolder } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import { splitOid } from "../oid.ts";
 import { ancestorsOf, byPath, childOf } from "../paths.ts";
@@ -10,7 +11,6 @@ import { extract, readManifest } from "../pool/package_reader.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import type { Located } from "../pool/pool.ts";
 import type { Store } from "../store.ts";
-import { workFolder } from "../transaction/journal.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import type { Novelty } from "./diff.ts";
 

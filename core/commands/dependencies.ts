@@ -1,10 +1,10 @@
 import { isDirect, reachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
+import type { View } from "../ledger/view.ts";
 import type { Reasons, Tree } from "../results.ts";
-import type { Store } from "../store.ts";
 
 /** Why a package is in the root: the shortest chain from each direct package that reaches it. */
-export function why({ ledger }: Store, pkg: Package): Reasons {
+export function why({ ledger }: View, pkg: Package): Reasons {
   const installed = ledger.installed();
   const chains = new Map([[pkg, [pkg.oid]]]);
   for (const [needed, chain] of chains) {
@@ -19,7 +19,7 @@ export function why({ ledger }: Store, pkg: Package): Reasons {
 }
 
 /** The runtime dependencies of one package, or of all the direct ones. */
-export function tree({ ledger }: Store, top?: Package): Tree {
+export function tree({ ledger }: View, top?: Package): Tree {
   const installed = ledger.installed();
   const roots = top ? [top] : installed.filter(isDirect);
   const oidsOf = (packages: Package[]): string[] => [...new Set(packages.map(({ oid }) => oid))].sort();

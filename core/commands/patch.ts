@@ -1,4 +1,3 @@
-import { basename, posix } from "node:path";
 import { isFile } from "../disk/files.ts";
 import { RsError } from "../error.ts";
 import { realPath } from "../layout.ts";
@@ -7,6 +6,7 @@ import { checkOid, splitOid } from "../oid.ts";
 import { within } from "../paths.ts";
 import type { Manifest } from "../pool/manifest.ts";
 import { extract } from "../pool/package_reader.ts";
+import { basename, normalize } from "../posix.ts";
 import type { Outcome } from "../results.ts";
 import type { Context, Store } from "../store.ts";
 import { perform } from "../transaction/outcome.ts";
@@ -37,7 +37,7 @@ function open({ layout }: Context, word: string): Given {
 }
 
 function partOf({ layout }: Context, path: string, given: Given[]): string {
-  const part = (within(layout.root, path) ?? posix.normalize(path)).replace(/^\/+|\/+$/g, "");
+  const part = (within(layout.root, path) ?? normalize(path)).replace(/^\/+|\/+$/g, "");
   if (given.some(({ manifest }) => manifest.entries.some((entry) => entry.path === part))) return part;
   throw new RsError("not-found", `--subtree: ${given.map(({ oid }) => oid).join(" or ")} has no ${path}`);
 }

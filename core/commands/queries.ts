@@ -1,11 +1,11 @@
-import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { RsError } from "../error.ts";
 import { realPath } from "../layout.ts";
 import { isDirect } from "../ledger/liveness.ts";
 import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
+import type { View } from "../ledger/view.ts";
 import { byPath, within } from "../paths.ts";
+import { basename, dirname, join, resolve } from "../posix.ts";
 import type { FileInfo, Ownership, PackageInfo } from "../results.ts";
-import type { Store } from "../store.ts";
 
 /** A package as users see it. */
 export function describe(pkg: Package): PackageInfo {
@@ -23,20 +23,20 @@ export function describe(pkg: Package): PackageInfo {
 }
 
 /** A package's paths. */
-export function tag({ ledger }: Store, word: string): { oid: string; files: FileInfo[] } {
+export function tag({ ledger }: View, word: string): { oid: string; files: FileInfo[] } {
   const { oid } = ledger.lookUp(word);
   return { oid, files: ledger.claims.of(oid).sort(byPath).map(fileInfoOf) };
 }
 
 /** The owners of a path, which is absolute or relative to the root. */
-export function which(store: Store, given: string): Ownership & { file?: FileInfo } {
-  const { root } = store.layout;
+export function which(view: View, given: string): Ownership & { file?: FileInfo } {
+  const { root } = view.layout;
   // Symlinks on the way are resolved, but a link itself can be owned.
   const inRoot = (path: string): string | undefined => within(root, join(realPath(dirname(path)), basename(path)));
   const absolute = resolve(root, given);
-  const path = inRoot(absolute) ?? within(root, isAbsolute(given) ? realPath(absolute) : absolute);
+  const path = inRoot(absolute) ?? within(root, given.startsWith("/") ? realPath(absolute) : absolute);
   if (path === undefined) throw new RsError("not-found", `${given} is outside the root ${root}`);
-  const stack = ownedStack(store, path);
+  const stack = ownedStack(view, path);
   if (stack.length > 0) return { path, owners: stack.map((claim) => claim.owner), file: fileInfoOf(stack[0]) };
   try {
     Deno.lstatSync(absolute);
@@ -47,14 +47,14 @@ export function which(store: Store, given: string): Ownership & { file?: FileInf
 }
 
 /** Paths with several owners; with `word`, only those of that package. */
-export function crowded(store: Store, word?: string): Ownership[] {
-  const oid = word === undefined ? undefined : store.ledger.lookUp(word).oid;
-  return store.ledger.claims.crowdedPaths()
-    .map((path) => ({ path, owners: ownedStack(store, path).map((claim) => claim.owner) }))
+export function crowded(view: View, word?: string): Ownership[] {
+  const oid = word === undefined ? undefined : view.ledger.lookUp(word).oid;
+  return view.ledger.claims.crowdedPaths()
+    .map((path) => ({ path, owners: ownedStack(view, path).map((claim) => claim.owner) }))
     .filter(({ owners }) => oid === undefined || owners.includes(oid));
 }
 
-function ownedStack({ ledger }: Store, path: string): Claim[] {
+function ownedStack({ ledger }: View, path: string): Claim[] {
   return ledger.claims.stack(path).filter((claim) => claim.owner !== NOBODY).reverse();
 }
 

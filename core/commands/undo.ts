@@ -1,12 +1,13 @@
 import { RsError } from "../error.ts";
 import type { HistoryEntry, Package, Step } from "../ledger/records.ts";
+import type { View } from "../ledger/view.ts";
 import type { Outcome, PastCommand } from "../results.ts";
-import { type Context, reading, type Store } from "../store.ts";
+import { type Context, reading } from "../store.ts";
 import { type Change, foresee, outcomeOf } from "../transaction/outcome.ts";
 import { transact } from "../transaction/transaction.ts";
 
 /** The root's transactions, newest first. */
-export function history({ ledger }: Store): PastCommand[] {
+export function history({ ledger }: View): PastCommand[] {
   return ledger.history().reverse().map(({ id, time, command, steps }) => {
     const { leaving, arriving } = changeOf(steps.reduce(join, { soft: false, before: [], after: [] }));
     const oidsOf = (packages: Package[]): string[] => packages.map(({ oid }) => oid);

@@ -1,5 +1,6 @@
 import { errnoOf } from "../error.ts";
 import { sha256, startSha256 } from "../hash.ts";
+import { dirname } from "../posix.ts";
 import { disk } from "./disk.ts";
 import { failure, notAFile } from "./failure.ts";
 import { SET_ID } from "./stat.ts";
@@ -64,7 +65,7 @@ function writeNew(path: string, chunks: Iterable<Uint8Array>, mode?: number): vo
 
 /** Writes a file so that readers see the old or the new one whole. It does not sync. */
 export function replaceFile(path: string, data: string | Uint8Array): void {
-  makeFolders(parentOf(path));
+  makeFolders(dirname(path));
   const temp = tempBeside(path);
   createFile(temp, data);
   orDiscard(temp, () => disk.rename(temp, path));
@@ -79,7 +80,7 @@ export function tempBeside(path: string): string {
 /** Makes a folder and those above it. A symlink to a folder counts as one. */
 export function makeFolders(path: string): void {
   if (isFolder(path)) return;
-  const parent = parentOf(path);
+  const parent = dirname(path);
   if (parent !== path && !disk.lstat(parent)) makeFolders(parent);
   try {
     disk.mkdir(path);
@@ -195,16 +196,11 @@ function kindBehind(path: string): Kind | undefined {
       const kind = disk.lstat(path)?.kind;
       if (kind !== "symlink") return kind;
       const target = disk.readlink(path);
-      path = target.startsWith("/") ? target : `${parentOf(path)}/${target}`;
+      path = target.startsWith("/") ? target : `${dirname(path)}/${target}`;
     }
   } catch (error) {
     if (!["ENOENT", "ELOOP", "EACCES", "ENAMETOOLONG"].includes(errnoOf(error) ?? "")) throw error;
   }
-}
-
-/** Like `dirname`, without the cost of loading node:path. */
-function parentOf(path: string): string {
-  return path.replace(/\/*[^/]*\/*$/, "") || (path.startsWith("/") ? "/" : ".");
 }
 
 /** False if the action fails in one of these ways; any other failure is thrown. */

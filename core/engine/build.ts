@@ -130,8 +130,8 @@ class Job implements Disposable {
   }
 
   async #phase(name: "build" | "test"): Promise<Phase> {
-    const { builder, capturer } = this.engine;
-    return { name, builder, launch: await capturer.sandbox(this.#site.folders()) };
+    const { engine } = this;
+    return { name, builder: engine.builder, launch: await (await engine.capturer()).sandbox(this.#site.folders()) };
   }
 
   async #test({ test }: Steps): Promise<boolean> {

@@ -1,7 +1,7 @@
-import { fileURLToPath } from "node:url";
 import { hashFile, isFile, removeTree } from "../disk/files.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
+import { fileURLToPath } from "../posix.ts";
 import { markUsed } from "./home.ts";
 import { download, shown } from "./http.ts";
 import type { BuildContext } from "./settings.ts";

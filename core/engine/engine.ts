@@ -1,15 +1,13 @@
 import { RsError } from "../error.ts";
+import { DEATH_MARK, scanFolder } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
-import { DEATH_MARK } from "../root/scan_capture.ts";
-import { scanFolder } from "../root/snapshot.ts";
 import type { SharedCaches } from "../share/shared_caches.ts";
 import type { Store } from "../store.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { type Arrival, Arrivals } from "./arrivals.ts";
 import type { Blueprint, Providers } from "./blueprint.ts";
-import { build } from "./build.ts";
 import { BuildCache, keysOf } from "./cache.ts";
-import { Capturer } from "./capturer.ts";
+import type { Capturer } from "./capturer.ts";
 import { Graph, type Node } from "./graph.ts";
 import { type HookInfo, staged } from "./plugins.ts";
 import { Processes } from "./processes.ts";
@@ -28,7 +26,6 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly store: Store;
   readonly graph: Graph;
   readonly arrivals: Arrivals;
-  readonly capturer: Capturer;
   readonly cache: BuildCache;
   readonly processes: Processes;
   readonly jobs: Slots;
@@ -37,6 +34,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   /** What was built, whether or not it then stayed. */
   readonly built: Map<string, Arrival> = new Map();
   readonly #fetches = new Map<string, Promise<unknown>>();
+  #capturer?: Promise<Capturer>;
   #sharedCaches?: Promise<SharedCaches>;
 
   /** `compiling` is the one blueprint that the `compile` command builds afresh, and stacks on what is there. */
@@ -52,13 +50,18 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.arrivals = new Arrivals(transaction);
     this.cache = new BuildCache(context.layout);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
-    this.capturer = new Capturer(this.context, transaction, this.arrivals.turn, this.processes);
     this.jobs = new Slots(context.jobs);
     this.builder = builderOf(context.compileAs);
     this.graph = new Graph(this.store, this, providers, (node) => this.#realize(node), (error) => {
       // After a failure to write, the root is fit only to be rolled back.
       if (!context.keepGoing || error.code === "io") halt.abort(new RsError("aborted", "Stopped by another failure"));
     });
+  }
+
+  capturer(): Promise<Capturer> {
+    return this.#capturer ??= import("./capturer.ts").then(({ Capturer }) =>
+      new Capturer(this.context, this.transaction, this.arrivals.turn, this.processes)
+    );
   }
 
   sharedCaches(): Promise<SharedCaches> {
@@ -88,8 +91,9 @@ export class Engine implements Fetcher, AsyncDisposable {
       this.context.emit({ type: "installed", oid: pkg.oid, from: "pool" });
       return pkg;
     }
-    if (target === this.compiling || target.onTrial) return build(this, node, target, {});
-    const keys = await this.downloads.during(() => keysOf(this, target));
-    return await reuse(this, node, target, keys) ?? await build(this, node, target, keys);
+    const afresh = target === this.compiling || target.onTrial;
+    const keys = afresh ? {} : await this.downloads.during(() => keysOf(this, target));
+    const reused = afresh ? undefined : await reuse(this, node, target, keys);
+    return reused ?? await (await import("./build.ts")).build(this, node, target, keys);
   }
 }

@@ -1,7 +1,7 @@
-import { dirname } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { makeFolders, removeTree, tempBeside } from "../disk/files.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
+import { dirname } from "../posix.ts";
 import type { BuildContext } from "./settings.ts";
 
 const TRIES = 3;

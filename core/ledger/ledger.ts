@@ -109,6 +109,11 @@ export class Ledger implements Disposable {
     return this.#db.get<{ committed: string }>("SELECT committed FROM state")!.committed;
   }
 
+  /** Whether anything has been written since it was opened. */
+  isChanged(): boolean {
+    return this.#db.get<{ count: number }>("SELECT total_changes() AS count")!.count > 0;
+  }
+
   /** The point of no return of transaction `id`. */
   commit(id: string): void {
     this.#db.run("UPDATE state SET committed = ?", id);

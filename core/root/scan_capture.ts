@@ -2,22 +2,19 @@ import { disk } from "../disk/disk.ts";
 import { hashFile, linkOrCopy, makeFolders, readBytes, removeTree, replaceFile } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { errnoOf, messageOf } from "../error.ts";
-import type { Layout } from "../layout.ts";
+import { DEATH_MARK, type Layout, scanFolder, workFolder } from "../layout.ts";
 import { childOf, parentOf } from "../paths.ts";
 import { dress, type Entry } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import { Pool } from "../pool/pool.ts";
 import type { Context } from "../store.ts";
-import { type Former, type Note, savedFolder, wholeLines, workFolder } from "../transaction/journal.ts";
+import { type Former, type Note, savedFolder, wholeLines } from "../transaction/journal.ts";
 import { removeIfEmpty, saveCopy } from "../transaction/place.ts";
 import { rollBack } from "../transaction/roll_back.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import type { Install, Written } from "./capture.ts";
 import { scan } from "./scan.ts";
-import { copiesFolder, readSnapshot, type Remembered, scanFolder, type Snapshot, takeSnapshot } from "./snapshot.ts";
-
-/** Touched by the watchdog once rs and its builds are dead: what changed later is not the install's doing. */
-export const DEATH_MARK = "ended";
+import { copiesFolder, readSnapshot, type Remembered, type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** Runs an install in the root itself, and finds what it did by scanning before and after. One at a time. */
 export async function captureByScan(transaction: Transaction, install: Install): Promise<void> {

@@ -2,13 +2,13 @@ import { disk } from "../disk/disk.ts";
 import { copyNode, createFile, makeFolders, readBytes, tempBeside, walk } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
 import { errnoOf, RsError } from "../error.ts";
-import type { Layout } from "../layout.ts";
+import { type Layout, scanFolder, workFolder } from "../layout.ts";
 import { NOBODY } from "../ledger/records.ts";
 import { LIMITS } from "../limits.ts";
 import { childOf } from "../paths.ts";
 import { type Entry, entryOf, holds } from "../pool/entry.ts";
 import type { Revision } from "../pool/pool.ts";
-import { wholeLines, workFolder } from "../transaction/journal.ts";
+import { wholeLines } from "../transaction/journal.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { scan } from "./scan.ts";
 
@@ -25,11 +25,6 @@ export interface Remembered extends Entry {
 
 /** The root before an install that runs in it. */
 export type Snapshot = Map<string, Remembered>;
-
-/** The folder that marks an install in progress in the root itself. */
-export function scanFolder(layout: Layout): string {
-  return `${workFolder(layout)}/scan`;
-}
 
 /** Where files that no package holds are copied. They are named by stamp, so a later install reuses them. */
 export function copiesFolder(layout: Layout): string {

@@ -1,7 +1,7 @@
-import { dirname } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { createFile, makeFolders } from "../disk/files.ts";
 import { RsError } from "../error.ts";
+import { dirname } from "../posix.ts";
 import { readText } from "../text.ts";
 
 // The prefixes are the formats' versions.

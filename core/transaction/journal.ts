@@ -2,7 +2,7 @@ import { disk } from "../disk/disk.ts";
 import { makeFolders, readBytes } from "../disk/files.ts";
 import type { OpenFile } from "../disk/types.ts";
 import { newerFormat, RsError } from "../error.ts";
-import { exists, type Layout } from "../layout.ts";
+import { exists, type Layout, workFolder } from "../layout.ts";
 import type { Revision } from "../pool/pool.ts";
 
 const VERSION = 1;
@@ -31,11 +31,6 @@ export type Note =
   /** To be done after the commit. */
   | { type: "publish" | "erase"; revision: Revision }
   | { type: "delete"; file: string };
-
-/** The folder of a transaction in progress. If it is there and the lock is free, the transaction was cut short. */
-export function workFolder(layout: Layout): string {
-  return `${layout.state}/transaction`;
-}
 
 /** Holds a folder named by the transaction's id once that writes in the pool, which may be before any journal. */
 export function poolMarks(layout: Layout): string {

@@ -1,7 +1,7 @@
-import { dirname } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { copyNode, linkOrCopy, makeFolders, removeTree } from "../disk/files.ts";
 import { errnoOf } from "../error.ts";
+import { dirname } from "../posix.ts";
 
 /** The name of a copy on its way across a mount. It is fixed, so that recovery knows what to clear away. */
 export const IN_TRANSIT = ".rs-in-transit";

@@ -1,11 +1,11 @@
-import { resolve } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { makeFolders, removeTree, walk } from "../disk/files.ts";
-import { exists, type Layout } from "../layout.ts";
+import { exists, type Layout, workFolder } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { Pool } from "../pool/pool.ts";
+import { resolve } from "../posix.ts";
 import type { Context } from "../store.ts";
-import { type Header, type Note, poolMarks, readJournal, savedFolder, workFolder } from "./journal.ts";
+import { type Header, type Note, poolMarks, readJournal, savedFolder } from "./journal.ts";
 import { removeIfEmpty } from "./place.ts";
 import { rollBack } from "./roll_back.ts";
 

@@ -1,11 +1,11 @@
-import { dirname } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { hashFile, removeTree, walk } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
-import type { Layout } from "../layout.ts";
+import { type Layout, workFolder } from "../layout.ts";
 import { ancestorsOf, byPath, childOf } from "../paths.ts";
 import { dress } from "../pool/entry.ts";
-import { type Former, type Note, workFolder } from "./journal.ts";
+import { dirname } from "../posix.ts";
+import { type Former, type Note } from "./journal.ts";
 import { IN_TRANSIT, moveIntoPlace, removeIfEmpty, saveCopy } from "./place.ts";
 
 interface Touched {

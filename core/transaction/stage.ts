@@ -3,12 +3,12 @@ import { createFile, linkOrCopy, makeFolders, readBytes, removeTree } from "../d
 import { decodeName, encodeName } from "../disk/names.ts";
 import { RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
+import { workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { dress } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Revision } from "../pool/pool.ts";
 import type { Store } from "../store.ts";
-import { workFolder } from "./journal.ts";
 import { mergeFragments } from "./shared_file.ts";
 import { keptFileOf } from "./unowned.ts";
 

@@ -1,16 +1,17 @@
-import { relative } from "node:path";
 import { disk } from "../disk/disk.ts";
 import { makeFolders } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
+import { workFolder } from "../layout.ts";
 import { type Claim, NOBODY, type Package, type Step } from "../ledger/records.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
 import { attempt, Pool, type Revision } from "../pool/pool.ts";
 import { enrol } from "../pool/sharers.ts";
+import { relative } from "../posix.ts";
 import type { Outcome, SavedFile } from "../results.ts";
 import { type Context, Store } from "../store.ts";
 import { carryOut } from "./carry_out.ts";
-import { type Former, Journal, type Note, poolMarks, savedFolder, workFolder } from "./journal.ts";
+import { type Former, Journal, type Note, poolMarks, savedFolder } from "./journal.ts";
 import { lock } from "./lock.ts";
 import { coveredBy } from "./outcome.ts";
 import { duplicate, saveCopy } from "./place.ts";
@@ -191,7 +192,7 @@ export class Transaction implements Disposable {
       for (const folder of [layout.state, layout.pool]) this.#wroteIn(folder);
       for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
     }
-    ledger.commit(this.id);
+    if (this.#journal || ledger.isChanged()) ledger.commit(this.id);
   }
 
   [Symbol.dispose](): void {

@@ -1,11 +1,10 @@
 import { disk } from "../disk/disk.ts";
 import { hashFile } from "../disk/files.ts";
 import type { Stat } from "../disk/types.ts";
-import type { Layout } from "../layout.ts";
+import { type Layout, workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { ancestorsOf } from "../paths.ts";
 import { entryOf } from "../pool/entry.ts";
-import { workFolder } from "./journal.ts";
 import type { Stack } from "./plan.ts";
 
 /** The claim that remembers what lay at a path before any package did. */

@@ -1,9 +1,9 @@
-import { basename } from "node:path";
 import { patch } from "../../core/commands/patch.ts";
 import { makeFolders } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
 import { realPath } from "../../core/layout.ts";
 import { parentOf } from "../../core/paths.ts";
+import { basename } from "../../core/posix.ts";
 import type { Outcome } from "../../core/results.ts";
 import type { Context } from "../../core/store.ts";
 import { isBinary } from "./detect.ts";

@@ -1,8 +1,8 @@
-import { dirname } from "node:path";
 import { makeFolders, replaceFile } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
 import { exists, type Layout, realPath } from "../../core/layout.ts";
 import { Ledger } from "../../core/ledger/ledger.ts";
+import { dirname } from "../../core/posix.ts";
 import type { Context } from "../../core/store.ts";
 import { firstByte, isBinary } from "./detect.ts";
 import type { Originals } from "./migrate.ts";

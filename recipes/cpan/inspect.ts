@@ -1,8 +1,8 @@
-import { basename } from "node:path";
 import { isFile, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
 import { Processes } from "../../core/engine/processes.ts";
 import type { Source } from "../../core/engine/source.ts";
 import { RsError } from "../../core/error.ts";
+import { basename } from "../../core/posix.ts";
 import { readText } from "../../core/text.ts";
 import { firstFile } from "../styles/style.ts";
 import type { Cpan } from "./cpan.ts";

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
 import { isFile, removeTree, tempBeside } from "../../core/disk/files.ts";
 import { localPath } from "../../core/engine/downloads.ts";
@@ -7,6 +6,7 @@ import type { BuildContext } from "../../core/engine/settings.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
+import { resolve } from "../../core/posix.ts";
 import { readText } from "../../core/text.ts";
 import { type Checksums, parseChecksums } from "./checksums.ts";
 import { PackageIndex } from "./package_index.ts";

@@ -1,9 +1,9 @@
-import { resolve } from "node:path";
 import { disk } from "../../core/disk/disk.ts";
 import { isFile, replaceFile } from "../../core/disk/files.ts";
 import { RsError, toRsError } from "../../core/error.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
+import { resolve } from "../../core/posix.ts";
 
 const FORMAT = 1;
 
@@ -52,12 +52,13 @@ export function findPerl(home: string, wanted = "perl"): Perl {
     });
   }
   const real = realPath(path);
-  const id = sha256(JSON.stringify([FORMAT, path, real, disk.lstat(real)?.stamp])).slice(0, 16);
+  // A stamp tells one program from another as well as a hash would, and does not load node:crypto.
+  const id = `${FORMAT}-${disk.lstat(real)?.stamp.toString(36)}`;
   const file = `${home}/indexes/perl-${id}.json`;
   // A script, such as plenv's shim, may run another perl each time.
   const cacheable = (disk.lstat(real)?.size ?? 0) > 8192;
   try {
-    if (cacheable) return JSON.parse(Deno.readTextFileSync(file));
+    if (cacheable) return { ...JSON.parse(Deno.readTextFileSync(file)), path };
   } catch {
     // Not described yet.
   }

@@ -1,5 +1,4 @@
 import type { Asking, Resolution } from "../../core/engine/blueprint.ts";
-import { archiveSource, folderSource, gitSource } from "../../core/engine/source.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
 import type { Entry } from "../../core/pool/entry.ts";
@@ -7,11 +6,9 @@ import type { Store } from "../../core/store.ts";
 import type { BuiltIn, Resolver } from "../resolver.ts";
 import { Cpan } from "./cpan.ts";
 import { findModule, type Found, needsNewerPerl, releaseOf, unknownModule } from "./find_module.ts";
-import { inspect } from "./inspect.ts";
 import { meets } from "./library.ts";
 import type { CpanOptions } from "./options.ts";
 import { accepts, formatRange, intersect, parseRange } from "./range.ts";
-import { recipeFor } from "./recipe_for.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
@@ -20,12 +17,28 @@ import { compareVersionTexts } from "./version.ts";
 export class CpanProvider implements BuiltIn {
   readonly name = "cpan";
   readonly cpan: Cpan;
+  #olderThanCore?: Promise<string[]>;
 
   constructor(resolver: Resolver, options: CpanOptions) {
     this.cpan = new Cpan(resolver.context, options, () => resolver.cookbooks());
   }
 
   async resolve(text: string, asking: Asking, forced: boolean): Promise<Resolution | undefined> {
+    const file = /^[^:]+\.pm$/.test(text) && (await import("./bundle.ts")).bundleAt(this.cpan, text);
+    const resolution = file || await this.#resolve(text, asking, forced);
+    if (resolution?.kind !== "build") return resolution;
+    const { blueprint, blueprint: { name, oid, source, notes } } = resolution;
+    this.cpan.sources.set(oid, source);
+    // A build keeps no record of what core met, so it cannot stand in where the root hides a part of core.
+    const older = await (this.#olderThanCore ??= this.cpan.library.olderThanCore());
+    if (blueprint.fingerprint !== undefined) blueprint.fingerprint += older.join();
+    if (name.startsWith("Bundle-") && !notes.bundle) {
+      await (await import("./bundle.ts")).addContents(this.cpan, blueprint);
+    }
+    return resolution;
+  }
+
+  async #resolve(text: string, asking: Asking, forced: boolean): Promise<Resolution | undefined> {
     const request = parseRequest(text);
     if (!request && forced) throw new RsError("usage", `${text} is not a module, a release, a URL or a path`);
     // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
@@ -42,19 +55,15 @@ export class CpanProvider implements BuiltIn {
       const known = asking.store.ledger.packages().map(releaseOf).find((it) => it?.path === release.path);
       return await this.#resolution({ release: known ?? release }, asking);
     }
-    const where = request.kind === "folder" ? request.path : request.url;
-    const source = request.kind === "git"
-      ? gitSource(where, request.ref)
-      : request.kind === "folder"
-      ? folderSource(where)
-      : archiveSource({ urls: [where] });
-    const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
-    return { kind: "build", blueprint: await recipeFor(cpan, release, source) };
+    return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeAt(cpan, request) };
   }
 
   owner(text: string, store: Store): Package | undefined {
     const request = parseRequest(text);
-    if (request?.kind === "module") return this.cpan.library.inRoot(store, request.module)?.pkg;
+    if (request?.kind === "module") {
+      const bundle = store.ledger.named(request.module.replaceAll("::", "-")).find((pkg) => pkg.build?.notes.bundle);
+      return bundle ?? this.cpan.library.inRoot(store, request.module)?.pkg;
+    }
     const name = request?.kind === "release"
       ? releaseAt(request.path).name
       : request?.kind === "distribution" && request.name;
@@ -90,23 +99,26 @@ export class CpanProvider implements BuiltIn {
   }
 
   latestOf({ name, build }: Package): string | undefined {
+    if (build?.notes.bundle?.startsWith("Bundle::")) return `cpan:${build.notes.bundle}`;
     // Without a range, a name that ends in a number would be read as a name and a version.
-    if (build?.notes.path) return /-v?\d[\d._]*$/.test(name) ? `cpan:${name}~0` : `cpan:${name}`;
+    if (build?.notes.path ?? build?.notes.module) return /-v?\d[\d._]*$/.test(name) ? `cpan:${name}~0` : `cpan:${name}`;
   }
 
   async extrasOf({ build }: Package): Promise<string[]> {
-    const { options, library, mirrors } = this.cpan;
+    const { options } = this.cpan;
     const lists = [options.withRecommends && build?.notes.recommends, options.withSuggests && build?.notes.suggests];
     const extras: string[] = [];
     for (const text of lists.flatMap((list): string[] => list ? JSON.parse(list) : [])) {
+      const { library, mirrors } = this.cpan;
       const wanted = parseRequest(text.replace(/^cpan:/, ""));
       if (wanted?.kind !== "module" || wanted.module === "perl" || await meets(library.inCore(wanted.module), wanted)) {
         continue;
       }
       const rows = await Array.fromAsync(mirrors.rows(wanted.module));
-      if (rows.some((row) => accepts(wanted.range, row.version) && releaseAt(row.path).name !== "perl")) {
-        extras.push(text);
-      } else this.cpan.warn(`${wanted.module} is optional and not on the mirror, so it is left out`);
+      const row = rows.find((row) => accepts(wanted.range, row.version) && releaseAt(row.path).name !== "perl");
+      const lack = row ? await this.#disabled(releaseAt(row.path)) : "not on the mirror";
+      if (lack) this.cpan.warn(`${wanted.module} is optional and ${lack}, so it is left out`);
+      else extras.push(text);
     }
     return extras;
   }
@@ -115,8 +127,17 @@ export class CpanProvider implements BuiltIn {
     return this.cpan[Symbol.asyncDispose]();
   }
 
+  async #disabled(release: Release): Promise<string | undefined> {
+    if (!await this.cpan.preferences()) return;
+    const { preference } = await (await import("./distroprefs/choose.ts")).choose(this.cpan, release);
+    return preference?.disabled ? `disabled by ${preference.label}` : undefined;
+  }
+
   async #module(request: Prerequisite, asking: Asking): Promise<Resolution | undefined> {
     const { cpan } = this;
+    const bundle = request.module.startsWith("Bundle::") &&
+      await (await import("./bundle.ts")).bundleNamed(cpan, request, asking);
+    if (bundle) return bundle;
     const found = await findModule(cpan, request, asking);
     if (found && "outside" in found && !asking.by) {
       cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
@@ -173,11 +194,10 @@ export class CpanProvider implements BuiltIn {
     // A distribution may list its own modules among its prerequisites.
     if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };
     if ("release" in found) {
-      return {
-        kind: "build",
-        blueprint: await recipeFor(cpan, found.release, undefined, module),
-        tentative: found.tentative,
-      };
+      const blueprint = await (await import("./recipe_for.ts")).recipeFor(cpan, found.release, undefined, module);
+      // A preference may have sent the request on to the fork that is asking.
+      if (by?.name === blueprint.name) return { kind: "system", identity: "itself" };
+      return { kind: "build", blueprint, tentative: found.tentative };
     }
     const { perl, archname } = found.pkg.build?.notes ?? {};
     if (perl && (perl !== cpan.perl.version || archname !== cpan.perl.archname)) {

@@ -1,14 +1,15 @@
 import type { Blueprint } from "../../core/engine/blueprint.ts";
-import { archiveSource, lazyArchive, type Source } from "../../core/engine/source.ts";
+import { archiveSource, folderSource, gitSource, lazyArchive, type Source } from "../../core/engine/source.ts";
 import { blueprintOf } from "../blueprint_of.ts";
 import type { Entry } from "../types.ts";
 import type { Written } from "../written.ts";
 import type { Cpan } from "./cpan.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
-import { peek } from "./inspect.ts";
+import { inspect, peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
 import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
+import type { CpanRequest } from "./request.ts";
 import { cpanStyle } from "./style.ts";
 
 /** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
@@ -45,6 +46,8 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   });
   return {
     ...blueprint,
+    // Debian's MakeMaker installs under umask 02, so a shared folder's mode would depend on who came last.
+    closesFolders: true,
     source: {
       ...blueprint.source,
       identify: async (fetcher) => notes.sha256 = await blueprint.source.identify(fetcher),
@@ -73,6 +76,21 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
 async function preferredFor(cpan: Cpan, release: Release, cookbook: Entry): Promise<Preferred | undefined> {
   if (release.path === undefined || !await cpan.preferences()) return;
   return await (await import("./distroprefs/prefer.ts")).prefer(cpan, release, cookbook);
+}
+
+/** The recipe of a distribution that is on no mirror. */
+export async function recipeAt(
+  cpan: Cpan,
+  request: CpanRequest & { kind: "archive" | "git" | "folder" },
+): Promise<Blueprint> {
+  const where = request.kind === "folder" ? request.path : request.url;
+  const source = request.kind === "git"
+    ? gitSource(where, request.ref)
+    : request.kind === "folder"
+    ? folderSource(where)
+    : archiveSource({ urls: [where] });
+  const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
+  return await recipeFor(cpan, release, source);
 }
 
 async function overlayFor(cpan: Cpan, name: string): Promise<Written> {

@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import { stripArchiveExtension } from "../../core/archive/extension.ts";
 import { isFile, isFolder } from "../../core/disk/files.ts";
 import { localPath } from "../../core/engine/downloads.ts";
+import { resolve } from "../../core/posix.ts";
 import { formatRange, parseRange, type Range } from "./range.ts";
 import { isReleasePath } from "./release.ts";
 import { parseVersion } from "./version.ts";

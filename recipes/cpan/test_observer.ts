@@ -1,26 +1,26 @@
-import { disk } from "../../core/disk/disk.ts";
-import { createFile, isFile, makeFolders, readBytes } from "../../core/disk/files.ts";
+import { chunksOf, createFile, isFile, makeFolders } from "../../core/disk/files.ts";
 import type { Site } from "../../core/engine/site.ts";
 import { childOf } from "../../core/paths.ts";
-import { isTap, readTap } from "../trial/tap.ts";
+import { readTap, readUnharnessed } from "../trial/tap.ts";
 import type { Observer } from "../trial/trial.ts";
 import type { TestCell, TestFile } from "../trial/types.ts";
 import type { Cpan } from "./cpan.ts";
 import { prerequisitesOf, readMeta } from "./meta.ts";
 import { configuredPrereqs } from "./prerequisites.ts";
-import { formatRange } from "./range.ts";
+import { accepts, formatRange } from "./range.ts";
 import { fileOf } from "./request.ts";
 
 const TOOLCHAIN = [
-  "CPAN::Meta",
-  "Cwd",
-  "ExtUtils::CBuilder",
-  "ExtUtils::Install",
-  "ExtUtils::MakeMaker",
-  "ExtUtils::ParseXS",
-]
-  .concat("File::Spec", "JSON::PP", "Module::Build", "Test::Harness", "Test::More", "version");
-const MOST_BYTES = 2 ** 25;
+  ...["CPAN::Meta", "Cwd", "ExtUtils::CBuilder", "ExtUtils::Install", "ExtUtils::MakeMaker", "ExtUtils::ParseXS"],
+  ...["File::Spec", "JSON::PP", "Module::Build", "Test::Harness", "Test::More", "version"],
+];
+const TAP_MEBIBYTES = 32;
+/** The phases whose prerequisites a step relies on. */
+const DUE: Record<string, string[]> = {
+  configure: ["configure"],
+  make: ["build", "runtime"],
+  test: ["build", "runtime", "test"],
+};
 
 // The distribution's own `make test` runs as always. This harness only keeps each file's TAP, stderr and status apart.
 const HARNESS = String.raw`package RsHarness;
@@ -37,25 +37,35 @@ sub make_parser {
   $count++ while -e ($stem = "$folder/$count") . '.name';
   write_to("$stem.name", $job->description);
   open $tap, '>', "$stem.tap";
+  # Unbuffered, so that a test which hangs shows how far it got.
+  select((select($tap), $| = 1)[0]);
   open $stderr, '>&', \*STDERR;
   open STDERR, '>', "$stem.err";
   my ($parser, $session) = $self->SUPER::make_parser($job);
-  $parser->callback(ALL => sub { local $\; print $tap $_[0]->raw, "\n" if tell $tap < ${MOST_BYTES} });
+  $parser->callback(ALL => sub {
+    my $line = $_[0]->raw;
+    utf8::encode($line) if utf8::is_utf8($line);
+    local $\;
+    print $tap "$line\n" if tell($tap) < ${TAP_MEBIBYTES * 2 ** 20};
+  });
   return ($parser, $session);
 }
 
 sub finish_parser {
   my ($self, $parser, $session) = @_;
   close $tap;
+  undef $tap;
   open STDERR, '>&', $stderr;
   if (open my $said, '<', "$stem.err") { print STDERR $_ while <$said> }
-  my $wait = $parser->wait || 0;
-  write_to("$stem.exit", $wait & 127 ? 128 + ($wait & 127) : $wait >> 8);
+  write_to("$stem.end", join "\n", $parser->wait || 0, $parser->parse_errors);
   return $self->SUPER::finish_parser($parser, $session);
 }
 
+# An older harness dies at a bail-out without finishing the file.
+END { write_to("$stem.end", 0) if $tap }
+
 sub jobs { 1 }
-sub write_to { open my $out, '>', shift or return; print $out @_ }
+sub write_to { local $\; open my $out, '>', shift or return; print $out @_ }
 1;
 `;
 
@@ -76,28 +86,30 @@ export function testObserver(cpan: Cpan): Observer {
 }
 
 function harnessed(folder: string): TestFile[] {
-  const read = (file: string): string =>
-    isFile(file) && disk.lstat(file)!.size <= 2 * MOST_BYTES ? new TextDecoder().decode(readBytes(file)) : "";
   const files: TestFile[] = [];
   for (let stem; isFile(`${stem = `${folder}/${files.length}`}.name`);) {
     // With no status, it was killed along with the harness.
-    files.push(
-      readTap(read(`${stem}.name`), read(`${stem}.tap`), read(`${stem}.err`), Number(read(`${stem}.exit`) || 137)),
-    );
+    const [wait, ...errors] = (headOf(`${stem}.end`) || "9").split("\n");
+    const signal = Number(wait) & 127;
+    const exit = signal ? 128 + signal : Number(wait) >> 8;
+    const file = readTap(headOf(`${stem}.name`), headOf(`${stem}.tap`), headOf(`${stem}.err`), exit, signal);
+    // The harness also checks YAML blocks and pragmas.
+    files.push(file.ok && errors.length > 0 ? { ...file, ok: false, problems: errors } : file);
   }
   return files;
 }
 
+function headOf(file: string): string {
+  const decoder = new TextDecoder();
+  const chunks = isFile(file) ? chunksOf(file).take(file.endsWith(".tap") ? TAP_MEBIBYTES : 1) : [];
+  return Array.from(chunks, (chunk) => decoder.decode(chunk, { stream: true })).join("");
+}
+
 /** MakeMaker runs a `test.pl` with no harness, and goes by its exit status alone. */
 function oldStyle(site: Site, { phases }: TestCell, failed: boolean): TestFile[] {
-  const [, output] = / test\.pl *\n(.*)$/s.exec(phases.at(-1)?.output ?? "") ?? [];
+  const [, output] = /blib\S* test\.pl *\n(.*)$/s.exec(phases.at(-1)?.output ?? "") ?? [];
   if (output === undefined || !isFile(`${site.dir}/test.pl`)) return [];
-  const file = readTap("test.pl", output, "", failed ? Number(/Error (\d+)\s*$/.exec(output)?.[1] ?? 1) : 0);
-  return [{
-    ...file,
-    ok: !failed,
-    problems: isTap(output) ? file.problems : file.problems.filter((it) => it.includes("exited")),
-  }];
+  return [readUnharnessed("test.pl", output, failed ? Number(/Error (\d+)\s*$/.exec(output)?.[1] ?? 1) : 0)];
 }
 
 async function describeSetting({ library, perl, context }: Cpan, site: Site, cell: TestCell): Promise<void> {
@@ -111,10 +123,12 @@ async function describeSetting({ library, perl, context }: Cpan, site: Site, cel
   const meta = await readMeta(site.dir, "META");
   const prereqs = { ...meta?.prereqs, ...await configuredPrereqs(site.dir, meta) };
   const declared = (["configure", "build", "test", "runtime"] as const)
-    .flatMap((phase) =>
-      prerequisitesOf(prereqs, [phase]).map(({ module, range }) => ({ phase, module, need: formatRange(range) }))
-    );
-  cell.prerequisites = await Promise.all(declared.map(async (it) => ({ ...it, have: await versionOf(it.module) })));
+    .flatMap((phase) => prerequisitesOf(prereqs, [phase]).map((it) => ({ phase, ...it })));
+  cell.prerequisites = await Promise.all(declared.map(async ({ phase, module, range }) => {
+    const have = await versionOf(module);
+    const unmet = DUE[site.step]?.includes(phase) && (have === undefined || !accepts(range, have));
+    return { phase, module, need: formatRange(range), have, ...unmet && { unmet } };
+  }));
   for (const module of TOOLCHAIN) {
     const version = await versionOf(module);
     if (version !== undefined) cell.toolchain[module] = version;

@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import { quote } from "../../core/engine/quote.ts";
+import { join } from "../../core/posix.ts";
 import { type Bench, firstFile, jobsFlag, type Style } from "./style.ts";
 
 /** Meson, which never builds in the source itself. */

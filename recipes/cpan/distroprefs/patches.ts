@@ -1,9 +1,9 @@
-import { basename, dirname, resolve } from "node:path";
 import { runDecompressor } from "../../../core/archive/decompressor.ts";
 import { gunzip } from "../../../core/archive/gzip.ts";
 import { isFile, readBytes, replaceFile } from "../../../core/disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../../../core/error.ts";
 import { sha256 } from "../../../core/hash.ts";
+import { basename, dirname, resolve } from "../../../core/posix.ts";
 import type { Cpan } from "../cpan.ts";
 import { releaseAt } from "../release.ts";
 import { mirrorPath } from "./choose.ts";
