@@ -3,6 +3,7 @@ import { COMMANDS } from "./commands.ts";
 import { FLAG_KEYS, type FlagKey, flagName, FLAGS, type FlagValues, spellings } from "./flags.ts";
 import { findCommand, synopsis, unknownCommand } from "./lookup.ts";
 import { suggest } from "./suggest.ts";
+import { VERSION } from "./table/learning.ts";
 import { UsageError } from "./usage_error.ts";
 
 /** A command line, understood. */
@@ -14,6 +15,8 @@ export interface Invocation {
 
 /** Reads a command line, or throws a {@linkcode UsageError}. `--help`, or no command at all, means `help`. */
 export function parse(argv: readonly string[], commands: Command[] = COMMANDS): Invocation {
+  const bare = bareVersion(argv, commands);
+  if (bare) return bare;
   const { words, flags } = separate(argv, commands);
   const command = findCommand(words, commands);
   if (words.length === 0 || flags.help) {
@@ -24,6 +27,17 @@ export function parse(argv: readonly string[], commands: Command[] = COMMANDS): 
   checkFlags(command, flags, commands);
   checkCount(command, args);
   return { command, args, flags };
+}
+
+/** `--version` with neither a value nor a command asks for that of rs. Anywhere else it is a flag like the others. */
+function bareVersion(argv: readonly string[], commands: Command[]): Invocation | undefined {
+  const at = argv.indexOf(VERSION.name);
+  if (at < 0 || argv.includes("--") || !looksLikeFlag(argv[at + 1] ?? "--")) return undefined;
+  const [before, after] = [argv.slice(0, at), argv.slice(at + 1)];
+  const { words, flags } = separate(before, commands);
+  if (words.length > 0) return undefined;
+  const rest = separate(after, commands);
+  return rest.words.length > 0 ? undefined : { command: VERSION, args: [], flags: { ...flags, ...rest.flags } };
 }
 
 function separate(argv: readonly string[], commands: Command[]): { words: string[]; flags: FlagValues } {
