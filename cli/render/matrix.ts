@@ -1,47 +1,53 @@
-import type { TestCell, TestReport } from "../../mod.ts";
+import type { Assertion, TestCell, TestFile, TestReport } from "../../mod.ts";
 import { linesOf } from "./visible.ts";
 
 const SHOWN = 5;
 
 /** A row for each distribution and a column for each perl, and then what went wrong. */
 export function matrixLines({ cells }: TestReport): string[] {
-  const columns = [...new Set(cells.flatMap((cell) => cell.perl ? columnOf(cell) : []))];
-  const rows = [...Map.groupBy(cells, ({ request }) => request).values()].map((own) => [
-    own[0].oid,
-    ...own[0].perl
-      ? columns.map((column) => own.find((cell) => columnOf(cell) === column)?.grade ?? "")
-      : [own[0].grade],
+  const columns = [...new Set(cells.map(columnOf))].sort((a, b) => +!a - +!b);
+  const rows = [...Map.groupBy(cells, ({ oid }) => oid)].map(([oid, own]) => [
+    oid,
+    ...columns.map((column) => own.filter((cell) => columnOf(cell) === column).map(({ grade }) => grade).join(" ")),
   ]);
-  const table = [...columns.length > 0 ? [["", ...columns]] : [], ...rows];
-  const widths = table[0]?.map((_, index) => Math.max(...table.map((row) => row[index]?.length ?? 0)));
+  const table = [...columns.some(Boolean) ? [["", ...columns.map((column) => column || "no perl")]] : [], ...rows];
+  const widths = table[0]?.map((_, index) => Math.max(...table.map((row) => row[index].length)));
   const lines = table.map((row) => row.map((text, index) => text.padEnd(widths[index])).join("  ").trimEnd());
   return [...lines, ...cells.filter(({ grade }) => grade !== "pass").flatMap(detailsOf)];
 }
 
 function columnOf({ perl }: TestCell): string {
-  return `${perl?.path} ${perl?.version}`;
+  return perl ? `${perl.path} ${perl.version}` : "";
 }
 
-function detailsOf(cell: TestCell): string[] {
-  const failed = cell.files.filter(({ ok }) => !ok).slice(0, SHOWN);
-  const said = (text: string): string[] =>
-    linesOf(text.trim()).slice(0, SHOWN).filter(Boolean).map((line) => `    │ ${line.slice(0, 200)}`);
+function detailsOf({ oid, perl, grade, ok, reason, undeclared, files, phases }: TestCell): string[] {
+  const failed = ok ? [] : files.filter(({ ok }) => !ok).slice(0, SHOWN);
+  const explained = ok || failed.some(({ stderr }) => stderr.trim() !== "");
   return [
     "",
-    `${cell.oid}${cell.perl ? ` on ${cell.perl.path}` : ""}: ${cell.grade}. ${cell.reason}`,
-    ...cell.undeclared.map((module) => `  Likely cause: it uses ${module}, but does not declare it as a prerequisite.`),
-    ...failed.flatMap(({ file, assertions, problems, bailout, stderr }) => [
-      `  ${file}: ${[...bailout === undefined ? [] : [`it bailed out (${bailout})`], ...problems].join("; ")}`.replace(
-        /: $/,
-        "",
-      ),
-      ...assertions.filter(({ ok, todo }) => !ok && todo === undefined).slice(0, SHOWN).map(({ number, name }) =>
-        `    not ok ${number} ${name}`
-      ),
-      ...said(stderr),
-    ]),
-    ...cell.ok || failed.length > 0
-      ? []
-      : said(linesOf(cell.phases.at(-1)?.output.trim() ?? "").slice(-SHOWN).join("\n")),
+    `${oid}${perl ? ` on ${perl.path}` : ""}: ${grade}. ${reason}`,
+    ...undeclared.map((module) => `  Likely cause: it uses ${module} without declaring it.`),
+    ...failed.flatMap(fileLines),
+    ...explained ? [] : quoted(phases.at(-1)?.output ?? "").slice(-SHOWN),
   ];
+}
+
+function fileLines({ file, assertions, problems, bailout, stderr }: TestFile): string[] {
+  const wrong = [...bailout === undefined ? [] : [`it bailed out${bailout && ` (${bailout})`}`], ...problems];
+  return [
+    `  ${file}${wrong.length > 0 ? `: ${wrong.join("; ")}` : ""}`,
+    ...failuresIn(assertions).slice(0, SHOWN),
+    ...quoted(stderr).slice(0, SHOWN),
+  ];
+}
+
+function failuresIn(assertions: Assertion[] = []): string[] {
+  return assertions.filter(({ ok, todo }) => !ok && todo === undefined).flatMap(({ number, name, subtests }) => [
+    `    not ok ${number} ${name.slice(0, 200)}`.trimEnd(),
+    ...failuresIn(subtests).map((line) => `  ${line}`),
+  ]);
+}
+
+function quoted(text: string): string[] {
+  return linesOf(text).filter((line) => line.trim() !== "").map((line) => `    │ ${line.slice(0, 200)}`);
 }

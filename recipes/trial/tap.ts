@@ -1,79 +1,131 @@
-import { type EventLog, Parser, type Result } from "npm:tap-parser@18.3.4";
+import { Parser } from "npm:tap-parser@18.3.4";
 import type { Assertion, TestFile } from "./types.ts";
 
 const DEEPEST = 50;
+const RESULT = /^(not )?ok\b[ \t\r]*(\d+)?[ \t\r]*(.*)$/s;
+const VERSION = /^TAP\s+version\s+(\d+)\s*$/i;
 
 /** Whether output is TAP. */
 export function isTap(text: string): boolean {
-  return /^1\.\.\d+/m.test(text) || /^(not )?ok\b/m.test(text) && /^(not )?ok \d/m.test(text);
+  return /^(1\.\.|(not )?ok )\d/m.test(text);
 }
 
-/** Judges one test program as Perl's harness does: by its own lines, and not by those of its subtests. */
-export function readTap(file: string, text: string, stderr: string, exit: number): TestFile {
-  const lines = text.split(/\r?\n/);
+/**
+ * Judges one test program as Perl's harness does: by its own lines, and not by those of its subtests.
+ * `signal` is the number of the one that ended it.
+ */
+export function readTap(file: string, text: string, stderr: string, exit: number, signal = 0): TestFile {
+  const all = text.split(/\r?\n/);
+  const first = all.find((line) => isMark(line, 12)) ?? "";
+  const version = Number(VERSION.exec(first)?.[1] ?? 12);
+  const lines = version > 12 ? withoutYaml(all) : all;
+  const marks = lines.filter((line) => isMark(line, version));
+  const body = marks.filter((line) => !VERSION.test(line));
+  const plans = body.flatMap((line) => planOf(line, version) ?? []);
+  const plan = plans.at(0);
+  const planAt = body.findIndex((line) => !RESULT.test(line));
   const assertions = assertionsIn(lines, 0);
-  const plans = lines.filter((line) => /^1\.\.\d/.test(line));
-  const { end: plan, comment = "" }: { end?: number; comment?: string } =
-    eventsOf(plans.slice(0, 1)).find(([type]) => type === "plan")?.[1] ?? {};
-  const bail = lines.find((line) => /^\s*Bail out!/.test(line));
-  const bailout = bail && (eventsOf([bail.trim()]).find(([type]) => type === "bailout")?.[1] ?? "");
-  const marks = lines.filter((line) => /^(1\.\.\d|(not )?ok\b)/.test(line));
+  // An old plan lists TODO tests, which have to come after it and give their numbers.
+  const later = plan?.todo.length ? body.slice(planAt).filter((line) => RESULT.test(line)) : [];
+  for (const [index, line] of later.entries()) {
+    if (!plan?.todo.includes(Number(RESULT.exec(line)?.[2]))) continue;
+    assertions[planAt + index].todo ??= "";
+    delete assertions[planAt + index].skip;
+  }
+  const bailout = lines.find((line) => /^\s*Bail out!/.test(line))?.replace("Bail out!", "").trim();
   const problems = [
-    plan === undefined && "it has no plan",
+    marks.some((line, index) => VERSION.test(line) && (index > 0 || version < 13)) && "its TAP version line is wrong",
+    !plan && "it has no plan",
     plans.length > 1 && "it has more than one plan",
-    plans.length === 1 && ![marks[0], marks.at(-1)].includes(plans[0]) && "its plan is neither first nor last",
-    plan !== undefined && plan !== assertions.length && `it planned ${plan} tests and ran ${assertions.length}`,
+    plans.length === 1 && planAt > 0 && planAt < body.length - 1 && "its plan is neither first nor last",
+    !!plan && plan.count !== assertions.length && `it planned ${plan.count} and ran ${assertions.length}`,
     assertions.some(({ number }, index) => number !== index + 1) && "its tests are out of order",
-    exit !== 0 && `it exited with status ${exit}`,
+    signal > 0 ? `it was killed by signal ${signal}` : exit !== 0 && `it exited with status ${exit}`,
   ].filter((problem) => problem !== false);
   return {
     file,
-    ok: problems.length === 0 && bail === undefined && assertions.every(({ ok, todo }) => ok || todo !== undefined),
+    ok: problems.length === 0 && bailout === undefined && !assertions.some(isFailure),
     exit,
-    plan,
-    skipped: plan === 0 ? comment.replace(/^skip\S*\s*/i, "") : undefined,
-    bailout: bail === undefined ? undefined : String(bailout).trim(),
+    plan: plan?.count,
+    skipped: plan?.count === 0 && assertions.length === 0 ? plan.why : undefined,
+    bailout,
     problems,
     assertions,
     stderr,
   };
 }
 
-/** Each line is parsed by itself: tap-parser is stricter about a whole stream than the harness that grades it. */
+/** Reads the output of a program that no harness runs, so that its exit status alone is the verdict. */
+export function readUnharnessed(file: string, output: string, exit: number): TestFile {
+  const read = readTap(file, output, "", exit);
+  return { ...read, ok: exit === 0, problems: exit === 0 ? [] : [`it exited with status ${exit}`] };
+}
+
+/** Whether an assertion counts against its file. */
+export function isFailure({ ok, todo }: Assertion): boolean {
+  return !ok && todo === undefined;
+}
+
+function isMark(line: string, version: number): boolean {
+  return RESULT.test(line) || VERSION.test(line) || planOf(line, version) !== undefined;
+}
+
+/** With anything else after its numbers, a line is no plan to Perl. */
+function planOf(line: string, version: number): { count: number; why: string; todo: number[] } | undefined {
+  const [, digits, tail] = /^1\.\.(\d+)\s*(.*)$/s.exec(line) ?? [];
+  if (digits === undefined) return;
+  const count = Number(digits);
+  const todo = /^todo((?:\s+\d+)+)/.exec(tail)?.[1].trim().split(/\s+/).map(Number) ?? [];
+  const fits = tail === "" || (version > 12 ? /^#\s*SKIP\b/i.test(tail) : count === 0 || todo.length > 0);
+  return fits ? { count, why: tail.replace(/^#\s*(SKIP\S*\s*)?/i, ""), todo } : undefined;
+}
+
+function withoutYaml(lines: string[]): string[] {
+  let inside = false;
+  return lines.filter((line) => {
+    const dropped = /^\s/.test(line) && (inside || /^\s+---/.test(line));
+    inside = dropped && !/^\s+\.\.\.\s*$/.test(line);
+    return !dropped;
+  });
+}
+
+/** A subtest is indented. It comes before its own line, or after it between braces. */
 function assertionsIn(lines: string[], depth: number): Assertion[] {
   const assertions: Assertion[] = [];
   let nested: string[] = [];
-  for (const line of lines) {
+  let braced: Assertion | undefined;
+  for (const [index, line] of lines.entries()) {
     if (line.startsWith("    ")) nested.push(line.slice(4));
-    if (!/^(not )?ok\b/.test(line)) continue;
-    const { ok, id, name, todo, skip } = resultOf(line);
+    const closes = braced && line === "}";
+    if (!closes && !RESULT.test(line)) continue;
+    const opens = line.endsWith(" {") && /^( {4}|\}$)/.test(lines[index + 1] ?? "");
+    const owner = closes ? braced! : assertionOf(opens ? line.slice(0, -2) : line, assertions.length + 1);
+    if (!closes) assertions.push(owner);
     const subtests = depth < DEEPEST ? assertionsIn(nested, depth + 1) : [];
-    const reason = (mark: boolean | string): string | undefined =>
-      mark === false ? undefined : mark === true ? "" : mark;
-    const number = id || assertions.length + 1;
-    assertions.push({
-      number,
-      ok,
-      name,
-      todo: reason(todo),
-      skip: reason(skip),
-      subtests: subtests.length > 0 ? subtests : undefined,
-    });
+    if (subtests.length > 0) owner.subtests = subtests;
+    braced = opens ? owner : undefined;
     nested = [];
   }
   return assertions;
 }
 
-function resultOf(line: string): Pick<Result, "ok" | "id" | "name" | "todo" | "skip"> {
-  // A brace at the end would open a subtest, and Perl needs no space around a directive's `#`.
-  const plain = line.replace(/\s*\{\s*$/, "").replace(/^((?:not )?ok)\b\s*/, "$1 ").replace(
-    /(?<![\\\s])#(?=\s*(TODO|SKIP)\b)/i,
-    " #",
-  );
-  const parsed = eventsOf([plain.trimEnd()]).find(([type]) => type === "assert")?.[1];
-  return parsed ?? { ok: line.startsWith("ok"), id: 0, name: line, todo: false, skip: false };
+/** tap-parser follows TAP 14, and finds directives where Perl does not: to Perl, only the first `#` can start one. */
+function assertionOf(line: string, next: number): Assertion {
+  const [, not, digits, rest] = RESULT.exec(line)!;
+  const hash = rest.replace(/\\./gs, "__").indexOf("#");
+  const [, word, why] = hash >= 0 && /^#\s*(SKIP|TODO)\b(.*)$/is.exec(rest.slice(hash)) || [];
+  return {
+    number: digits === undefined ? next : Number(digits),
+    ok: !not,
+    name: nameOf(word ? rest.slice(0, hash) : rest),
+    ...word && { [word.toLowerCase()]: why.trim() },
+  };
 }
 
-function eventsOf(lines: string[]): EventLog {
-  return Parser.parse(lines.map((line) => `${line}\n`).join(""));
+function nameOf(description: string): string {
+  const text = description.trim().replace(/^-(\s+|$)/, "");
+  // A parser for each line is slow, and few names have an escape to undo.
+  if (!text.includes("\\")) return text;
+  const escaped = text.replace(/\\.|#/gs, (found) => found === "#" ? "\\#" : found);
+  return Parser.parse(`ok 1 - ${escaped}\n`).find(([type]) => type === "assert")?.[1].name || text;
 }

@@ -1,11 +1,11 @@
-import type { Blueprint, Providers } from "../../core/engine/blueprint.ts";
+import type { Blueprint, Providers, Steps } from "../../core/engine/blueprint.ts";
 import { install } from "../../core/commands/install.ts";
 import type { BuildContext } from "../../core/engine/settings.ts";
-import type { Site } from "../../core/engine/site.ts";
-import { checkAborted, type RsError, toRsError } from "../../core/error.ts";
+import { CommandFailed, type Site } from "../../core/engine/site.ts";
+import { checkAborted, messageOf, type RsError, toRsError } from "../../core/error.ts";
 import type { RsEvent } from "../../core/events.ts";
 import { gradeOf } from "./grade.ts";
-import { isTap, readTap } from "./tap.ts";
+import { isTap, readUnharnessed } from "./tap.ts";
 import type { TestCell } from "./types.ts";
 
 const KEPT_CHARACTERS = 2 ** 20;
@@ -35,31 +35,44 @@ export async function runTrial(
   const { oid, name, version } = blueprint;
   Object.assign(cell, { oid, name, version });
 
+  /** The last step's output without its commands, since a script may spell out the TAP that it prints. */
+  let printed = "";
+
   function emit(event: RsEvent): void {
     const phase = cell.phases.at(-1);
     if (event.type === "step" && event.oid === oid && event.step !== phase?.phase) {
       cell.phases.push({ phase: event.step, ok: true, output: "" });
+      printed = "";
     }
     if (event.type === "output" && event.oid === oid && phase) {
       phase.output += event.text;
+      if (!observer && !event.text.startsWith("$ ") && printed.length < 32 * KEPT_CHARACTERS) printed += event.text;
       // The end is where a failure shows.
       if (phase.output.length > 2 * KEPT_CHARACTERS) phase.output = phase.output.slice(-KEPT_CHARACTERS);
     }
     context.emit(event);
   }
 
+  /** A failure to look must not change the grade. */
+  async function observe(site: Site, failed: boolean): Promise<void> {
+    await observer?.observe(site, cell, failed).catch((error) => {
+      if (!site.signal.aborted) {
+        emit({ type: "warning", message: `${oid} has an incomplete result: ${messageOf(error)}` });
+      }
+    });
+  }
+
   const subject: Blueprint = {
     ...blueprint,
     onTrial: (depends) => void (cell.depends = depends),
-    async plan(site): Promise<Awaited<ReturnType<Blueprint["plan"]>>> {
+    async plan(site): Promise<Steps> {
       const { build, install, test } = await blueprint.plan(site);
       const env = observer?.attach(site);
       for (const step of test) step.env = { ...step.env, ...env };
       for (const step of [...build, ...test]) {
         const { run } = step;
-        const observe = (failed: boolean): Promise<void> | undefined => observer?.observe(site, cell, failed);
         step.run = () =>
-          run().then(() => observe(false), async (error) => (await observe(true), Promise.reject(error)));
+          run().then(() => observe(site, false), async (error) => (await observe(site, true), Promise.reject(error)));
       }
       return { build, install, test };
     },
@@ -77,8 +90,9 @@ export async function runTrial(
   }
   const last = cell.phases.at(-1);
   if (failure && last) last.ok = false;
-  if (!observer && last?.phase === "test" && isTap(last.output)) {
-    cell.files.push(readTap("test", last.output, "", failure ? 1 : 0));
+  if (!observer && last?.phase === "test" && isTap(printed)) {
+    const exit = failure?.cause instanceof CommandFailed ? failure.cause.exit.code : Number(!!failure);
+    cell.files.push(readUnharnessed("test", printed, exit));
   }
   Object.assign(cell, gradeOf(cell, failure));
 }

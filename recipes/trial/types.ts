@@ -31,8 +31,11 @@ export interface TestCell {
   /** The steps that ran. */
   phases: { phase: string; ok: boolean; output: string }[];
   files: TestFile[];
-  /** What it declares, and the versions that it got. `have` is absent for a module that was not there. */
-  prerequisites: { phase: string; module: string; need: string; have?: string }[];
+  /**
+   * What it declares, and the versions that it got. `have` is absent for a module that was not there. `unmet` marks
+   * one that the last step needed, and that was missing or out of range although its distribution was installed.
+   */
+  prerequisites: { phase: string; module: string; need: string; have?: string; unmet?: boolean }[];
   /** The versions of the modules that build and test. */
   toolchain: Record<string, string>;
   /** What each oid in its root needed, the tested one included. */
