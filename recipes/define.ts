@@ -47,8 +47,13 @@ export function writtenIn(value: unknown): string | undefined {
 
 /** The file that called into this one. A module that was rewritten to be loaded has none. */
 function callerOf(stack = ""): string | undefined {
-  const frame = stack.split("\n").find((line) => /^\s+at /.test(line) && !line.includes(import.meta.url));
-  return frame?.match(/file:\/\/\/.*?(?=:\d+:\d+\)?$)/)?.[0];
+  // A stack trace shows some URLs as they are, and others decoded.
+  const ours = [import.meta.url, decodeURIComponent(import.meta.url)];
+  const frame = stack.split("\n").find((line) => /^\s+at /.test(line) && !ours.some((url) => line.includes(url)));
+  const path = frame?.match(/file:\/\/(\/.*?)(\?\w+=[^/]*)?:\d+:\d+\)?$/)?.[1];
+  if (path === undefined) return undefined;
+  const decoded = /[^!-~]|[#?]|%(?![\dA-F]{2})/i.test(path);
+  return `file://${decoded ? path.split("/").map(encodeURIComponent).join("/") : path}`;
 }
 
 /** Notes in which file a recipe or cookbook was declared. */

@@ -96,3 +96,14 @@ Deno.test("a dependency may be a recipe's file, relative to the one that names i
   assert.deepEqual((await box.root.install(file)).installed, ["lib-1", "app-1"]);
   assert.deepEqual((await box.root.uninstall(file)).removed.sort(), ["app-1", "lib-1"]);
 });
+
+Deno.test("a recipe finds its source in a folder whose name a URL would escape", async () => {
+  await using box = await sandbox();
+  const file = box.write({
+    "a b%20#é/a.ts": `import { recipe } from "@rs/build";
+      export default recipe({ name: "a", version: "1", source: { dir: "./source" }, makeInstall: 'cp data "$PREFIX"' });`,
+    "a b%20#é/source/data": "x",
+  });
+  await box.root.install([file]);
+  assert.deepEqual(box.files(), { data: "x" });
+});
