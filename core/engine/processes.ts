@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import { isFile } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 
 /** How to run a program. */
@@ -30,6 +32,9 @@ for id in $groups; do kill -s KILL -- "-$id"; done
 [ "$groups" = " " ] || sleep 0.02
 [ -z "$1" ] || : > "$1"`;
 
+// A step waits here until the watchdog knows of it. If rs dies first, the input closes and the step never runs.
+const GATE = ["/bin/sh", "-c", 'read -r rs_gate && exec "$@" </dev/null', "rs"];
+
 /** Runs programs so that none outlives its command: not after Ctrl-C, a timeout, or the death of rs itself. */
 export class Processes implements AsyncDisposable {
   #watchdog?: { child: Deno.ChildProcess; input: WritableStreamDefaultWriter<Uint8Array> };
@@ -51,8 +56,10 @@ export class Processes implements AsyncDisposable {
   async run(argv: string[], spawn: Spawn): Promise<Exit> {
     checkAborted(spawn.signal);
     this.watch();
-    const child = start(argv, spawn);
-    this.#tell(`+ ${child.pid}`);
+    const gated = spawn.onStragglers && !spawn.input && isFound(argv[0], spawn);
+    const input = gated ? ReadableStream.from(["\n"]) : spawn.input;
+    const child = start(gated ? [...GATE, ...argv] : argv, { ...spawn, input });
+    const told = this.#tell(`+ ${child.pid}`);
     const kill = (): void => void signalGroup(child.pid, "SIGKILL");
     spawn.signal.addEventListener("abort", kill);
     const readers = (["stdout", "stderr"] as const).map((name) => ({ name, reader: child[name].getReader() }));
@@ -67,7 +74,7 @@ export class Processes implements AsyncDisposable {
       await Promise.all(readers.map(({ reader }) => reader.cancel()));
     };
     // A program is free not to read its input.
-    spawn.input?.pipeThrough(new TextEncoderStream()).pipeTo(child.stdin).catch(() => {});
+    told.then(() => input?.pipeThrough(new TextEncoderStream()).pipeTo(child.stdin)).catch(() => {});
     const { code, signal } = await child.status;
     if (spawn.onStragglers && signalGroup(child.pid, "SIGCONT")) {
       await within(50, drained);
@@ -94,9 +101,15 @@ export class Processes implements AsyncDisposable {
     await this.#watchdog?.child.status;
   }
 
-  #tell(line: string): void {
-    this.watch().write(new TextEncoder().encode(`${line}\n`)).catch(() => {});
+  #tell(line: string): Promise<void> {
+    return this.watch().write(new TextEncoder().encode(`${line}\n`)).catch(() => {});
   }
+}
+
+/** One that is not goes past the gate, so that it fails as a missing tool and not as a shell's exit 127. */
+function isFound(program: string, { cwd = ".", env }: Spawn): boolean {
+  const folders = program.includes("/") ? [""] : (env ? env.PATH : Deno.env.get("PATH"))?.split(":") ?? [];
+  return folders.some((folder) => isFile(resolve(cwd, folder, program)));
 }
 
 function start([program, ...args]: string[], { cwd, env, user, input }: Spawn): Deno.ChildProcess {

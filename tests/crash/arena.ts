@@ -24,10 +24,17 @@ export interface Kill {
 async function runVictim(order: Order, env: Record<string, string>, delay?: number) {
   const args = ["run", "-A", "--no-check", VICTIM, JSON.stringify(order)];
   const child = new Deno.Command(Deno.execPath(), { args, env, stdin: "null", stdout: "piped" }).spawn();
+  function kill(): void {
+    try {
+      child.kill("SIGKILL");
+    } catch {
+      // It has just ended by itself, and is not counted as a kill.
+    }
+  }
   let [text, began] = ["", 0];
   let timer: ReturnType<typeof setTimeout> | undefined;
   for await (const piece of child.stdout.pipeThrough(new TextDecoderStream())) {
-    if (text === "" && delay !== undefined) timer = setTimeout(() => child.kill("SIGKILL"), delay);
+    if (text === "" && delay !== undefined) timer = setTimeout(kill, delay);
     began ||= performance.now();
     text += piece;
   }

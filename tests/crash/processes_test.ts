@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { isAlive, until } from "../support/aftermath.ts";
 import { awaitFile } from "../support/namespaces.ts";
 import { add, assertSound, packageOf } from "../support/packages.ts";
-import { CHECKOUT, readFiles, type Sandbox, sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, readFiles, run, type Sandbox, sandbox } from "../support/sandbox.ts";
 
 /** Starts the command line on an install that writes in the root, and then waits for the file `go`. */
 async function startInstall(box: Sandbox, ...flags: string[]) {
@@ -82,3 +82,22 @@ for (const pool of ["pool", "two/.rs/pool"]) {
     assert.throws(() => Deno.statSync(`${box.dir}/${pool}/a-1.rs`), Deno.errors.NotFound);
   });
 }
+
+Deno.test("a step does not run if rs dies in the moment of starting it", async () => {
+  await using box = await sandbox();
+  const script = box.write({
+    "die.ts": `import { Processes } from ${JSON.stringify(`${CHECKOUT}/core/engine/processes.ts`)};
+      const processes = new Processes();
+      processes.watch();
+      const { spawn } = Deno.Command.prototype;
+      Deno.Command.prototype.spawn = function () {
+        Deno.stdout.writeSync(new TextEncoder().encode(String(spawn.call(this).pid)));
+        Deno.kill(Deno.pid, "SIGKILL");
+      };
+      await processes.run(["touch", "ran"], { signal: new AbortController().signal, onStragglers() {} });`,
+  });
+  const { stdout } = await run([Deno.execPath(), "run", "-A", script], { env: box.env, cwd: box.dir });
+  assert.match(stdout, /^\d+$/);
+  await until("the step is dead", () => !isAlive(Number(stdout)));
+  assert.throws(() => Deno.statSync(`${box.dir}/ran`), Deno.errors.NotFound);
+});

@@ -40,9 +40,10 @@ export function assertNoneLost(root: string, texts: Iterable<string>): void {
 
 /** Waits for a condition. It gives up in the end, so that a fault cannot hang the tests. */
 export async function until(what: string, holds: () => boolean): Promise<void> {
-  for (let tries = 0; !holds(); tries++) {
-    assert(tries < 3000, `gave up waiting until ${what}`);
-    await new Promise((wake) => setTimeout(wake, 10));
+  // Sooner than the minute after which the fixtures' stray processes would end by themselves.
+  for (const end = Date.now() + 40_000; !holds();) {
+    assert(Date.now() < end, `gave up waiting until ${what}`);
+    await new Promise((wake) => setTimeout(wake, 20));
   }
 }
 
@@ -54,8 +55,9 @@ export function isAlive(group: number): boolean {
     return false;
   }
   return !exists("/proc/self") || [...Deno.readDirSync("/proc")].some(({ name }) => {
+    if (!/^\d+$/.test(name)) return false;
     try {
-      const [state, , pgrp] = Deno.readTextFileSync(`/proc/${Number(name)}/stat`).replace(/.*\) /s, "").split(" ");
+      const [state, , pgrp] = Deno.readTextFileSync(`/proc/${name}/stat`).replace(/.*\) /s, "").split(" ");
       return Number(pgrp) === group && state !== "Z";
     } catch {
       return false;
