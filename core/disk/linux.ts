@@ -6,6 +6,7 @@ import type { Child, Disk, OpenFile, Stat } from "./types.ts";
 
 const [O_WRONLY, O_CREAT, O_EXCL, O_NOCTTY, O_NONBLOCK, O_CLOEXEC] = [0o1, 0o100, 0o200, 0o400, 0o4000, 0o2000000];
 const [O_DIRECTORY, O_NOFOLLOW] = Deno.build.arch === "aarch64" ? [0o40000, 0o100000] : [0o200000, 0o400000];
+const O_NOATIME = 0o1000000;
 // Without O_NONBLOCK, opening a FIFO waits for a writer.
 const READING = O_NONBLOCK | O_NOCTTY;
 const [AT_FDCWD, AT_SYMLINK_NOFOLLOW, AT_NO_AUTOMOUNT, AT_EMPTY_PATH] = [-100, 0x100, 0x800, 0x1000];
@@ -130,10 +131,12 @@ function list(libc: Libc, fd: number, folder: string): Child[] {
 }
 
 function openToRead(libc: Libc, path: string): OpenFile {
-  const fd = checked(libc, "read", path, () => libc.c.open(cString(path), READING | O_CLOEXEC, 0));
+  // Noting the access time would dirty every inode that is hashed. Only a file's owner may ask not to.
+  const quiet = libc.c.open(cString(path), READING | O_CLOEXEC | O_NOATIME, 0);
+  const fd = quiet >= 0 ? quiet : checked(libc, "read", path, () => libc.c.open(cString(path), READING | O_CLOEXEC, 0));
   const errno = statAt(libc, fd, cString(""), AT_EMPTY_PATH);
   const kind = kindOf(statx[7]);
-  if (errno === 0 && kind === "file") return new LinuxFile(libc, fd, path);
+  if (errno === 0 && kind === "file") return new LinuxFile(libc, fd, path, undefined, statx[10] + statx[11] * 2 ** 32);
   libc.c.close(fd);
   throw errno === 0 ? notAFile(path, kind === "folder") : failure(`read ${path}`, linuxCode(errno));
 }
@@ -152,12 +155,18 @@ function create(libc: Libc, path: string, mode: number): OpenFile {
 }
 
 class LinuxFile implements OpenFile {
-  /** `mode` is given for a file that was created. */
-  constructor(private libc: Libc, private fd: number, private path: string, private mode?: number) {}
+  #ended = false;
+
+  /** `mode` is given for a file that was created, and `left` is the size of one that was opened. */
+  constructor(private libc: Libc, private fd: number, private path: string, private mode?: number, private left = -1) {}
 
   read(buffer: Uint8Array<ArrayBuffer>): number {
-    const most = BigInt(Math.min(buffer.length, MOST_AT_ONCE));
-    return checked(this.libc, "read", this.path, () => this.libc.c.read(this.fd, buffer, most));
+    if (this.#ended) return 0;
+    const most = Math.min(buffer.length, MOST_AT_ONCE);
+    const got = checked(this.libc, "read", this.path, () => this.libc.c.read(this.fd, buffer, BigInt(most)));
+    // A short read that ends at the known size needs no second call to prove the end.
+    this.#ended = (this.left -= got) === 0 && got < most;
+    return got;
   }
 
   write(bytes: Uint8Array<ArrayBuffer>): void {

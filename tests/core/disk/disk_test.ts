@@ -26,7 +26,9 @@ Deno.test("Linux gets the libc disk", { ignore: notLinux }, () => assert.notEqua
 both("lstat agrees with the runtime", "printf abc >f; chmod 4751 f; ln f g", (disk, at) => {
   const { uid, gid, dev: device, ino: inode, mtime } = Deno.lstatSync(`${at}/f`);
   const { stamp, ...stat } = disk.lstat(`${at}/f`)!;
+  assert.equal(Math.floor(stat.ctime / 1000), Math.floor(Deno.lstatSync(`${at}/f`).ctime!.getTime() / 1000));
   assert.deepEqual(stat, {
+    ctime: stat.ctime,
     kind: "file",
     mode: 0o4751,
     size: 3,
