@@ -38,6 +38,7 @@ sub bundles {
       my $tail = $path;
       while ($tail =~ s{^[^/]*/}{}) {
         next unless $loaded{$tail};
+        return 1 if $path eq "./lib/$tail" || $path !~ m{^\./(lib|x?t)/};
         # lib/Sub/Exporter.pm is no copy of Exporter.pm.
         my $package = join '::', split m{/}, substr $tail, 0, -3;
         return 1 if slurp($path) =~ /\bpackage\s+(?:#.*\s+)?\Q$package\E\b(?!::)/;
