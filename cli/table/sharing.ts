@@ -5,7 +5,7 @@ export const SHARING: Command[] = [
   {
     name: "export",
     group: "Share builds",
-    usage: "[NAME...]",
+    usage: "[NAME...] -o FILE",
     summary: "Write packages and all that they need to one file",
     count: [0, Infinity],
     flags: ["output", "dry"],

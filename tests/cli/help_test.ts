@@ -32,7 +32,9 @@ Deno.test("every flag is in some command's help, and no spelling means two", () 
 });
 
 Deno.test("the reference has every command and flag", () => {
-  for (const command of COMMANDS) assert.ok(reference.includes(`| \`${synopsis(command)}\``), command.name);
+  for (const command of COMMANDS) {
+    assert.ok(reference.replaceAll("\\|", "|").includes(`| \`${synopsis(command)}\``), command.name);
+  }
   for (const key of FLAG_KEYS) {
     const { value, general } = FLAGS[key];
     const cell = spellings(key).map((name) => `\`${value ? `${name} ${value}` : name}\``).join(", ");
