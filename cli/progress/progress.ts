@@ -109,8 +109,11 @@ export class Progress implements AsyncDisposable {
 
   #enter(oid: string, step: string, waiting: boolean): void {
     this.#flush(oid);
-    this.#builds.set(oid, { oid, step, waiting, since: this.#builds.get(oid)?.since ?? performance.now() });
-    if (!this.#live) return this.#say(`${oid}: ${step}`);
+    const begun = this.#builds.get(oid);
+    this.#builds.set(oid, { oid, step, waiting, since: begun?.since ?? performance.now() });
+    if (this.options.verbose) return this.#say(`${oid}: ${step}`);
+    // Most steps are over at once, and a line for each would bury the warnings.
+    if (!this.#live) return begun ? undefined : this.#say(`${oid}: building`);
     this.#screen.animate(() =>
       frame([...this.#builds.values()], performance.now(), this.#terminal.size().rows - 2, this.#paint)
     );

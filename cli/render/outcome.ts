@@ -1,5 +1,6 @@
 import type { Outcome } from "../../mod.ts";
 import type { Report } from "../command.ts";
+import { named } from "./named.ts";
 import { counted } from "./words.ts";
 
 /** More files than this, taken from one owner, are counted and not listed. */
@@ -10,13 +11,11 @@ export function outcomeReport(outcome: Outcome, idle = "Nothing to do."): Report
   return { value: outcome, lines: () => outcomeLines(outcome, idle) };
 }
 
-function outcomeLines({ dry, installed, removed, built, saved, covered, paths }: Outcome, idle: string): string[] {
-  const named = (done: string, planned: string, oids: string[]): string[] =>
-    oids.length === 0 ? [] : [`${dry ? planned : done} ${oids.join(", ")}`];
+function outcomeLines(outcome: Outcome, idle: string): string[] {
+  const { dry, removed, saved, covered, paths } = outcome;
   const lines = [
-    ...named("Built", "Would build", built),
-    ...named("Installed", "Would install", installed),
-    ...named("Removed", "Would remove", removed),
+    ...arrivalLines(outcome),
+    ...named(dry ? "Would remove" : "Removed", removed),
     ...(paths?.write ?? []).map((path) => `  write  ${path}`),
     ...(paths?.delete ?? []).map((path) => `  delete ${path}`),
     ...coveredLines(covered, dry),
@@ -24,6 +23,17 @@ function outcomeLines({ dry, installed, removed, built, saved, covered, paths }:
     ...saved.map(({ path, copy }) => dry ? `Would save your ${path}` : `Saved your ${path} as ${copy}`),
   ];
   return lines.length > 0 ? lines : [idle];
+}
+
+function arrivalLines({ dry, built, installed }: Outcome): string[] {
+  const builds = named(dry ? "Would build" : "Built", built);
+  const installs = named(dry ? "Would install" : "Installed", installed);
+  if (builds.length <= 1) return [...builds, ...installs];
+  if (new Set(built).symmetricDifference(new Set(installed)).size === 0) {
+    return named(dry ? "Would build and install" : "Built and installed", built);
+  }
+  // Progress has named each build as it ended, but a plan has no progress.
+  return [...dry ? builds : [`Built ${counted(built.length, "package")}`], ...installs];
 }
 
 function coveredLines(covered: Outcome["covered"], dry: boolean): string[] {

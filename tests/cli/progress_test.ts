@@ -16,20 +16,27 @@ async function shown(events: RsEvent[], terminal = fakeTerminal(), options: Opti
   return terminal.stderr;
 }
 
-Deno.test("without a terminal, progress is plain lines", async () => {
+Deno.test("without a terminal, a build is one line as it begins and one as it ends", async () => {
   const text = await shown([
     { type: "download", url: "https://me:secret@example.org/a.tgz" },
     MAKE,
     { type: "output", oid: "a-1", text: "noise\n" },
+    { type: "waiting", oid: "a-1", requests: ["b"] },
+    { type: "step", oid: "a-1", step: "makeInstall" },
     { type: "warning", message: "odd\x07" },
     { type: "installed", oid: "b-1", from: "pool" },
     { type: "stopped", oid: "a-1" },
   ]);
   assert.equal(
     text,
-    "Downloading https://example.org/a.tgz\na-1: make\nwarning: odd\\x07\nb-1: from the pool\na-1: stopped\n",
+    "Downloading https://example.org/a.tgz\na-1: building\nwarning: odd\\x07\nb-1: from the pool\na-1: stopped\n",
   );
-  assert.equal(await shown([MAKE], fakeTerminal({ tty: true, env: { TERM: "dumb" } })), "a-1: make\n");
+  assert.equal(await shown([MAKE], fakeTerminal({ tty: true, env: { TERM: "dumb" } })), "a-1: building\n");
+});
+
+Deno.test("verbose progress names each step and each wait", async () => {
+  const events: RsEvent[] = [MAKE, { type: "waiting", oid: "a-1", requests: ["b", "c"] }];
+  assert.equal(await shown(events, fakeTerminal(), { verbose: true }), "a-1: make\na-1: waiting for b, c\n");
 });
 
 Deno.test("verbose output comes in whole lines, each behind its oid", async () => {
@@ -77,8 +84,8 @@ Deno.test("progress waits while a question is open, and cancelling withdraws the
   const verdict = progress.review("b-1", "");
   await asked.promise;
   progress.show(MAKE);
-  assert.doesNotMatch(terminal.stderr, /make/);
+  assert.doesNotMatch(terminal.stderr, /a-1/);
   controller.abort();
   assert.equal(await verdict, false);
-  assert.match(terminal.stderr, /\[y\/n\] \na-1: make\n$/);
+  assert.match(terminal.stderr, /\[y\/n\] \na-1: building\n$/);
 });

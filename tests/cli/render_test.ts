@@ -5,6 +5,7 @@ import { fileLines } from "../../cli/render/files.ts";
 import { outcomeReport } from "../../cli/render/outcome.ts";
 import { visible, visibleJson, visibleLines } from "../../cli/render/visible.ts";
 import { RsError } from "../../core/error.ts";
+import type { Outcome } from "../../mod.ts";
 import { has } from "../support/tools.ts";
 import { IDLE } from "./fake_root.ts";
 import { fakeTerminal } from "./fake_terminal.ts";
@@ -68,6 +69,21 @@ Deno.test("an outcome lists every saved file, and counts many that were taken ov
     "Saved your etc/x as /r/.rs/saved/x",
   ]);
   assert.deepEqual(outcomeReport(IDLE).lines(), ["Nothing to do."]);
+});
+
+Deno.test("many packages are counted, then named once, sorted and wrapped", () => {
+  const oids = [..."edcba"].map((letter) => `${letter.repeat(20)}-1.0`);
+  const [e, d, c, b, a] = oids;
+  const all = [`  ${a}, ${b}, ${c},`, `  ${d}, ${e}`];
+  const lines = (outcome: Partial<Outcome>): string[] => outcomeReport({ ...IDLE, ...outcome }).lines();
+  assert.deepEqual(lines({ built: oids, installed: oids.toReversed() }), ["Built and installed 5 packages:", ...all]);
+  assert.deepEqual(lines({ built: oids, installed: [a] }), ["Built 5 packages", `Installed ${a}`]);
+  assert.deepEqual(lines({ removed: oids }), ["Removed 5 packages:", ...all]);
+  assert.deepEqual(lines({ dry: true, built: oids, installed: [a] }), [
+    "Would build 5 packages:",
+    ...all,
+    `Would install ${a}`,
+  ]);
 });
 
 Deno.test("a dry outcome is a plan", () => {
