@@ -145,3 +145,13 @@ export function newBuildFolder(parent: string, oid: string): string {
     }
   }
 }
+
+/** A folder that goes with its scope. It is held as a build's is, so `rs clean` takes only one that a kill left. */
+export function scratchFolder(parent: string, name: string, keep = false): { path: string } & Disposable {
+  const folder = newBuildFolder(parent, name);
+  using held = new DisposableStack();
+  held.use(tryLock(`${folder}/${BUILD_LOCK}`));
+  if (!keep) held.defer(() => removeTree(folder));
+  disk.mkdir(`${folder}/tmp`);
+  return Object.assign(held.move(), { path: `${folder}/tmp` });
+}

@@ -1,5 +1,6 @@
 import { patch } from "../../core/commands/patch.ts";
 import { makeFolders } from "../../core/disk/files.ts";
+import { scratchFolder } from "../../core/engine/home.ts";
 import { RsError } from "../../core/error.ts";
 import { realPath } from "../../core/layout.ts";
 import { parentOf } from "../../core/paths.ts";
@@ -8,11 +9,10 @@ import type { Outcome } from "../../core/results.ts";
 import type { Context } from "../../core/store.ts";
 import { isBinary } from "./detect.ts";
 import { OldPackage, writePackage } from "./package.ts";
-import { scratchFolder } from "./scratch.ts";
 
 /** `patch`, where some of the files are App::rs's. Those are converted first, and only ever read. */
 export async function patchOld(context: Context, files: string[], subtrees: string[]): Promise<Outcome> {
-  using scratch = scratchFolder(context.layout);
+  using scratch = scratchFolder(`${context.layout.home}/build`, "apprs");
   const converted: string[] = [];
   for (const [index, file] of files.entries()) {
     if (!isBinary(file)) {

@@ -58,7 +58,8 @@ export class Takeover {
   async run<C extends Context, T>(context: C, work: (context: C) => Promise<T>): Promise<T> {
     const due = this.#done ? undefined : this.#due();
     if (due && context.dry) {
-      using scratch = (await import("./scratch.ts")).scratchFolder(this.layout);
+      const { scratchFolder } = await import("../../core/engine/home.ts");
+      using scratch = scratchFolder(`${this.layout.home}/build`, "apprs");
       const layout = {
         ...this.layout,
         state: scratch.path,

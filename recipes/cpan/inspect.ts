@@ -1,4 +1,5 @@
-import { isFile, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
+import { isFile } from "../../core/disk/files.ts";
+import { scratchFolder } from "../../core/engine/home.ts";
 import { Processes } from "../../core/engine/processes.ts";
 import type { Source } from "../../core/engine/source.ts";
 import { RsError } from "../../core/error.ts";
@@ -12,14 +13,9 @@ import { fileOf } from "./request.ts";
 
 /** Unpacks a source for a look, and runs none of its installer. */
 export async function peek<T>({ context }: Cpan, source: Source, look: (top: string) => T | Promise<T>): Promise<T> {
-  const folder = tempBeside(`${context.compileIn}/peek`);
+  using scratch = scratchFolder(context.compileIn, "peek");
   await using processes = new Processes();
-  try {
-    makeFolders(folder);
-    return await look(await source.unpack({ context, processes }, folder));
-  } finally {
-    removeTree(folder);
-  }
+  return await look(await source.unpack({ context, processes }, scratch.path));
 }
 
 /** The name and version of a distribution that comes from no index: by its META, its installer, or its file name. */
