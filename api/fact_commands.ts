@@ -66,7 +66,11 @@ export class FactCommands {
 
   /** Sends CPAN Testers the results that meet a query and have not gone before. One that fails stays queued. */
   submit(query: Several<string> = [], options?: CommandOptions): Promise<Submission> {
-    return this.#run("submit reports", options, (it, ...call) => it.submit(...call, [query].flat()));
+    return this.#calls.run(
+      "submit reports",
+      options,
+      async (...call) => (await import("./cpan/submitting.ts")).submit(...call, [query].flat()),
+    );
   }
 
   #run<T>(

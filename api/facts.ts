@@ -3,34 +3,41 @@ import type { BuildContext } from "../core/engine/settings.ts";
 import { messageOf, RsError } from "../core/error.ts";
 import { resolve } from "../core/posix.ts";
 import { readText } from "../core/text.ts";
-import { DISTFILE } from "../recipes/cpan/reports/distfile.ts";
-import { recordResult, TEST_RESULT } from "../recipes/cpan/reports/result.ts";
-import type { Submission } from "../recipes/cpan/reports/submit.ts";
 import { asciiJson } from "../recipes/facts/content.ts";
 import { factType } from "../recipes/facts/fact_type.ts";
 import { parseCondition } from "../recipes/facts/query.ts";
 import { RESOURCES } from "../recipes/facts/resource.ts";
 import { FactStore } from "../recipes/facts/store.ts";
 import { parseStructs } from "../recipes/facts/struct.ts";
-import type { Fact, FactStruct, FactType } from "../recipes/facts/types.ts";
+import type { Fact, FactStruct, FactType, Vocabulary } from "../recipes/facts/types.ts";
 import type { TestCell } from "../recipes/trial/types.ts";
+import { EXTENSIONS } from "./extensions.ts";
 import type { Imported } from "./fact_commands.ts";
 import { expandHome } from "./read_options.ts";
 import type { Options } from "./options.ts";
 
-/** Opens the store, with the built-in types and resources. This is where a provider's are registered. */
+/** The facts that a provider brings. */
+export interface Records extends Vocabulary {
+  /** Stores a test's result. */
+  keep(store: FactStore, cell: TestCell): void;
+}
+
+const RECORDS: Records[] = await Promise.all(EXTENSIONS.map((it) => it.records()));
+
+/** Opens the store, with the built-in types and resources. */
 export function storeOf({ layout }: BuildContext, { factTypes = [] }: Options, mode: "read" | "write"): FactStore {
-  const types = [TEST_RESULT, ...new Set(factTypes.map(factType))];
+  const types = [...RECORDS.flatMap(({ types }) => types), ...new Set(factTypes.map(factType))];
   const twice = types.find(({ name }, index) => types.findIndex((it) => it.name === name) < index);
   if (twice) throw new RsError("usage", `There are two fact types named ${twice.name}`);
-  return new FactStore(layout.home, { types, resources: [DISTFILE, ...RESOURCES] }, mode);
+  const resources = [...RECORDS.flatMap(({ resources }) => resources), ...RESOURCES];
+  return new FactStore(layout.home, { types, resources }, mode);
 }
 
 /** Keeps a test's result. The test is worth more than its record, so a failure is a warning. */
 export function keepResult(context: BuildContext, cell: TestCell): void {
   try {
     using store = storeOf(context, {}, "write");
-    recordResult(store, cell);
+    for (const { keep } of RECORDS) keep(store, cell);
   } catch (error) {
     context.emit({ type: "warning", message: `The result of ${cell.oid} was not stored: ${messageOf(error)}` });
   }
@@ -100,11 +107,4 @@ export function invalidate(context: BuildContext, options: Options, guids: strin
   using store = storeOf(context, options, "read");
   store.transact(() => guids.forEach((guid) => store.invalidate(guid)));
   return guids.map((guid) => store.fact(guid));
-}
-
-/** Sends reports to CPAN Testers. */
-export async function submit(context: BuildContext, options: Options, query: string[]): Promise<Submission> {
-  const { submit } = await import("../recipes/cpan/reports/submit.ts");
-  using store = storeOf(context, options, "read");
-  return await submit(context, options, store, query.map(parseCondition));
 }

@@ -1,20 +1,18 @@
-import { install } from "../core/commands/install.ts";
-import { hashFile, isFile, readBytes, removeTree, replaceFile } from "../core/disk/files.ts";
+import { hashFile, isFile, readBytes, replaceFile } from "../core/disk/files.ts";
 import type { Blueprint } from "../core/engine/blueprint.ts";
-import { newBuildFolder, useHome } from "../core/engine/home.ts";
+import { useHome } from "../core/engine/home.ts";
 import { Processes } from "../core/engine/processes.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { type Fetcher, NO_SOURCE } from "../core/engine/source.ts";
 import { checkAborted, RsError } from "../core/error.ts";
-import { layoutOf } from "../core/layout.ts";
 import { basename, resolve } from "../core/posix.ts";
-import { type Addition, addToMirror } from "../recipes/cpan/catalog/local_mirror.ts";
-import { configureOnly, isDynamic } from "../recipes/cpan/catalog/needs.ts";
 import type { Resolver } from "../recipes/resolver.ts";
 import { locateRequest } from "../recipes/written.ts";
+import { EXTENSIONS } from "./extensions.ts";
 import { emptyStore } from "./looking.ts";
 import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
+import { resolverOf } from "./providers.ts";
+import { inThrowawayRoot } from "./throwaway_root.ts";
 
 /** What `fetch` put in a folder. */
 export interface Fetched {
@@ -26,16 +24,27 @@ export interface Fetched {
   incomplete: { oid: string; reason: string }[];
 }
 
+/** A provider's part in one `fetch`. It is offered every package, and passes over those that are not its own. */
+export interface Mirroring {
+  /** What a package needs beyond what it declares. `lacks` is told where that cannot be learnt. */
+  undeclared(blueprint: Blueprint, lacks: (oid: string, reason: string) => void): Promise<string[]>;
+  /** Finds an archive a path in the mirror. One that an install asks for `byUrl` goes among the distfiles too. */
+  place(blueprint: Blueprint, file: string, name: string): { path: string; byUrl: boolean } | undefined;
+  /** Writes all that was placed. */
+  write(dir: string): Promise<void>;
+}
+
 /** Lays out the sources of some requests, and of all that they need in an empty root, as a mirror. */
 export async function fetch(given: BuildContext, all: Options, requests: string[]): Promise<Fetched> {
   const result: Fetched = { dir: resolve(all.output ?? "mirror"), files: [], incomplete: [] };
   // The mirror is for other machines too, so nothing counts that happens to be on this one.
   const options = { ...all, useSystem: false };
   using _home = useHome(given.layout.home);
-  using context = inThrowawayRoot(given);
+  using context = inThrowawayRoot(given, "root");
   await using resolver = resolverOf(context, options);
   await using processes = new Processes();
   const fetcher = { context, processes };
+  const mirrorings = await Promise.all(EXTENSIONS.map((it) => it.mirroring(resolver, options)));
   const lacks = (oid: string, reason: string): void => {
     result.incomplete.push({ oid, reason });
     context.emit({ type: "warning", message: `${oid}: ${reason}` });
@@ -44,26 +53,25 @@ export async function fetch(given: BuildContext, all: Options, requests: string[
   const closure = await closureOf(resolver, requests, async (blueprint) => {
     const { runtime, build } = await blueprint.foresee?.(fetcher) ??
       { runtime: blueprint.depends, build: blueprint.buildDepends };
-    const dynamic = blueprint.provider === "cpan" && await isDynamic(cpanOf(resolver), blueprint);
-    return [...runtime, ...build, ...dynamic ? await configuredNeeds(resolver, options, blueprint, lacks) : []];
+    const undeclared = await Promise.all(mirrorings.map((it) => it.undeclared(blueprint, lacks)));
+    return [...runtime, ...build, ...undeclared.flat()];
   });
-  const releases: Addition[] = [];
   for (const blueprint of closure.filter(({ source }) => source !== NO_SOURCE)) {
-    const { oid, provider, notes } = blueprint;
+    const { oid } = blueprint;
     const { file, name } = await archiveOf(fetcher, blueprint) ?? {};
-    if (!file || !name) lacks(oid, "its source is a folder or a git repository, which a mirror cannot hold");
-    else if (provider === "cpan") {
-      releases.push({ blueprint, file, path: notes.path ?? `L/LO/LOCAL/${name}` });
-      result.files.push({ oid, path: `authors/id/${releases.at(-1)!.path}` });
+    if (!file || !name) {
+      lacks(oid, "its source is a folder or a git repository, which a mirror cannot hold");
+      continue;
     }
-    // What no mirror supplied is asked for by its URL, which the distfiles answer.
-    if (!file || !name || notes.path) continue;
+    const [placed] = mirrorings.flatMap((it) => it.place(blueprint, file, name) ?? []);
+    if (placed) result.files.push({ oid, path: placed.path });
+    if (placed && !placed.byUrl) continue;
     const target = `${result.dir}/distfiles/${name}`;
     if (!isFile(target)) replaceFile(target, readBytes(file));
     if (hashFile(target) === hashFile(file)) result.files.push({ oid, path: `distfiles/${name}` });
     else lacks(oid, `another archive is already there as ${target}`);
   }
-  await addToMirror(cpanOf(resolver), result.dir, releases);
+  for (const mirroring of mirrorings) await mirroring.write(result.dir);
   return result;
 }
 
@@ -98,42 +106,10 @@ async function closureOf(
   return [...found.values()];
 }
 
-/** Runs a distribution's configure step, with what that takes in a root of its own, to learn what else it needs. */
-async function configuredNeeds(
-  outer: Resolver,
-  options: Options,
-  whole: Blueprint,
-  lacks: (oid: string, reason: string) => void,
-): Promise<string[]> {
-  using context = inThrowawayRoot({ ...outer.context, test: false, dry: false, plugins: [] });
-  await using providers = resolverOf(context, options);
-  const { oid } = whole;
-  const found: string[] = [];
-  const blueprint = configureOnly(cpanOf(outer), whole, found);
-  try {
-    await install(context, { command: `configure ${oid}`, requests: [{ text: oid, blueprint }], providers });
-  } catch (error) {
-    checkAborted(context.signal);
-    if (!(error instanceof RsError) || error.code === "io") throw error;
-    lacks(oid, `prerequisites that its META does not declare may be missing. ${error.message}`);
-  }
-  return found;
-}
-
 /** A source's archive, with the name that it has where it came from. */
 async function archiveOf(fetcher: Fetcher, { source }: Blueprint): Promise<{ file: string; name: string } | undefined> {
   const file = await source.fetch?.(fetcher);
   if (typeof file !== "string") return;
   const downloaded = file.startsWith(`${fetcher.context.layout.home}/downloads/`);
   return { file, name: downloaded ? basename(file).replace(/^[\da-f]+-/, "") : basename(file) };
-}
-
-/** The same settings and caches, with an empty root that goes with its scope. */
-function inThrowawayRoot(context: BuildContext): BuildContext & Disposable {
-  const root = newBuildFolder(context.compileIn, "root");
-  return {
-    ...context,
-    layout: layoutOf({ root, home: context.layout.home }),
-    [Symbol.dispose]: () => removeTree(root),
-  };
 }

@@ -4,10 +4,11 @@ import { shown } from "../core/engine/http.ts";
 import { checkAborted, messageOf, RsError } from "../core/error.ts";
 import type { PackageInfo } from "../core/results.ts";
 import { reading } from "../core/store.ts";
-import { type CpanInfo, type CpanMatches, describeOnCpan, searchCpan } from "../recipes/cpan/catalog/search.ts";
+import type { CpanInfo, CpanMatches } from "../recipes/cpan/catalog/search.ts";
 import type { Cookbooks } from "../recipes/cookbooks.ts";
+import { EXTENSIONS } from "./extensions.ts";
 import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
+import { resolverOf } from "./providers.ts";
 
 /** An entry in a cookbook. */
 export interface RecipeInfo {
@@ -32,6 +33,16 @@ export interface Info extends CpanInfo {
   package?: PackageInfo;
 }
 
+/** What a provider has to offer, beyond the cookbooks. */
+export interface Catalog {
+  /** For messages. */
+  label: string;
+  /** Its part of the result when it cannot be reached. */
+  nothing: Omit<Matches, "recipes">;
+  search(pattern: RegExp): Promise<Omit<Matches, "recipes">>;
+  describe(name: string): Promise<Info>;
+}
+
 /** Searches the cookbooks and the mirrors. */
 export async function search(context: BuildContext, options: Options, text: string): Promise<Matches> {
   const pattern = patternOf(text);
@@ -39,8 +50,12 @@ export async function search(context: BuildContext, options: Options, text: stri
   const cookbooks = await resolver.cookbooks();
   const names = cookbooks.names().filter((name) => pattern.test(name)).sort();
   const recipes = (await Promise.all(names.map((name) => recipeInfo(cookbooks, name)))).flatMap((it) => it ?? []);
-  const onCpan = await searchCpan(cpanOf(resolver), pattern).catch((error) => goWithout(context, error));
-  return { recipes, modules: [], distributions: [], authors: [], ...onCpan };
+  const found: Omit<Matches, "recipes">[] = [];
+  for (const extension of EXTENSIONS) {
+    const catalog = await extension.catalog(resolver);
+    found.push(await catalog.search(pattern).catch((error) => goWithout(context, catalog, error) ?? catalog.nothing));
+  }
+  return Object.assign({ recipes }, ...found);
 }
 
 /** Looks a name up in the root, the cookbooks and the mirrors. */
@@ -52,9 +67,14 @@ export async function info(context: BuildContext, options: Options, name: string
   const cookbooks = await resolver.cookbooks();
   const recipe = await recipeInfo(cookbooks, name) ??
     (installed ? await recipeInfo(cookbooks, installed.name) : undefined);
-  const onCpan = await describeOnCpan(cpanOf(resolver), name.replace(/^cpan:(?!:)/, ""))
-    .catch((error) => installed || recipe ? goWithout(context, error) : Promise.reject(error));
-  const found = { ...recipe && { recipe }, ...onCpan, ...installed ? { package: installed } : {} };
+  const found: Info = { ...recipe && { recipe } };
+  for (const extension of EXTENSIONS) {
+    const catalog = await extension.catalog(resolver);
+    const described = await catalog.describe(name)
+      .catch((error) => installed || recipe ? goWithout(context, catalog, error) : Promise.reject(error));
+    Object.assign(found, described);
+  }
+  if (installed) found.package = installed;
   if (Object.keys(found).length > 0) return found;
   throw new RsError("not-found", `No recipe, module, distribution, author or package is called ${name}`, {
     hint: "rs search finds names by a part.",
@@ -85,8 +105,8 @@ async function recipeInfo(cookbooks: Cookbooks, name: string): Promise<RecipeInf
 }
 
 /** Makes a warning of mirrors that cannot be reached or read. */
-function goWithout({ signal, emit }: BuildContext, error: unknown): undefined {
+function goWithout({ signal, emit }: BuildContext, { label }: Catalog, error: unknown): undefined {
   checkAborted(signal);
   if (!(error instanceof RsError) || !["download", "bad-input"].includes(error.code)) throw error;
-  emit({ type: "warning", message: `${error.message}; CPAN is left out` });
+  emit({ type: "warning", message: `${error.message}; ${label} is left out` });
 }

@@ -1,5 +1,4 @@
 import type { BuildContext } from "../core/engine/settings.ts";
-import type { Cpan } from "../recipes/cpan/cpan.ts";
 import { CpanProvider } from "../recipes/cpan/provider.ts";
 import { Resolver } from "../recipes/resolver.ts";
 import type { Options } from "./options.ts";
@@ -9,9 +8,4 @@ export function resolverOf(context: BuildContext, options: Options): Resolver {
   const resolver = new Resolver(context, options.providers ?? [], [options.build ?? []].flat());
   resolver.builtIns.push(new CpanProvider(resolver, options));
   return resolver;
-}
-
-/** The CPAN provider's state, for the commands that are about CPAN itself. */
-export function cpanOf(resolver: Resolver): Cpan {
-  return resolver.builtIns.find((it) => it instanceof CpanProvider)!.cpan;
 }

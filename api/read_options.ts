@@ -1,6 +1,7 @@
 import { RsError } from "../core/error.ts";
 import { dirname, resolve } from "../core/posix.ts";
 import { didYouMean } from "../core/suggest.ts";
+import { CPAN_OPTIONS } from "./cpan/commands.ts";
 import type { Options } from "./options.ts";
 
 // Checked by hand, because zod would double the start-up of commands such as `which`.
@@ -54,7 +55,10 @@ const KINDS = {
   },
 };
 
-const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
+/** What an option's value must be. */
+export type Kind = keyof typeof KINDS;
+
+const OPTIONS: Record<keyof Options, Kind> = {
   root: "path",
   prefix: "path",
   db: "path",
@@ -75,29 +79,7 @@ const OPTIONS: Record<keyof Options, keyof typeof KINDS> = {
   junit: "path",
   html: "path",
   offline: "switch",
-  mirror: "places",
-  metacpan: "text",
-  refresh: "switch",
-  perl: "program",
-  version: "text",
-  manPages: "switch",
-  withRecommends: "switch",
-  withSuggests: "switch",
-  deps: "switch",
-  frozen: "switch",
-  withDevelop: "switch",
-  withFeature: "texts",
-  useSystem: "switch",
-  noShortcuts: "switch",
-  list: "path",
-  noSandbox: "switch",
-  reporter: "text",
-  transport: "transport",
-  submitTo: "text",
-  prefsDir: "path",
-  patchesDir: "path",
-  checkSigs: "switch",
-  keyring: "path",
+  ...CPAN_OPTIONS,
   bootstrap: "switch",
   strip: "switch",
   review: "switch",

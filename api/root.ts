@@ -5,7 +5,7 @@ import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
 import { Calls, listOf, type Several } from "./calls.ts";
-import { CpanCommands } from "./cpan_commands.ts";
+import { CpanCommands, isProject } from "./cpan/commands.ts";
 import { FactCommands } from "./fact_commands.ts";
 import type { Fetched } from "./fetching.ts";
 import type { CommandOptions, Options } from "./options.ts";
@@ -57,10 +57,10 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "install",
       options,
-      async (context, options) =>
-        options.deps || options.frozen
-          ? (await import("./projects.ts")).installProject(context, options, [requests].flat())
-          : (await import("./building.ts")).install(context, options, listOf(requests)),
+      async (context, options) => {
+        if (isProject(options)) return (await import("./cpan/projects.ts")).installProject(context, options, requests);
+        return (await import("./building.ts")).install(context, options, listOf(requests));
+      },
     );
   }
 

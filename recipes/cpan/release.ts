@@ -61,3 +61,8 @@ export function isReleasePath(path: string): boolean {
 export function authorOf(path: string): string {
   return path.split("/")[2] ?? "";
 }
+
+/** A path below `authors/id`, as a request: `AUTHOR/Dist-1.2.tar.gz`. */
+export function distfileAt(path: string): string {
+  return path.split("/").slice(2).join("/");
+}

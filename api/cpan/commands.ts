@@ -1,9 +1,45 @@
-import type { Outcome } from "../core/results.ts";
-import type { CpanRelease } from "../recipes/cpan/catalog/types.ts";
-import type { Listing } from "../recipes/cpan/project/take_snapshot.ts";
-import type { Calls, Several } from "./calls.ts";
-import type { CommandOptions } from "./options.ts";
+import type { Outcome } from "../../core/results.ts";
+import type { CpanRelease } from "../../recipes/cpan/catalog/types.ts";
+import type { CpanOptions } from "../../recipes/cpan/options.ts";
+import type { Listing } from "../../recipes/cpan/project/take_snapshot.ts";
+import type { Calls, Several } from "../calls.ts";
+import type { CommandOptions } from "../options.ts";
+import type { Kind } from "../read_options.ts";
 import type { SmokeReport } from "./smoking.ts";
+
+// Every command loads this file, so it is all that the API knows of CPAN at start-up, and imports only types.
+
+/** How CPAN's options are checked. */
+export const CPAN_OPTIONS: Record<keyof CpanOptions, Kind> = {
+  mirror: "places",
+  metacpan: "text",
+  refresh: "switch",
+  perl: "program",
+  version: "text",
+  manPages: "switch",
+  withRecommends: "switch",
+  withSuggests: "switch",
+  deps: "switch",
+  frozen: "switch",
+  withDevelop: "switch",
+  withFeature: "texts",
+  useSystem: "switch",
+  noShortcuts: "switch",
+  list: "path",
+  noSandbox: "switch",
+  reporter: "text",
+  transport: "transport",
+  submitTo: "text",
+  prefsDir: "path",
+  patchesDir: "path",
+  checkSigs: "switch",
+  keyring: "path",
+};
+
+/** Whether `install` is given a project's folder, in place of requests. */
+export function isProject({ deps, frozen }: CpanOptions): boolean {
+  return !!(deps || frozen);
+}
 
 /** The `rs cpan …` commands, as {@linkcode Root.cpan}. */
 export class CpanCommands {

@@ -1,19 +1,20 @@
-import { Namespaces } from "../core/confine/namespaces.ts";
-import type { BuildContext } from "../core/engine/settings.ts";
-import { Slots } from "../core/engine/slots.ts";
-import { checkAborted, messageOf, RsError } from "../core/error.ts";
-import { readText } from "../core/text.ts";
-import { recentUploads } from "../recipes/cpan/catalog/recent.ts";
-import { findPerl } from "../recipes/cpan/perl.ts";
-import { parseSmokeList, smokeRequest } from "../recipes/cpan/reports/smoke_list.ts";
-import { wasTested } from "../recipes/cpan/reports/tested.ts";
-import { blankCell } from "../recipes/trial/trial.ts";
-import type { TestCell, TestReport } from "../recipes/trial/types.ts";
-import { storeOf } from "./facts.ts";
-import { blueprintFor } from "./looking.ts";
-import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
-import { test } from "./testing.ts";
+import { Namespaces } from "../../core/confine/namespaces.ts";
+import type { BuildContext } from "../../core/engine/settings.ts";
+import { checkAborted, messageOf, RsError } from "../../core/error.ts";
+import { readText } from "../../core/text.ts";
+import { recentUploads } from "../../recipes/cpan/catalog/recent.ts";
+import { findPerl } from "../../recipes/cpan/perl.ts";
+import { distfileAt } from "../../recipes/cpan/release.ts";
+import { parseSmokeList, smokeRequest } from "../../recipes/cpan/reports/smoke_list.ts";
+import { wasTested } from "../../recipes/cpan/reports/tested.ts";
+import { blankCell } from "../../recipes/trial/trial.ts";
+import type { TestCell, TestReport } from "../../recipes/trial/types.ts";
+import { storeOf } from "../facts.ts";
+import { blueprintFor } from "../looking.ts";
+import type { Options } from "../options.ts";
+import { resolverOf } from "../providers.ts";
+import { inParallel, test } from "../testing.ts";
+import { cpanOf } from "./cpan_of.ts";
 
 const UPLOADS = 100;
 const TIMEOUT_SECONDS = 600;
@@ -34,29 +35,24 @@ export async function smoke(given: BuildContext, options: Options, named: string
   const wanted = [...new Set([options.perl ?? "perl"].flat())];
   const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
   using store = storeOf(context, {}, "write");
-  const slots = new Slots(context.jobs);
   const report: SmokeReport = { ok: true, cells: [], skipped: [] };
 
   for (const perl of perls) {
     // Each request is a test of its own, whose report files would replace those of the one before.
     const own = { ...options, perl: perl.path, junit: undefined, html: undefined };
-    const settled = await Promise.allSettled(
-      [...await releasesOf(context, own, requests)].map(([request, distfile]) =>
-        slots.during(async () => {
-          checkAborted(context.signal);
-          // Asked at the last moment, since another smoker may share the store.
-          if (!distfile || context.force || !wasTested(store, distfile, perl)) {
-            return await survive(context, own, request);
-          }
-          report.skipped.push({ distfile, perl: perl.path });
-          return [];
-        })
-      ),
+    const cells = await inParallel(
+      context,
+      [...await releasesOf(context, own, requests)].map(([request, distfile]) => async () => {
+        checkAborted(context.signal);
+        // Asked at the last moment, since another smoker may share the store.
+        if (!distfile || context.force || !wasTested(store, distfile, perl)) {
+          return await survive(context, own, request);
+        }
+        report.skipped.push({ distfile, perl: perl.path });
+        return [];
+      }),
     );
-    for (const result of settled) {
-      if (result.status === "rejected") throw result.reason;
-      report.cells.push(...result.value);
-    }
+    report.cells.push(...cells);
   }
   return { ...report, ok: report.cells.every(({ ok }) => ok) };
 }
@@ -90,7 +86,7 @@ async function releasesOf(
     checkAborted(context.signal);
     // Its test will say what is wrong with one that cannot be resolved.
     const blueprint = await blueprintFor(resolver, request).catch(() => undefined);
-    const distfile = blueprint?.notes.path?.split("/").slice(2).join("/");
+    const distfile = blueprint?.notes.path && distfileAt(blueprint.notes.path);
     if (!seen.has(distfile ?? request)) releases.set(request, distfile);
     seen.add(distfile ?? request);
   }

@@ -1,17 +1,18 @@
-import { install } from "../core/commands/install.ts";
-import type { Blueprint, Request } from "../core/engine/blueprint.ts";
-import type { BuildContext } from "../core/engine/settings.ts";
-import { reachable } from "../core/ledger/liveness.ts";
-import type { Package } from "../core/ledger/records.ts";
-import type { Outcome } from "../core/results.ts";
-import { reading, type Store } from "../core/store.ts";
-import { releaseOf } from "../recipes/cpan/find_module.ts";
-import type { Perl } from "../recipes/cpan/perl.ts";
-import { recipeFor } from "../recipes/cpan/recipe_for.ts";
-import type { Resolver } from "../recipes/resolver.ts";
-import { blueprintFor } from "./looking.ts";
-import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
+import { install } from "../../core/commands/install.ts";
+import type { Blueprint, Request } from "../../core/engine/blueprint.ts";
+import type { BuildContext } from "../../core/engine/settings.ts";
+import { reachable } from "../../core/ledger/liveness.ts";
+import type { Package } from "../../core/ledger/records.ts";
+import type { Outcome } from "../../core/results.ts";
+import { reading, type Store } from "../../core/store.ts";
+import { releaseOf } from "../../recipes/cpan/find_module.ts";
+import type { Perl } from "../../recipes/cpan/perl.ts";
+import { recipeFor } from "../../recipes/cpan/recipe_for.ts";
+import type { Resolver } from "../../recipes/resolver.ts";
+import { blueprintFor } from "../looking.ts";
+import type { Options } from "../options.ts";
+import { resolverOf } from "../providers.ts";
+import { cpanOf } from "./cpan_of.ts";
 
 /** Builds again, at the same versions, the packages whose files are tied to another perl. */
 export async function recompile(context: BuildContext, options: Options): Promise<Outcome> {

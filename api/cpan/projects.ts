@@ -1,22 +1,23 @@
-import { install } from "../core/commands/install.ts";
-import type { Providers } from "../core/engine/blueprint.ts";
-import type { BuildContext } from "../core/engine/settings.ts";
-import { RsError } from "../core/error.ts";
-import type { Outcome } from "../core/results.ts";
-import { reading } from "../core/store.ts";
-import { writeBundle } from "../recipes/cpan/project/autobundle.ts";
-import { projectRequests } from "../recipes/cpan/project/project_requests.ts";
-import { projectFolder, readProject, selectedDemands } from "../recipes/cpan/project/read_project.ts";
-import { readSnapshot, snapshotIn } from "../recipes/cpan/project/snapshot.ts";
-import { Steering } from "../recipes/cpan/project/steering.ts";
-import { type Listing, takeSnapshot } from "../recipes/cpan/project/take_snapshot.ts";
-import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
+import { install } from "../../core/commands/install.ts";
+import type { Providers } from "../../core/engine/blueprint.ts";
+import type { BuildContext } from "../../core/engine/settings.ts";
+import { RsError } from "../../core/error.ts";
+import type { Outcome } from "../../core/results.ts";
+import { reading } from "../../core/store.ts";
+import { writeBundle } from "../../recipes/cpan/project/autobundle.ts";
+import { projectRequests } from "../../recipes/cpan/project/project_requests.ts";
+import { projectFolder, readProject, selectedDemands } from "../../recipes/cpan/project/read_project.ts";
+import { readSnapshot, snapshotIn } from "../../recipes/cpan/project/snapshot.ts";
+import { Steering } from "../../recipes/cpan/project/steering.ts";
+import { type Listing, takeSnapshot } from "../../recipes/cpan/project/take_snapshot.ts";
+import type { Options } from "../options.ts";
+import { resolverOf } from "../providers.ts";
+import { cpanOf } from "./cpan_of.ts";
 
 /** Installs what a project asks for, and lets go of what it no longer does. */
-export async function installProject(context: BuildContext, options: Options, given: unknown[]): Promise<Outcome> {
-  const [path = "."] = given;
-  if (given.length > 1 || typeof path !== "string") throw new RsError("usage", "--deps takes one project's folder");
+export async function installProject(context: BuildContext, options: Options, given: unknown): Promise<Outcome> {
+  const [path = ".", ...others] = [given].flat();
+  if (others.length > 0 || typeof path !== "string") throw new RsError("usage", "--deps takes one project's folder");
   if (options.frozen && options.latest) throw new RsError("usage", "--frozen and --latest exclude each other");
   const folder = projectFolder(path);
   await using resolver = resolverOf(context, { ...options, version: undefined });

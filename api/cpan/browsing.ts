@@ -1,12 +1,13 @@
-import type { BuildContext } from "../core/engine/settings.ts";
-import { RsError } from "../core/error.ts";
-import { manualOf, readmeOf } from "../recipes/cpan/catalog/documents.ts";
-import { listAuthor } from "../recipes/cpan/catalog/listing.ts";
-import { recentUploads } from "../recipes/cpan/catalog/recent.ts";
-import type { CpanRelease } from "../recipes/cpan/catalog/types.ts";
-import { blueprintFor } from "./looking.ts";
-import type { Options } from "./options.ts";
-import { cpanOf, resolverOf } from "./providers.ts";
+import type { BuildContext } from "../../core/engine/settings.ts";
+import { RsError } from "../../core/error.ts";
+import { manualOf, readmeOf } from "../../recipes/cpan/catalog/documents.ts";
+import { listAuthor } from "../../recipes/cpan/catalog/listing.ts";
+import { recentUploads } from "../../recipes/cpan/catalog/recent.ts";
+import type { CpanRelease } from "../../recipes/cpan/catalog/types.ts";
+import { blueprintFor } from "../looking.ts";
+import type { Options } from "../options.ts";
+import { resolverOf } from "../providers.ts";
+import { cpanOf } from "./cpan_of.ts";
 
 /** The README of the release that a request leads to. */
 export async function readme(context: BuildContext, options: Options, request: string): Promise<{ text: string }> {
