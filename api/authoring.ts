@@ -9,8 +9,8 @@ import type { Written } from "../recipes/written.ts";
 import type { Options } from "./options.ts";
 import { resolverOf } from "./providers.ts";
 
-/** An entry of the cookbooks. */
-export interface RecipeInfo {
+/** An entry of the cookbooks, and where it is written. */
+export interface ListedRecipe {
   name: string;
   /** Absent for an entry that only says how to build a source from elsewhere. */
   version?: string;
@@ -19,7 +19,7 @@ export interface RecipeInfo {
 }
 
 /** The entries of all cookbooks, by name. */
-export async function listRecipes(context: BuildContext, options: Options): Promise<RecipeInfo[]> {
+export async function listRecipes(context: BuildContext, options: Options): Promise<ListedRecipe[]> {
   await using resolver = resolverOf(context, options);
   const cookbooks = await resolver.cookbooks();
   return await Promise.all(

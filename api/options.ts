@@ -27,7 +27,7 @@ export interface CommandOptions extends CpanOptions {
   trustedKeys?: string | string[];
   /** The file of the secret key that `cache push` signs with. Default: `cache.key` in `home`. */
   key?: string;
-  /** Where `export` writes. */
+  /** Where `export`, `fetch`, `facts export` and `recipe new` write. */
   output?: string;
   /** `test`: a file to write the results to, as JUnit XML. */
   junit?: string;

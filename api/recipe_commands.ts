@@ -1,7 +1,7 @@
 import { resolve } from "../core/posix.ts";
 import type { Rehearsal } from "../core/results.ts";
 import type { Recipe } from "../recipes/types.ts";
-import type { RecipeInfo } from "./authoring.ts";
+import type { ListedRecipe } from "./authoring.ts";
 import type { Calls, Several } from "./calls.ts";
 import type { CommandOptions } from "./options.ts";
 
@@ -48,7 +48,7 @@ export class RecipeCommands {
   }
 
   /** The entries of all cookbooks. */
-  list(options?: CommandOptions): Promise<RecipeInfo[]> {
+  list(options?: CommandOptions): Promise<ListedRecipe[]> {
     return this.#calls.run(
       "list recipes",
       options,

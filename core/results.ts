@@ -97,7 +97,7 @@ export interface Tree {
   depends: Record<string, string[]>;
 }
 
-/** A package of which its provider has another version. */
+/** A package of which its provider has a later version. */
 export interface Outdated {
   oid: string;
   name: string;

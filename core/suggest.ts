@@ -18,7 +18,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string |
 }
 
 /** Edits between two words, with a swap of neighbours counted as one. */
-export function distance(a: string, b: string): number {
+function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {
     const row = rows[i] = [i];

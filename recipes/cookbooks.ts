@@ -26,13 +26,16 @@ export class Cookbooks {
   static async load(given: (string | Cookbook)[], options: RecipeOptions, context?: BuildContext): Promise<Cookbooks> {
     const cookbooks = new Cookbooks(options);
     for (const item of given) {
-      if (typeof item !== "string") cookbooks.#add(item, originOf(item, "the cookbook given as build"));
-      else {for (const file of modulesAt(resolve(item))) {
-          const exported = await isPerl(file)
-            ? await (await import("./apprs/build_file.ts")).loadBuildFile(file, options, context)
-            : await loadModule(file);
-          cookbooks.#add(exported, originIn(file), file !== resolve(item));
-        }}
+      if (typeof item !== "string") {
+        cookbooks.#add(item, originOf(item, "the cookbook given as build"));
+        continue;
+      }
+      for (const file of modulesAt(resolve(item))) {
+        const exported = await isPerl(file)
+          ? await (await import("./apprs/build_file.ts")).loadBuildFile(file, options, context)
+          : await loadModule(file);
+        cookbooks.#add(exported, originIn(file), file !== resolve(item));
+      }
     }
     const own = cookbooks.names();
     for (const recipe of BUNDLED) cookbooks.#add(recipe, { label: "the bundled cookbook", folder: "/", bundled: true });

@@ -1,7 +1,7 @@
 import type { Cookbook, CookbookTable, Recipe, RecipeOptions } from "./types.ts";
 
 /** Where a recipe or cookbook was written, as a URL: its paths are relative to that. */
-export const WRITTEN_IN: unique symbol = Symbol("written in");
+const WRITTEN_IN: unique symbol = Symbol("written in");
 
 /**
  * Declares a recipe, so that the editor checks and completes it. Its paths are relative to the calling file.

@@ -4,6 +4,7 @@ import { manualOf, readmeOf } from "../../recipes/cpan/catalog/documents.ts";
 import { listAuthor } from "../../recipes/cpan/catalog/listing.ts";
 import { recentUploads } from "../../recipes/cpan/catalog/recent.ts";
 import type { CpanRelease } from "../../recipes/cpan/catalog/types.ts";
+import { unprefixed } from "../../recipes/cpan/request.ts";
 import { blueprintFor } from "../looking.ts";
 import type { Options } from "../options.ts";
 import { resolverOf } from "../providers.ts";
@@ -19,7 +20,7 @@ export async function readme(context: BuildContext, options: Options, request: s
 export async function perldoc(context: BuildContext, options: Options, request: string): Promise<{ text: string }> {
   await using resolver = resolverOf(context, options);
   return {
-    text: await manualOf(cpanOf(resolver), request.replace(/^cpan:(?!:)/, ""), () => blueprintFor(resolver, request)),
+    text: await manualOf(cpanOf(resolver), unprefixed(request), () => blueprintFor(resolver, request)),
   };
 }
 

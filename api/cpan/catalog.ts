@@ -1,4 +1,5 @@
 import { describeOnCpan, searchCpan } from "../../recipes/cpan/catalog/search.ts";
+import { unprefixed } from "../../recipes/cpan/request.ts";
 import type { Resolver } from "../../recipes/resolver.ts";
 import type { Catalog } from "../finding.ts";
 import { cpanOf } from "./cpan_of.ts";
@@ -10,6 +11,6 @@ export function catalogOf(resolver: Resolver): Catalog {
     label: "CPAN",
     nothing: { modules: [], distributions: [], authors: [] },
     search: (pattern) => searchCpan(cpan, pattern),
-    describe: (name) => describeOnCpan(cpan, name.replace(/^cpan:(?!:)/, "")),
+    describe: (name) => describeOnCpan(cpan, unprefixed(name)),
   };
 }

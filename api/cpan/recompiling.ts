@@ -23,10 +23,7 @@ export async function recompile(context: BuildContext, options: Options): Promis
     for (const pkg of installed.filter((pkg) => isStale(store, pkg, cpanOf(resolver).perl))) {
       const blueprint = await sameAgain(resolver, pkg);
       if (blueprint) blueprints.set(pkg, blueprint);
-      else {context.emit({
-          type: "warning",
-          message: `${pkg.oid} is not rebuilt, since its source is not to be had: install it again`,
-        });}
+      else cpanOf(resolver).warn(`${pkg.oid} is not rebuilt, since its source is not to be had: install it again`);
     }
     const beneath = new Map([...blueprints.keys()].map((pkg) => [pkg, reachable(installed, [pkg])]));
     return [...blueprints].map(([pkg, blueprint]) => {

@@ -4,7 +4,7 @@ import { checkAborted, messageOf, RsError } from "../../core/error.ts";
 import { readText } from "../../core/text.ts";
 import { recentUploads } from "../../recipes/cpan/catalog/recent.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
-import { distfileAt } from "../../recipes/cpan/release.ts";
+import { requestAt } from "../../recipes/cpan/release.ts";
 import { parseSmokeList, smokeRequest } from "../../recipes/cpan/reports/smoke_list.ts";
 import { wasTested } from "../../recipes/cpan/reports/tested.ts";
 import { blankCell } from "../../recipes/trial/trial.ts";
@@ -86,7 +86,7 @@ async function releasesOf(
     checkAborted(context.signal);
     // Its test will say what is wrong with one that cannot be resolved.
     const blueprint = await blueprintFor(resolver, request).catch(() => undefined);
-    const distfile = blueprint?.notes.path && distfileAt(blueprint.notes.path);
+    const distfile = blueprint?.notes.path && requestAt(blueprint.notes.path);
     if (!seen.has(distfile ?? request)) releases.set(request, distfile);
     seen.add(distfile ?? request);
   }

@@ -1,7 +1,7 @@
 import { attempt } from "../../core/pool/pool.ts";
 import type { Cpan } from "../../recipes/cpan/cpan.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
-import { distfileAt } from "../../recipes/cpan/release.ts";
+import { requestAt } from "../../recipes/cpan/release.ts";
 import { testObserver } from "../../recipes/cpan/test_observer.ts";
 import { runTrial } from "../../recipes/trial/trial.ts";
 import type { TestCell } from "../../recipes/trial/types.ts";
@@ -22,7 +22,7 @@ export const TRIALS: Trials = {
     const cpan = cpanOf(resolver);
     const { path } = blueprint.notes;
     cell.perl = perlOf(cpan);
-    cell.distfile = path && distfileAt(path);
+    cell.distfile = path && requestAt(path);
     await runTrial(resolver.context, resolver, blueprint, cell, testObserver(cpan));
   },
   unresolved(resolver, cell): void {

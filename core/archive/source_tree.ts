@@ -2,6 +2,7 @@ import { disk } from "../disk/disk.ts";
 import { copyNode, linkOrCopy, removeTree } from "../disk/files.ts";
 import type { OpenFile } from "../disk/types.ts";
 import { errnoOf, RsError } from "../error.ts";
+import { parentOf } from "../paths.ts";
 import type { MemberSink, TarMember } from "./tar_format.ts";
 
 /** What a source tree keeps of an archive's entry. */
@@ -139,10 +140,6 @@ function inside(path: string): string {
   if (names.includes("..")) throw refusal(path, 'has ".." in its path');
   if (path.includes("\0")) throw refusal(path, "has a NUL byte in its path");
   return names.join("/");
-}
-
-function parentOf(path: string): string {
-  return path.slice(0, Math.max(path.lastIndexOf("/"), 0));
 }
 
 function refusal(path: string, reason: string): RsError {

@@ -4,7 +4,7 @@ const CALLS: Record<string, Record<string, number>> = {
 };
 
 /** The exit status of a helper that could not set up its namespace. */
-export const HELPER_FAILED = 125;
+const HELPER_FAILED = 125;
 
 /** One thing that the helper does in its new namespace, in order, before it becomes the command. */
 export type Operation =

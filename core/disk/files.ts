@@ -227,3 +227,12 @@ function orDiscard(path: string, action: () => void): void {
     throw error;
   }
 }
+
+/** What rs itself noted in a JSON file, for speed. Undefined if that is missing or damaged: it is found out again. */
+export function recall<Noted, T>(file: string, revive: (noted: Noted) => T): T | undefined {
+  try {
+    return revive(JSON.parse(Deno.readTextFileSync(file)));
+  } catch {
+    return undefined;
+  }
+}

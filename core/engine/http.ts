@@ -16,6 +16,11 @@ export function shown(url: string): string {
   return url.replace(/^(\w+:\/\/)[^/@]*@/, "$1");
 }
 
+/** Why a `fetch` failed, without the URL that Deno repeats. */
+export function causeOf(error: unknown): string {
+  return messageOf(error instanceof Error && error.cause || error).replace(/^error sending request.*?\): /, "");
+}
+
 /**
  * Downloads to `file`, which appears whole or not at all. A failure that may pass is tried again with backoff; Deno
  * itself honours the proxy variables. `304` and `404` are answers, and leave `file` alone.
@@ -39,7 +44,7 @@ export async function download(
     } catch (error) {
       checkAborted(network.signal);
       if (error instanceof RsError) throw error;
-      cause = messageOf(error instanceof Error && error.cause || error).replace(/^error sending request.*?\): /, "");
+      cause = causeOf(error);
     }
     if (tried >= TRIES) throw new RsError("download", `Cannot download ${shown(url)}: ${cause}`);
     await new Promise((wake) => setTimeout(wake, FIRST_PAUSE_MS * 3 ** (tried - 1)));

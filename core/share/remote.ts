@@ -1,8 +1,8 @@
 import { disk } from "../disk/disk.ts";
 import { copyNode, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
 import { localPath } from "../engine/downloads.ts";
-import { download, type Network, shown } from "../engine/http.ts";
-import { checkAborted, messageOf, RsError } from "../error.ts";
+import { causeOf, download, type Network, shown } from "../engine/http.ts";
+import { checkAborted, RsError } from "../error.ts";
 
 /** The largest upload that is held in memory. */
 const WHOLE_BYTES = 256 * 2 ** 20;
@@ -88,7 +88,7 @@ export class Remote {
     })
       .catch((error) => {
         checkAborted(signal);
-        throw fail(messageOf(error?.cause ?? error).replace(/^error sending request.*?\): /, ""));
+        throw fail(causeOf(error));
       });
     await response.body?.cancel();
     if (!response.ok) throw fail(`the server answered ${response.status} ${response.statusText}`.trim());

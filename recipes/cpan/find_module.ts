@@ -7,7 +7,7 @@ import { type Copy, meets } from "./library.ts";
 import { askMetacpan } from "./metacpan.ts";
 import { isOwnModule } from "./provides.ts";
 import { accepts, formatRange, isPinned } from "./range.ts";
-import { type Release, releaseAt } from "./release.ts";
+import { type Release, releaseAt, requestAt } from "./release.ts";
 import { describe, type Prerequisite, requestFor } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
@@ -96,7 +96,7 @@ async function onMirrors(cpan: Cpan, wanted: Prerequisite, asking: Asking, prese
         "conflict",
         `${wanted.module} is only in ${release.name}-${release.version}, which is older than ${installed.oid}`,
         {
-          hint: `To go back to it all the same, ask for it by name: rs install ${path.split("/").slice(2).join("/")}`,
+          hint: `To go back to it all the same, ask for it by name: rs install ${requestAt(path)}`,
         },
       );
     }

@@ -1,5 +1,5 @@
 import { Namespaces } from "../../core/confine/namespaces.ts";
-import { replaceFile } from "../../core/disk/files.ts";
+import { recall, replaceFile } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
 
@@ -46,11 +46,7 @@ export class ModuleVersions implements AsyncDisposable {
   /** With `sandbox`, the version lines can write nowhere and have no network. */
   constructor(readonly perl: Perl, home: string, readonly sandbox: boolean) {
     this.#file = `${home}/indexes/versions-${perl.id}.json`;
-    try {
-      this.#known = new Map(JSON.parse(Deno.readTextFileSync(this.#file)));
-    } catch {
-      this.#known = new Map();
-    }
+    this.#known = recall(this.#file, (noted: [string, string][]) => new Map(noted)) ?? new Map();
   }
 
   /** `content` stands for what is in the file. `open` lends the file, and is called only for new content. */

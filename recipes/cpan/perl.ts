@@ -1,5 +1,5 @@
 import { disk } from "../../core/disk/disk.ts";
-import { isFile, replaceFile } from "../../core/disk/files.ts";
+import { isFile, recall, replaceFile } from "../../core/disk/files.ts";
 import { RsError, toRsError } from "../../core/error.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
@@ -57,11 +57,8 @@ export function findPerl(home: string, wanted = "perl"): Perl {
   const file = `${home}/indexes/perl-${id}.json`;
   // A script, such as plenv's shim, may run another perl each time.
   const cacheable = (disk.lstat(real)?.size ?? 0) > 8192;
-  try {
-    if (cacheable) return { ...JSON.parse(Deno.readTextFileSync(file)), path };
-  } catch {
-    // Not described yet.
-  }
+  const known = cacheable && recall(file, (noted: Perl) => ({ ...noted, path }));
+  if (known) return known;
   const perl = probe(path, id);
   if (cacheable) replaceFile(file, JSON.stringify(perl));
   return perl;

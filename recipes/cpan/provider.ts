@@ -10,7 +10,7 @@ import { meets } from "./library.ts";
 import type { CpanOptions } from "./options.ts";
 import { accepts, formatRange, intersect, parseRange } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
-import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
+import { type CpanRequest, parseRequest, type Prerequisite, unprefixed } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
 /** Turns modules and distributions into recipes. */
@@ -110,7 +110,7 @@ export class CpanProvider implements BuiltIn {
     const extras: string[] = [];
     for (const text of lists.flatMap((list): string[] => list ? JSON.parse(list) : [])) {
       const { library, mirrors } = this.cpan;
-      const wanted = parseRequest(text.replace(/^cpan:/, ""));
+      const wanted = parseRequest(unprefixed(text));
       if (wanted?.kind !== "module" || wanted.module === "perl" || await meets(library.inCore(wanted.module), wanted)) {
         continue;
       }

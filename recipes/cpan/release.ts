@@ -62,7 +62,7 @@ export function authorOf(path: string): string {
   return path.split("/")[2] ?? "";
 }
 
-/** A path below `authors/id`, as a request: `AUTHOR/Dist-1.2.tar.gz`. */
-export function distfileAt(path: string): string {
-  return path.split("/").slice(2).join("/");
+/** The request for the release at a path below `authors/id`. */
+export function requestAt(path: string): string {
+  return path.replace(/^\w\/[\w-]{2}\//, "");
 }

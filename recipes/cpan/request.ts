@@ -107,3 +107,8 @@ export function describe({ module, range }: Prerequisite): string {
 export function fileOf(module: string): string {
   return `${module.replaceAll("::", "/")}.pm`;
 }
+
+/** A request without the `cpan:` that may lead it. */
+export function unprefixed(text: string): string {
+  return text.replace(/^cpan:(?!:)/, "");
+}

@@ -2,7 +2,7 @@ import { RsError } from "../../core/error.ts";
 import type { FactType } from "./types.ts";
 
 /** What Metabase can turn into the name of a class. */
-export const TYPE_NAME = /^[A-Za-z_]+(-[A-Za-z_]+)*$/;
+const TYPE_NAME = /^[A-Za-z_]+(-[A-Za-z_]+)*$/;
 
 /**
  * Defines a kind of fact, for the option `factTypes` and for `root.facts.add`.

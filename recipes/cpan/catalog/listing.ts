@@ -4,7 +4,7 @@ import { RsError } from "../../../core/error.ts";
 import { parentOf } from "../../../core/paths.ts";
 import type { Mirror } from "../mirror.ts";
 import type { Mirrors } from "../mirrors.ts";
-import { authorOf, isReleasePath, splitRelease } from "../release.ts";
+import { authorOf, isReleasePath, requestAt, splitRelease } from "../release.ts";
 import type { CpanRelease } from "./types.ts";
 
 /** A server could otherwise lead on through folders without end. */
@@ -13,11 +13,6 @@ const MOST_FOLDERS = 200;
 /** The release at a path below `authors/id`. */
 export function describeRelease(path: string): CpanRelease {
   return { ...splitRelease(path), author: authorOf(path), release: requestAt(path) };
-}
-
-/** The request for the release at a path below `authors/id`. */
-export function requestAt(path: string): string {
-  return path.replace(/^\w\/[\w-]{2}\//, "");
 }
 
 /** Whether a path below `authors/id` is that of an archive, and not of a `.meta`, a `.readme` or the like. */

@@ -1,10 +1,10 @@
 import type { Cpan } from "../cpan.ts";
 import type { Row } from "../package_index.ts";
-import { authorOf } from "../release.ts";
+import { authorOf, requestAt } from "../release.ts";
 import { parseRequest } from "../request.ts";
 import { compareVersionTexts } from "../version.ts";
 import { authorsOf } from "./authors.ts";
-import { describeRelease, requestAt } from "./listing.ts";
+import { describeRelease } from "./listing.ts";
 import type { CpanAuthor, CpanModule, CpanRelease } from "./types.ts";
 
 /** What CPAN has that matches a search. */

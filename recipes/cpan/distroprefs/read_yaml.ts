@@ -1,4 +1,4 @@
-import { replaceFile } from "../../../core/disk/files.ts";
+import { recall, replaceFile } from "../../../core/disk/files.ts";
 import { messageOf } from "../../../core/error.ts";
 import { sha256 } from "../../../core/hash.ts";
 import { readText } from "../../../core/text.ts";
@@ -38,9 +38,5 @@ function parse(text: string, { parseDocuments }: typeof import("../yaml.ts")): L
 }
 
 function readCache(cache: string): Map<string, Loaded> {
-  try {
-    return new Map(JSON.parse(Deno.readTextFileSync(cache)));
-  } catch {
-    return new Map();
-  }
+  return recall(cache, (noted: [string, Loaded][]) => new Map(noted)) ?? new Map();
 }

@@ -6,7 +6,7 @@ import { dirname } from "../../../core/posix.ts";
 import type { Store } from "../../../core/store.ts";
 import { ownBundleFile } from "../bundle.ts";
 import type { Cpan } from "../cpan.ts";
-import { releaseAt } from "../release.ts";
+import { releaseAt, requestAt } from "../release.ts";
 import { isModuleName } from "../request.ts";
 import { compareVersionTexts, parseVersion } from "../version.ts";
 import type { Listing } from "./take_snapshot.ts";
@@ -60,7 +60,7 @@ async function lineFor(cpan: Cpan, store: Store, pkg: Package): Promise<string |
       : module === asked;
     if (leads) return `${module} ${version && parseVersion(version) ? version : "undef"}`;
   }
-  return path?.split("/").slice(2).join("/");
+  return path && requestAt(path);
 }
 
 function freeName(): string {

@@ -1,9 +1,9 @@
 import { messageOf, RsError } from "../../../core/error.ts";
-import { parseRequest } from "../request.ts";
+import { parseRequest, unprefixed } from "../request.ts";
 
 /** A request that only CPAN can answer, so that no line of a list loads a recipe, which would run unconfined. */
 export function smokeRequest(text: string): string {
-  const bare = text.replace(/^cpan:(?!:)/, "");
+  const bare = unprefixed(text);
   if (!parseRequest(bare)) {
     throw new RsError("usage", `${JSON.stringify(text)} is not a module, a release, a URL or a path`);
   }

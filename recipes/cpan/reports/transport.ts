@@ -1,3 +1,4 @@
+import { causeOf } from "../../../core/engine/http.ts";
 import { messageOf } from "../../../core/error.ts";
 import type { Report } from "./report.ts";
 
@@ -58,9 +59,9 @@ export async function ask({ url, ...request }: Outgoing, outer: AbortSignal): Pr
     // A gateway that gave up cannot know what the server behind it did.
     return { status, reason: `${url} answered ${status}${said && `: ${said}`}`, unsure: status === 504 };
   } catch (error) {
-    const cause = messageOf(error instanceof Error && error.cause || error);
-    const reason = `${url} did not answer: ${cause.replace(/^error sending request.*?\): /, "")}`;
-    return { status: 0, reason, unsure: !/\(Connect\)|connect error|dns error|port \d+ are blocked/.test(cause) };
+    const whole = messageOf(error instanceof Error && error.cause || error);
+    const reason = `${url} did not answer: ${causeOf(error)}`;
+    return { status: 0, reason, unsure: !/\(Connect\)|connect error|dns error|port \d+ are blocked/.test(whole) };
   } finally {
     clearTimeout(timer);
   }
