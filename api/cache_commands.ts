@@ -1,6 +1,6 @@
 import type { BuildContext } from "../core/engine/settings.ts";
 import type { Pushed } from "../core/results.ts";
-import type { Calls } from "./calls.ts";
+import { type Calls, textOf } from "./calls.ts";
 import type { CommandOptions, Options } from "./options.ts";
 import { readOptions } from "./read_options.ts";
 
@@ -13,11 +13,14 @@ export class CacheCommands {
     this.#calls = calls;
   }
 
-  /** Makes the key that `push` signs with. Those who use the cache put `publicKey` among their `trustedKeys`. */
+  /**
+   * Makes the key that `push` signs with. Those who use the cache put `publicKey` among their `trustedKeys`. With
+   * `dry` no key is made, and `publicKey` is empty.
+   */
   keygen(options?: CommandOptions): Promise<{ file: string; publicKey: string }> {
     return this.#calls.run("make a key", options, async (context, options) => {
       const file = keyFileOf(context, options);
-      return { file, publicKey: await (await import("../core/share/keys.ts")).generateKey(file) };
+      return { file, publicKey: await (await import("../core/share/keys.ts")).generateKey(file, context.dry) };
     });
   }
 
@@ -29,7 +32,7 @@ export class CacheCommands {
       async (context, options) =>
         (await import("../core/commands/push.ts")).push(
           context,
-          String(readOptions({ cache: url }).cache),
+          String(readOptions({ cache: textOf(url) }).cache),
           keyFileOf(context, options),
         ),
     );

@@ -5,7 +5,7 @@ import { type View, viewing } from "../core/ledger/view.ts";
 import type { Takeover } from "../recipes/apprs/takeover.ts";
 import { contextOf } from "./context.ts";
 import type { CommandOptions, Options } from "./options.ts";
-import { override, readOptions } from "./read_options.ts";
+import { override, readOptions, shownValue } from "./read_options.ts";
 
 /** One, or a list. */
 export type Several<T> = T | readonly T[];
@@ -50,8 +50,39 @@ export class Calls {
 }
 
 /** A list that is not empty. */
-export function listOf<T>(given: Several<T>): T[] {
-  const list = [given].flat() as T[];
+function listOf(given: unknown): unknown[] {
+  const list = [given].flat();
   if (list.length === 0 || list.some((item) => item == null)) throw new RsError("usage", "Nothing was named to act on");
   return list;
+}
+
+/** An argument that has to be text. A caller without types may pass anything. */
+export function textOf(given: unknown): string {
+  if (typeof given === "string" && !given.includes("\0")) return given;
+  throw new RsError("usage", `An argument must be text with no NUL in it, not ${shownValue(given)}`);
+}
+
+/** The same, for one that may be left out. */
+export function optionalText(given: unknown): string | undefined {
+  return given === undefined ? undefined : textOf(given);
+}
+
+/** An argument that is one text, or a list of any number. */
+export function textsOf(given: unknown): string[] {
+  return [given].flat().map(textOf);
+}
+
+/** An argument that is one text, or a list of at least one. */
+export function namesOf(given: unknown): string[] {
+  return listOf(given).map(textOf);
+}
+
+/** Refuses `dry` for a command that has no plan to show in place of what it does. */
+export function refuseDry({ dry }: BuildContext, command: string): void {
+  if (dry) throw new RsError("usage", `${command} has no dry run`);
+}
+
+/** An argument of requests: text, recipes, or functions that return one. */
+export function requestsOf(given: unknown): unknown[] {
+  return listOf(given).map((it) => typeof it === "object" || typeof it === "function" ? it : textOf(it));
 }

@@ -1,7 +1,7 @@
 import type { BuildContext } from "../core/engine/settings.ts";
 import type { Submission } from "../recipes/cpan/reports/submit.ts";
 import type { Fact, FactStruct, FactType } from "../recipes/facts/types.ts";
-import { type Calls, listOf, type Several } from "./calls.ts";
+import { type Calls, namesOf, type Several, textOf, textsOf } from "./calls.ts";
 import type * as Facts from "./facts.ts";
 import type { CommandOptions, Options } from "./options.ts";
 
@@ -35,33 +35,33 @@ export class FactCommands {
     return this.#run(
       "store a fact",
       options,
-      (it, ...call) => it.add(...call, type, resource, content) as Fact<Content>,
+      (it, ...call) => it.add(...call, type, textOf(resource), content) as Fact<Content>,
     );
   }
 
   /** The valid facts that meet a query, newest first. */
   search(query: Several<string> = [], options?: CommandOptions): Promise<Fact[]> {
-    return this.#run("search the facts", options, (it, ...call) => it.search(...call, [query].flat()));
+    return this.#run("search the facts", options, (it, ...call) => it.search(...call, textsOf(query)));
   }
 
   /** One fact, valid or not. */
   show(guid: string, options?: CommandOptions): Promise<Fact> {
-    return this.#run("read a fact", options, (it, ...call) => it.show(...call, listOf(guid)[0]));
+    return this.#run("read a fact", options, (it, ...call) => it.show(...call, textOf(guid)));
   }
 
   /** The facts that meet a query, valid or not, as Metabase::Fact reads them. With `output`, also writes that file. */
   export(query: Several<string> = [], options?: CommandOptions): Promise<FactStruct[]> {
-    return this.#run("export facts", options, (it, ...call) => it.exportFacts(...call, [query].flat()));
+    return this.#run("export facts", options, (it, ...call) => it.exportFacts(...call, textsOf(query)));
   }
 
   /** Takes in files that `export` or Metabase::Fact wrote: all of their facts, or none. */
   import(files: Several<string>, options?: CommandOptions): Promise<Imported> {
-    return this.#run("import facts", options, (it, ...call) => it.importFacts(...call, listOf(files)));
+    return this.#run("import facts", options, (it, ...call) => it.importFacts(...call, namesOf(files)));
   }
 
   /** Marks facts as not to be relied on. They are kept, but not found, submitted or counted by a smoke test. */
   invalidate(guids: Several<string>, options?: CommandOptions): Promise<Fact[]> {
-    return this.#run("invalidate facts", options, (it, ...call) => it.invalidate(...call, listOf(guids)));
+    return this.#run("invalidate facts", options, (it, ...call) => it.invalidate(...call, namesOf(guids)));
   }
 
   /** Sends CPAN Testers the results that meet a query and have not gone before. One that fails stays queued. */
@@ -69,7 +69,7 @@ export class FactCommands {
     return this.#calls.run(
       "submit reports",
       options,
-      async (...call) => (await import("./cpan/submitting.ts")).submit(...call, [query].flat()),
+      async (...call) => (await import("./cpan/submitting.ts")).submit(...call, textsOf(query)),
     );
   }
 

@@ -52,8 +52,8 @@ export function add(
   content: unknown,
 ): Fact {
   const others = (options.factTypes ?? []).filter(({ name }) => name !== factType(type).name);
-  using store = storeOf(context, { factTypes: [type, ...others] }, "write");
-  return store.fact(store.add(type, resource, content));
+  using store = storeOf(context, { factTypes: [type, ...others] }, context.dry ? "read" : "write");
+  return store.transact(() => store.fact(store.add(type, resource, content)), context.dry);
 }
 
 /** The facts that meet every condition. Invalid ones count only if a condition is about validity, or names one. */
@@ -76,7 +76,12 @@ export function show(context: BuildContext, options: Options, guid: string): Fac
 export function exportFacts(context: BuildContext, options: Options, query: string[]): FactStruct[] {
   using store = storeOf(context, options, "read");
   const structs = store.select(query.map(parseCondition)).reverse().map((guid) => store.struct(guid));
-  if (options.output) replaceFile(options.output, structs.map((struct) => `${asciiJson(struct)}\n`).join(""));
+  if (options.output && !context.dry) {
+    replaceFile(
+      options.output,
+      structs.map((struct) => `${asciiJson(struct)}\n`).join(""),
+    );
+  }
   return structs;
 }
 
@@ -85,7 +90,7 @@ export function importFacts(context: BuildContext, options: Options, files: stri
   const read = files.map((given) => resolve(expandHome(given))).map((file) => (
     { file, structs: parseStructs(readText(file), file) }
   ));
-  using store = storeOf(context, options, "write");
+  using store = storeOf(context, options, context.dry ? "read" : "write");
   const imported: Imported = { added: [], updated: [], unchanged: [] };
   store.transact(() => {
     for (const { file, structs } of read) {
@@ -98,13 +103,15 @@ export function importFacts(context: BuildContext, options: Options, files: stri
         }
       }
     }
-  });
+  }, context.dry);
   return imported;
 }
 
 /** Marks all of these facts as invalid, or none. */
 export function invalidate(context: BuildContext, options: Options, guids: string[]): Fact[] {
   using store = storeOf(context, options, "read");
-  store.transact(() => guids.forEach((guid) => store.invalidate(guid)));
-  return guids.map((guid) => store.fact(guid));
+  return store.transact(() => {
+    for (const guid of guids) store.invalidate(guid);
+    return guids.map((guid) => store.fact(guid));
+  }, context.dry);
 }

@@ -67,11 +67,12 @@ export async function fetch(given: BuildContext, all: Options, requests: string[
     if (placed) result.files.push({ oid, path: placed.path });
     if (placed && !placed.byUrl) continue;
     const target = `${result.dir}/distfiles/${name}`;
-    if (!isFile(target)) replaceFile(target, readBytes(file));
-    if (hashFile(target) === hashFile(file)) result.files.push({ oid, path: `distfiles/${name}` });
+    const there = isFile(target);
+    if (!there && !context.dry) replaceFile(target, readBytes(file));
+    if (!there || hashFile(target) === hashFile(file)) result.files.push({ oid, path: `distfiles/${name}` });
     else lacks(oid, `another archive is already there as ${target}`);
   }
-  for (const mirroring of mirrorings) await mirroring.write(result.dir);
+  for (const mirroring of context.dry ? [] : mirrorings) await mirroring.write(result.dir);
   return result;
 }
 

@@ -1,3 +1,4 @@
+import { toRsError } from "../core/error.ts";
 import { exists, type Layout, layoutOf } from "../core/layout.ts";
 import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Options } from "./options.ts";
@@ -14,7 +15,11 @@ import { Root } from "./root.ts";
  * const { owners } = await root.which("bin/hello");
  * ```
  */
-export async function openRoot(options: Options = {}): Promise<Root> {
+export function openRoot(options: Options = {}): Promise<Root> {
+  return open(options).catch((error) => Promise.reject(toRsError(error, "open the root")));
+}
+
+async function open(options: Options): Promise<Root> {
   const given = readOptions(options);
   const merged = given.profile ? override(await readProfile(given.profile, given.signal), given) : given;
   const root = merged.root ?? expandHome("~/CPAN");

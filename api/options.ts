@@ -57,7 +57,7 @@ export interface CommandOptions extends CpanOptions {
   noRm?: boolean;
   /** Drop build folders, even that of a failed build. */
   rm?: boolean;
-  /** Show the plan and change nothing. */
+  /** Show the plan and change nothing, though downloads are still cached. `look` and `exec` refuse it. */
   dry?: boolean;
   /** `remove`: even if another package needs it. `install`: even if tests fail. */
   force?: boolean;

@@ -29,7 +29,7 @@ const KINDS = {
   },
   keys: {
     wants: "public keys from rs cache keygen",
-    fits: (value: unknown) => [value].flat().every((it) => /^ed25519:[A-Za-z\d+/]{43}=$/.test(String(it))),
+    fits: (value: unknown) => [value].flat().every((it) => isText(it) && /^ed25519:[A-Za-z\d+/]{43}=$/.test(it)),
   },
   count: {
     wants: "a whole number above 0",
@@ -131,7 +131,7 @@ export function readOptions(given: unknown, profile?: string): Options {
     const kind = Object.entries(OPTIONS).find(([option]) => option === name)?.[1] ??
       fail(`unknown option "${key}"`, didYouMean(name, Object.keys(OPTIONS)));
     if (!KINDS[kind].fits(value)) {
-      fail(`${key} must be ${KINDS[kind].wants}, not ${JSON.stringify(value) ?? typeof value}`);
+      fail(`${key} must be ${KINDS[kind].wants}, not ${shownValue(value)}`);
     }
     const program = (word: unknown): unknown => String(word).includes("/") ? located(word) : word;
     if (kind === "program") return [name, Array.isArray(value) ? value.map(program) : program(value)];
@@ -143,6 +143,16 @@ export function readOptions(given: unknown, profile?: string): Options {
 /** The kind of value that a flag takes, such as `switch` or `count`, if there is such a flag. */
 export function kindOf(flag: string): string | undefined {
   return Object.entries(OPTIONS).find(([option]) => option === camelCase(flag))?.[1];
+}
+
+/** A wrong value, for a message. */
+export function shownValue(value: unknown): string {
+  try {
+    return JSON.stringify(value) ?? typeof value;
+  } catch {
+    // It is circular, or a bigint.
+    return typeof value;
+  }
 }
 
 function camelCase(flag: string): string {

@@ -2,7 +2,7 @@ import { resolve } from "../core/posix.ts";
 import type { Rehearsal } from "../core/results.ts";
 import type { Recipe } from "../recipes/types.ts";
 import type { ListedRecipe } from "./authoring.ts";
-import type { Calls, Several } from "./calls.ts";
+import { type Calls, type Several, textOf, textsOf } from "./calls.ts";
 import type { CommandOptions } from "./options.ts";
 
 /** The `rs recipe …` commands, as {@linkcode Root.recipe}. */
@@ -19,7 +19,7 @@ export class RecipeCommands {
     return this.#calls.run(
       "write a recipe",
       options,
-      async (context, { output }) => (await import("../recipes/authoring.ts")).newRecipe(context, from, output),
+      async (context, { output }) => (await import("../recipes/authoring.ts")).newRecipe(context, textOf(from), output),
     );
   }
 
@@ -28,7 +28,7 @@ export class RecipeCommands {
     return this.#calls.run(
       "check recipes",
       options,
-      async (context, options) => (await import("./authoring.ts")).checkRecipes(context, options, [paths].flat()),
+      async (context, options) => (await import("./authoring.ts")).checkRecipes(context, options, textsOf(paths)),
     );
   }
 
@@ -41,7 +41,7 @@ export class RecipeCommands {
         (await import("./looking.ts")).withBlueprint(
           context,
           options,
-          request,
+          textOf(request),
           (await import("../core/engine/visit.ts")).rehearse,
         ),
     );
@@ -61,7 +61,7 @@ export class RecipeCommands {
     return this.#calls.run(
       "convert a build file",
       {},
-      async ({ signal }) => (await import("../recipes/apprs/convert.ts")).convert(resolve(file), signal),
+      async ({ signal }) => (await import("../recipes/apprs/convert.ts")).convert(resolve(textOf(file)), signal),
       { aside: true },
     );
   }

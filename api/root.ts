@@ -1,10 +1,11 @@
+import { RsError } from "../core/error.ts";
 import type { Layout } from "../core/layout.ts";
 import type { Difference, Freed, Outcome, SavedFile, Workplace } from "../core/results.ts";
 import type { TestReport } from "../recipes/trial/types.ts";
 import type { Takeover } from "../recipes/apprs/takeover.ts";
 import type { Recipe, RecipeOptions } from "../recipes/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
-import { Calls, listOf, type Several } from "./calls.ts";
+import { Calls, namesOf, optionalText, refuseDry, requestsOf, type Several, textOf, textsOf } from "./calls.ts";
 import { CpanCommands, isProject } from "./cpan/commands.ts";
 import { FactCommands } from "./fact_commands.ts";
 import type { Fetched } from "./fetching.ts";
@@ -59,7 +60,7 @@ export class Root extends RootQueries implements AsyncDisposable {
       options,
       async (context, options) => {
         if (isProject(options)) return (await import("./cpan/projects.ts")).installProject(context, options, requests);
-        return (await import("./building.ts")).install(context, options, listOf(requests));
+        return (await import("./building.ts")).install(context, options, requestsOf(requests));
       },
     );
   }
@@ -69,7 +70,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run("uninstall", options, async (context, options) => {
       const { uninstall } = await import("../core/commands/remove.ts");
       await using resolver = (await import("./providers.ts")).resolverOf(context, options);
-      return await uninstall(context, listOf(names), (store, word) => resolver.identify(store, word));
+      return await uninstall(context, namesOf(names), (store, word) => resolver.identify(store, word));
     });
   }
 
@@ -78,7 +79,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "upgrade",
       options,
-      async (context, options) => (await import("./upgrading.ts")).upgrade(context, options, [names].flat()),
+      async (context, options) => (await import("./upgrading.ts")).upgrade(context, options, textsOf(names)),
     );
   }
 
@@ -87,7 +88,8 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "compile",
       options,
-      async (context, options) => (await import("./building.ts")).compile(context, options, source, oid),
+      async (context, options) =>
+        (await import("./building.ts")).compile(context, options, textOf(source), optionalText(oid)),
     );
   }
 
@@ -96,7 +98,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "diff",
       options,
-      async (context) => (await import("../core/commands/diff.ts")).diff(context, oid),
+      async (context) => (await import("../core/commands/diff.ts")).diff(context, textOf(oid)),
     );
   }
 
@@ -106,7 +108,7 @@ export class Root extends RootQueries implements AsyncDisposable {
       "patch",
       options,
       async (context, { subtree = [] }) =>
-        (await import("./patching.ts")).patch(context, listOf(files), [subtree].flat(), this.#calls.takeover?.oldPool),
+        (await import("./patching.ts")).patch(context, namesOf(files), [subtree].flat(), this.#calls.takeover?.oldPool),
     );
   }
 
@@ -116,7 +118,7 @@ export class Root extends RootQueries implements AsyncDisposable {
       "remove",
       options,
       async (context, { force = false, soft = false }) =>
-        (await import("../core/commands/remove.ts")).remove(context, listOf(oids), { force, soft }),
+        (await import("../core/commands/remove.ts")).remove(context, namesOf(oids), { force, soft }),
     );
   }
 
@@ -143,7 +145,12 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "undo",
       options,
-      async (context) => (await import("../core/commands/undo.ts")).undo(context, to),
+      async (context) => {
+        if (to !== undefined && !Number.isInteger(to)) {
+          throw new RsError("usage", "A transaction is named by its number");
+        }
+        return (await import("../core/commands/undo.ts")).undo(context, to);
+      },
     );
   }
 
@@ -162,7 +169,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "test",
       options,
-      async (context, options) => (await import("./testing.ts")).test(context, options, listOf(requests)),
+      async (context, options) => (await import("./testing.ts")).test(context, options, requestsOf(requests)),
     );
   }
 
@@ -174,7 +181,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "export",
       options,
-      async (context, options) => (await import("./sharing.ts")).exportTo(context, options, [names].flat()),
+      async (context, options) => (await import("./sharing.ts")).exportTo(context, options, textsOf(names)),
     );
   }
 
@@ -183,7 +190,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "import",
       options,
-      async (context, options) => (await import("./sharing.ts")).importFrom(context, options, file),
+      async (context, options) => (await import("./sharing.ts")).importFrom(context, options, textOf(file)),
     );
   }
 
@@ -192,13 +199,11 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "unpack a source",
       options,
-      async (context, options) =>
-        (await import("./looking.ts")).withBlueprint(
-          context,
-          options,
-          request,
-          (await import("../core/engine/visit.ts")).look,
-        ),
+      async (context, options) => {
+        refuseDry(context, "look");
+        const { look } = await import("../core/engine/visit.ts");
+        return (await import("./looking.ts")).withBlueprint(context, options, textOf(request), look);
+      },
     );
   }
 
@@ -207,7 +212,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "fetch",
       options,
-      async (...call) => (await import("./fetching.ts")).fetch(...call, listOf(requests)),
+      async (...call) => (await import("./fetching.ts")).fetch(...call, namesOf(requests)),
     );
   }
 
@@ -216,7 +221,7 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "set up a folder",
       options,
-      async (context) => (await import("../recipes/editing.ts")).init(context, folder),
+      async (context) => (await import("../recipes/editing.ts")).init(context, textOf(folder)),
     );
   }
 
@@ -225,7 +230,10 @@ export class Root extends RootQueries implements AsyncDisposable {
     return this.#calls.run(
       "run a program",
       options,
-      async ({ signal }) => (await import("./exec.ts")).exec(listOf(argv), await this.env(), signal),
+      async (context) => {
+        refuseDry(context, "exec");
+        return (await import("./exec.ts")).exec(namesOf(argv), await this.env(), context.signal);
+      },
     );
   }
 

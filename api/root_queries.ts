@@ -13,7 +13,7 @@ import type {
   Tree,
 } from "../core/results.ts";
 import type { View } from "../core/ledger/view.ts";
-import type { Calls } from "./calls.ts";
+import { type Calls, optionalText, textOf } from "./calls.ts";
 import type { Info, Matches } from "./finding.ts";
 import type { CommandOptions } from "./options.ts";
 
@@ -43,17 +43,17 @@ export class RootQueries {
 
   /** The owners of a path, which is absolute or relative to the root, and the current owner's record of it. */
   which(path: string): Promise<Ownership & { file?: FileInfo }> {
-    return this.#calls.read((store) => which(store, path));
+    return this.#calls.read((store) => which(store, textOf(path)));
   }
 
   /** The paths that have several owners; with `oid`, only that package's. */
   crowded(oid?: string): Promise<Ownership[]> {
-    return this.#calls.read((store) => crowded(store, oid));
+    return this.#calls.read((store) => crowded(store, optionalText(oid)));
   }
 
   /** A package's paths, with their metadata. */
   tag(oid: string): Promise<{ oid: string; files: FileInfo[] }> {
-    return this.#calls.read((store) => tag(store, oid));
+    return this.#calls.read((store) => tag(store, textOf(oid)));
   }
 
   /** Why a package is in the root. */
@@ -85,7 +85,7 @@ export class RootQueries {
     return this.#calls.run(
       "read a log",
       {},
-      async ({ layout }) => (await import("../core/engine/build_log.ts")).findLog(layout, name),
+      async ({ layout }) => (await import("../core/engine/build_log.ts")).findLog(layout, textOf(name)),
     );
   }
 
@@ -100,12 +100,20 @@ export class RootQueries {
 
   /** Finds recipes, modules, distributions and authors by a part of their name or by `/regex/`, in any case. */
   search(text: string, options?: CommandOptions): Promise<Matches> {
-    return this.#calls.run("search", options, async (...call) => (await import("./finding.ts")).search(...call, text));
+    return this.#calls.run(
+      "search",
+      options,
+      async (...call) => (await import("./finding.ts")).search(...call, textOf(text)),
+    );
   }
 
   /** The recipe, module, distribution, author and installed package that go by a name. */
   info(name: string, options?: CommandOptions): Promise<Info> {
-    return this.#calls.run("look up", options, async (...call) => (await import("./finding.ts")).info(...call, name));
+    return this.#calls.run(
+      "look up",
+      options,
+      async (...call) => (await import("./finding.ts")).info(...call, textOf(name)),
+    );
   }
 
   /** The environment variables that make the root usable, each with its whole value. */
@@ -117,7 +125,7 @@ export class RootQueries {
     return this.#calls.run("read the ledger", {}, async (context, options) => {
       const { reading } = await import("../core/store.ts");
       await using resolver = (await import("./providers.ts")).resolverOf(context, options);
-      return await reading(context, (store) => read(store, resolver.identify(store, name)));
+      return await reading(context, (store) => read(store, resolver.identify(store, textOf(name))));
     });
   }
 }

@@ -34,7 +34,7 @@ export interface Column {
 
 /** Tests each request in each column, in parallel. */
 export async function test(context: BuildContext, options: Options, requests: unknown[]): Promise<TestReport> {
-  const write = reportWriter(options);
+  const write = reportWriter(context.dry ? {} : options);
   const trials = await Promise.all(EXTENSIONS.map((it) => it.trials()));
   const columns = trials.reduce<Column[]>(
     (columns, it) => columns.flatMap(({ options }) => it.columns(context, options)),
@@ -45,7 +45,7 @@ export async function test(context: BuildContext, options: Options, requests: un
     [...new Set(requests)].flatMap((request) =>
       columns.map(({ label, options }, index) => async () => {
         const cell = await testCell(labelled(context, label), options, trials, request, index === 0);
-        if (cell) keepResult(context, cell);
+        if (cell && !context.dry) keepResult(context, cell);
         return cell ? [cell] : [];
       })
     ),
@@ -82,6 +82,8 @@ async function testCell(
       : await resolver.given(request);
     const own = trials.find(({ provider }) => provider === blueprint.provider);
     if (!own && !first) return;
+    const { oid, name, version } = blueprint;
+    if (outer.dry) return { ...cell, oid, name, version, ok: true, reason: "it is not run in a dry run" };
     await (own ? own.run(resolver, blueprint, cell) : runTrial(context, resolver, blueprint, cell));
   } catch (thrown) {
     checkAborted(outer.signal);

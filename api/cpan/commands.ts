@@ -118,7 +118,7 @@ export class CpanCommands {
     return this.#calls.run(
       "run a smoke test",
       options,
-      async (...call) => (await import("./smoking.ts")).smoke(...call, [requests].flat()),
+      async (...call) => (await import("./smoking.ts")).smoke(...call, requests),
     );
   }
 }

@@ -17,7 +17,9 @@ export function mirroringOf(resolver: Resolver, options: Options): Mirroring {
   return {
     async undeclared(blueprint, lacks): Promise<string[]> {
       if (blueprint.provider !== "cpan" || !await isDynamic(cpan, blueprint)) return [];
-      return await configuredNeeds(resolver, options, blueprint, lacks);
+      if (!resolver.context.dry) return await configuredNeeds(resolver, options, blueprint, lacks);
+      lacks(blueprint.oid, "a dry run does not configure it, so it may need more than is listed");
+      return [];
     },
     place(blueprint, file, name): ReturnType<Mirroring["place"]> {
       if (blueprint.provider !== "cpan") return;
@@ -36,7 +38,7 @@ async function configuredNeeds(
   whole: Blueprint,
   lacks: (oid: string, reason: string) => void,
 ): Promise<string[]> {
-  using context = inThrowawayRoot({ ...outer.context, test: false, dry: false, plugins: [] }, "root");
+  using context = inThrowawayRoot({ ...outer.context, test: false, plugins: [] }, "root");
   await using providers = resolverOf(context, options);
   const { oid } = whole;
   const found: string[] = [];

@@ -10,6 +10,7 @@ import { projectFolder, readProject, selectedDemands } from "../../recipes/cpan/
 import { readSnapshot, snapshotIn } from "../../recipes/cpan/project/snapshot.ts";
 import { Steering } from "../../recipes/cpan/project/steering.ts";
 import { type Listing, takeSnapshot } from "../../recipes/cpan/project/take_snapshot.ts";
+import { optionalText, textOf } from "../calls.ts";
 import type { Options } from "../options.ts";
 import { resolverOf } from "../providers.ts";
 import { cpanOf } from "./cpan_of.ts";
@@ -57,7 +58,7 @@ export async function installProject(context: BuildContext, options: Options, gi
 /** Writes a folder's `cpanfile.snapshot`. */
 export async function snapshot(context: BuildContext, options: Options, given: string): Promise<Listing> {
   await using resolver = resolverOf(context, options);
-  return await reading(context, (store) => takeSnapshot(cpanOf(resolver), store, projectFolder(given)));
+  return await reading(context, (store) => takeSnapshot(cpanOf(resolver), store, projectFolder(textOf(given))));
 }
 
 /** Writes a bundle of the root's CPAN packages. */
@@ -67,5 +68,5 @@ export async function autobundle(
   name?: string,
 ): Promise<Listing & { module: string }> {
   await using resolver = resolverOf(context, options);
-  return await reading(context, (store) => writeBundle(cpanOf(resolver), store, name));
+  return await reading(context, (store) => writeBundle(cpanOf(resolver), store, optionalText(name)));
 }

@@ -9,6 +9,7 @@ import { parseSmokeList, smokeRequest } from "../../recipes/cpan/reports/smoke_l
 import { wasTested } from "../../recipes/cpan/reports/tested.ts";
 import { blankCell } from "../../recipes/trial/trial.ts";
 import type { TestCell, TestReport } from "../../recipes/trial/types.ts";
+import { textsOf } from "../calls.ts";
 import { storeOf } from "../facts.ts";
 import { blueprintFor } from "../looking.ts";
 import type { Options } from "../options.ts";
@@ -26,15 +27,16 @@ export interface SmokeReport extends TestReport {
 }
 
 /** Tests what has not been tested on each perl yet. Each result is stored as it comes, so a second run resumes. */
-export async function smoke(given: BuildContext, options: Options, named: string[]): Promise<SmokeReport> {
+export async function smoke(given: BuildContext, options: Options, words: unknown): Promise<SmokeReport> {
+  const named = textsOf(words);
   const context = { ...given, sandbox: !options.noSandbox, timeout: given.timeout ?? TIMEOUT_SECONDS };
   const listed = options.list === undefined ? [] : parseSmokeList(readText(options.list), options.list);
   const asked = [...named.map(smokeRequest), ...listed];
-  if (context.sandbox) await demandSandbox();
+  if (context.sandbox && !context.dry) await demandSandbox();
   const requests = named.length > 0 || options.list !== undefined ? asked : await uploads(context, options);
   const wanted = [...new Set([options.perl ?? "perl"].flat())];
   const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
-  using store = storeOf(context, {}, "write");
+  using store = storeOf(context, {}, context.dry ? "read" : "write");
   const report: SmokeReport = { ok: true, cells: [], skipped: [] };
 
   for (const perl of perls) {

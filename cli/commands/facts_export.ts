@@ -5,14 +5,14 @@ import { counted } from "../render/words.ts";
 export async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.facts.export(args);
-  const { output } = root.options;
+  const { output, dry } = root.options;
   // Metabase::Fact reads bytes, so only ASCII arrives unchanged.
   const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return {
     value,
     lines: () =>
       output
-        ? [`Exported ${counted(value.length, "fact")} to ${output}`]
+        ? [`${dry ? "Would export" : "Exported"} ${counted(value.length, "fact")} to ${output}`]
         : value.map((fact) => JSON.stringify(fact).replace(/[\x7f-\uffff]/g, escape)),
   };
 }

@@ -3,6 +3,11 @@ import { factLines } from "../render/facts.ts";
 
 /** `rs facts invalidate GUID...` */
 export async function run({ args, open }: Context): Promise<Report> {
-  const value = await (await open()).facts.invalidate(args);
-  return { value, lines: () => factLines(value) };
+  const root = await open();
+  const value = await root.facts.invalidate(args);
+  return {
+    value,
+    lines: () => factLines(value),
+    note: root.options.dry ? "They would be marked so; none is." : undefined,
+  };
 }

@@ -33,7 +33,7 @@ export const SHARING: Command[] = [
     usage: "",
     summary: "Make a key to sign builds with, and print its public half",
     count: [0, 0],
-    flags: ["key"],
+    flags: ["key", "dry"],
     examples: [["cache keygen", "the secret key goes in RS_HOME"]],
     effect: "reads",
     load: () => import("../commands/cache_keygen.ts"),

@@ -15,11 +15,12 @@ export interface Signer {
 }
 
 /** Writes a new secret key that only its owner can read, and returns its public key. It never overwrites one. */
-export async function generateKey(file: string): Promise<string> {
+export async function generateKey(file: string, dry = false): Promise<string> {
   if (disk.lstat(file)) {
     const { publicKey } = await readSigner(file);
     throw new RsError("conflict", `${file} holds a key already`, { hint: `Its public key is ${publicKey}` });
   }
+  if (dry) return "";
   const { privateKey } = await crypto.subtle.generateKey("Ed25519", true, ["sign"]) as CryptoKeyPair;
   makeFolders(dirname(file));
   createFile(

@@ -16,14 +16,14 @@ export class FactStore implements Disposable {
     this.db = openFacts(home, mode);
   }
 
-  /** Does all of `work` or none of it, while other writers wait. */
-  transact<T>(work: () => T): T {
+  /** Does all of `work` or none of it, while other writers wait. With `dry`, only its result is kept. */
+  transact<T>(work: () => T, dry = false): T {
     this.db.exec("SAVEPOINT work");
     try {
       // A first statement that writes makes it wait for the lock, where one that reads would fail later.
       this.db.exec("DELETE FROM user WHERE 0");
       const result = work();
-      this.db.exec("RELEASE work");
+      this.db.exec(dry ? "ROLLBACK TO work; RELEASE work" : "RELEASE work");
       return result;
     } catch (error) {
       try {

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { exists } from "../../core/layout.ts";
-import type { CommandOptions, Outcome } from "../../mod.ts";
-import { fingerprint, sandbox } from "../support/sandbox.ts";
+import { type CommandOptions, factType, type Outcome } from "../../mod.ts";
+import { cpanSandbox } from "../support/cpan.ts";
+import { fails, fingerprint, sandbox } from "../support/sandbox.ts";
 import { DATA_MAKEFILE, tarball } from "../support/trial.ts";
 
 Deno.test("a dry install runs no step, and does not even make the root", async () => {
@@ -44,4 +45,32 @@ Deno.test("each command's plan changes nothing, and is what the command then doe
   await check((how) => root.adopt(how), ({ erased }) => [erased]);
   box.put({ mine: "" });
   await check((how) => root.diff("mine-1", how), ({ added }) => [added]);
+});
+
+Deno.test("a dry run stores no fact, and writes no key, report or mirror", async () => {
+  await using box = await cpanSandbox({ "Foo-1": {} });
+  await using root = await box.open({ dry: true });
+  const type = factType({ name: "Acme-Note", schema: { parse: (value: unknown) => value } });
+  const resource = "cpan:///distfile/AUTHOR/Foo-1.tar.gz";
+  const [output, file] = [`${box.dir}/output`, `${box.dir}/facts.jsonl`];
+  await using other = await box.open({ home: `${box.dir}/other` });
+  const theirs = await other.facts.add(type, resource, { a: 1 });
+  await other.facts.export([], { output: file });
+
+  assert.deepEqual((await root.facts.import(file)).added, [theirs.guid]);
+  assert.deepEqual((await root.facts.add(type, resource, { a: 2 })).content, { a: 2 });
+  assert.deepEqual((await root.cpan.smoke("Foo")).cells.map(({ oid, phases }) => [oid, phases]), [["Foo-1", []]]);
+  assert.deepEqual((await root.test("Foo", { junit: output })).cells[0].phases, []);
+  assert.deepEqual((await root.fetch("Foo", { output })).files.map(({ oid }) => oid), ["Foo-1"]);
+  const key = await root.cache.keygen();
+  await fails(root.look("Foo"), "usage", /no dry run/);
+  await fails(root.exec(["touch", output]), "usage", /no dry run/);
+  assert.deepEqual([key.file, output, `${box.env.RS_HOME}/facts.db`].filter(exists), []);
+
+  await box.root.facts.add(type, resource, { a: 3 });
+  const before = await root.facts.export([], { output });
+  assert.equal((await root.facts.invalidate(before[0].metadata.core.guid))[0].valid, false);
+  await root.facts.import(file);
+  await root.facts.add(type, resource, { a: 4 });
+  assert.deepEqual([await root.facts.export(), exists(output)], [before, false]);
 });
