@@ -1,7 +1,7 @@
 import { attempt } from "../../core/pool/pool.ts";
 import type { Cpan } from "../../recipes/cpan/cpan.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
-import { requestAt } from "../../recipes/cpan/release.ts";
+import { releaseAt, requestAt } from "../../recipes/cpan/release.ts";
 import { testObserver } from "../../recipes/cpan/test_observer.ts";
 import { runTrial } from "../../recipes/trial/trial.ts";
 import type { TestCell } from "../../recipes/trial/types.ts";
@@ -24,11 +24,23 @@ export const TRIALS: Trials = {
     cell.perl = perlOf(cpan);
     cell.distfile = path && requestAt(path);
     await runTrial(resolver.context, resolver, blueprint, cell, testObserver(cpan));
+    cell.withheld ??= await withheldBy(cpan, path);
   },
   unresolved(resolver, cell): void {
     cell.perl = attempt(() => perlOf(cpanOf(resolver)));
   },
 };
+
+/** Why a distropref keeps the results of the release at a path from being submitted, if one does. */
+async function withheldBy(cpan: Cpan, path?: string): Promise<string | undefined> {
+  if (path === undefined || !await cpan.preferences()) return;
+  const { choose } = await import("../../recipes/cpan/distroprefs/choose.ts");
+  const { preference } = await choose(cpan, releaseAt(path));
+  const wanted = preference?.cpanconfig?.test_report;
+  if (preference && wanted !== undefined && /^(0|false|)$/.test(wanted)) {
+    return `${preference.label} turns test_report off`;
+  }
+}
 
 function perlOf({ perl: { path, version, archname, osname, osvers } }: Cpan): TestCell["perl"] {
   return { path, version, archname, osname, osvers };

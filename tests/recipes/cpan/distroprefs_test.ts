@@ -180,3 +180,13 @@ Deno.test("an install that has nothing to do reads no preference", async () => {
   await box.root.install(["Bar"]);
   assert.match(box.warnings().join(), /broken.yml is skipped/);
 });
+
+Deno.test("test_report: 0 keeps a result from being submitted", async () => {
+  await using box = await preferring({ cpanconfig: { test_report: 0 } }, { "Foo-1.0": { check: "1" } });
+  await box.root.test("Foo");
+  box.prefer({ cpanconfig: { test_report: 1 } });
+  await box.root.test("Foo");
+  const { reports } = await box.root.facts.submit([], { reporter: "me@example.org", dry: true });
+  assert.deepEqual(reports.map(({ state }) => state), ["withheld", "queued"]);
+  assert.match(reports[0].reason!, /prefs.yml turns test_report off/);
+});
