@@ -10,6 +10,9 @@ const IMPURE =
   /\b(Deno\.(env|args|read|open|cwd|Command|stat|hostname)|process\.|readFile|fetch\(|Date\b|[rR]andom|globalThis|import\.meta)/;
 const OURS = new URL("../mod.ts", import.meta.url).href;
 
+// Deno keeps a module for the life of the process, so this is the text that each imported file's own URL stands for.
+const firstImported = new Map<string, string>();
+
 /** Whether a file's name says that it is a module, or JSON. */
 export function isModule(file: string): boolean {
   return /\.(m?[tj]s|json)$/i.test(file) && !file.endsWith(".d.ts");
@@ -37,14 +40,17 @@ export async function loadModule(file: string): Promise<unknown> {
   throw new RsError("bad-input", `${file} has no default export`, { hint: "Write export default before its value." });
 }
 
-/** A hash of a module and those that it imports by path. Undefined if it reads anything else as it runs. */
+/** A hash of a module and those that it imports by path. Undefined if that may not be all that decides how it runs. */
 export function moduleDigest(file: string): string | undefined {
   const texts = new Map([[file, readText(file)]]);
   for (const [path, text] of texts) {
     if (IMPURE.test(text.replace(/Deno\.read\w+\(\s*(`\$\{|join\()(dir|prefix|root)\b/g, ""))) return;
     for (const [, , specifier] of text.matchAll(RELATIVE_IMPORT)) {
       const imported = resolve(dirname(path), specifier);
-      if (isFile(imported) && pathToFileURL(imported).href !== OURS) texts.getOrInsertComputed(imported, readText);
+      if (!isFile(imported) || pathToFileURL(imported).href === OURS) continue;
+      // It is loaded again, but a cycle or a module that another imported first may still lead to the old one.
+      if (isEdited(imported)) return;
+      texts.getOrInsertComputed(imported, readText);
     }
     if ([...text.matchAll(/\bfrom\s*["'](\/|file:)([^"']+)/g)].some((match) => !OURS.endsWith(match[2]))) return;
   }
@@ -61,17 +67,32 @@ function importable(file: string, importers: string[] = []): string {
     (resolvesToUs() || !text.includes("@rs/build"));
   const portable = text.replace(RELATIVE_IMPORT, (_, start, path) => {
     const imported = resolve(dirname(file), path);
-    const follow = /\.m?[tj]s$/.test(path) && isFile(imported) && !importers.includes(imported) &&
-      pathToFileURL(imported).href !== OURS;
-    const target = follow ? importable(imported, [...importers, file]) : new URL(path, url).href;
-    plain &&= !target.startsWith("data:");
+    if (pathToFileURL(imported).href === OURS) return start + libraryFor(url);
+    const edited = isFile(imported) && isEdited(imported);
+    const follow = /\.m?[tj]s$/.test(path) && isFile(imported) && !importers.includes(imported);
+    const target = follow
+      ? importable(imported, [...importers, file])
+      : edited
+      ? versioned(imported)
+      : new URL(path, url).href;
+    plain &&= !edited && !target.startsWith("data:");
     return start + target.replaceAll("'", "%27");
   }).replace(/(["'])@rs\/build\1/g, () => JSON.stringify(libraryFor(url))).replace(
     /\bimport\.meta\.(url|dirname|filename)\b/g,
     (_, key: "url" | "dirname" | "filename") => JSON.stringify({ url, dirname: dirname(file), filename: file }[key]),
   );
-  // The hash makes a long-running program see an edit.
-  return !plain ? dataUrl(portable) : importers.length > 0 ? url : `${url}?rs=${sha256(text).slice(0, 12)}`;
+  return !plain ? dataUrl(portable) : importers.length > 0 && !isEdited(file) ? url : versioned(file);
+}
+
+/** A URL that changes with a file's text, so that a long-running program sees an edit. */
+function versioned(file: string): string {
+  return `${pathToFileURL(file).href}?rs=${sha256(readText(file)).slice(0, 12)}`;
+}
+
+/** Whether a file that a module imports has changed since this process first came across it. */
+function isEdited(file: string): boolean {
+  const text = readText(file);
+  return firstImported.getOrInsert(file, text) !== text;
 }
 
 /** The library, for a rewritten module: no stack trace tells in which file that one declares its recipes. */

@@ -107,3 +107,18 @@ Deno.test("a recipe finds its source in a folder whose name a URL would escape",
   await box.root.install([file]);
   assert.deepEqual(box.files(), { data: "x" });
 });
+
+Deno.test("an edit to what a recipe imports is seen by a program that has loaded it before", async () => {
+  await using box = await sandbox();
+  const file = box.write({
+    "a.ts": `import { word } from "./middle.ts";
+      import data from "./data.json" with { type: "json" };
+      export default { name: "a", version: "1", makeInstall: ({ $, prefix }) => $\`echo \${word + data} > \${prefix}/a\` };`,
+    "middle.ts": 'export * from "./word.ts";',
+  });
+  for (const [word, data] of [["old", 1], ["new", 1], ["old", 2], ["old", 1]]) {
+    box.write({ "word.ts": `export const word = "${word}";`, "data.json": String(data) });
+    await box.root.install(file);
+    assert.deepEqual(box.files(), { a: `${word}${data}\n` });
+  }
+});
