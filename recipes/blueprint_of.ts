@@ -3,11 +3,9 @@ import { localPath } from "../core/engine/downloads.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { archiveSource, folderSource, gitSource, NO_SOURCE, type Source } from "../core/engine/source.ts";
 import { joinOid } from "../core/oid.ts";
-import { moduleDigest } from "./module.ts";
 import { planSteps } from "./steps.ts";
 import type { Style } from "./styles/style.ts";
-import type { Entry } from "./types.ts";
-import type { Written } from "./written.ts";
+import { fingerprintOf, type Written } from "./written.ts";
 
 const INFO_DIRECTORIES = ["share/info/dir", "info/dir"];
 
@@ -30,6 +28,7 @@ export interface Provided extends Written {
 /** Turns a recipe into what the engine runs. */
 export function blueprintOf(context: BuildContext, provided: Provided): Blueprint {
   const { entry, name, version, provider, style } = provided;
+  const { text, whole } = fingerprintOf(provided, provided.inputs);
   return {
     oid: provided.oid ?? joinOid(name, version),
     name,
@@ -40,7 +39,7 @@ export function blueprintOf(context: BuildContext, provided: Provided): Blueprin
     depends: [...entry.depends ?? []],
     buildDepends: [...entry.buildDepends ?? []],
     shared: [...INFO_DIRECTORIES, ...entry.shared ?? []],
-    fingerprint: fingerprintOf(provided),
+    fingerprint: whole ? text : undefined,
     hasTest: entry.test === undefined ? style?.test !== undefined : entry.test !== false,
     notes: provided.notes ?? {},
     plan: (site) => planSteps(site, provided, style),
@@ -64,17 +63,4 @@ function sourceOf({ emit }: BuildContext, { entry: { source }, name }: Provided)
       return archive.unpack(fetcher, into);
     },
   };
-}
-
-/** The source and the patches count by their content, so they are left out here. */
-function fingerprintOf({ entry, origin, inputs }: Provided): string | undefined {
-  const { source: _, patches: _patches, ...rest }: Entry = entry;
-  const hasCode = Object.values(rest).some((value) => typeof value === "function");
-  const code = hasCode && origin.module ? moduleDigest(origin.module) : undefined;
-  if (hasCode && !code) return;
-  const sorted = Object.entries(rest).sort(([a], [b]) => a < b ? -1 : 1);
-  return JSON.stringify(
-    [sorted, code, inputs],
-    (_, value) => typeof value === "function" || value instanceof RegExp ? String(value) : value,
-  );
 }

@@ -1,7 +1,7 @@
 import { messageOf, RsError } from "../core/error.ts";
 import { dirname, fileURLToPath, resolve } from "../core/posix.ts";
 import { writtenIn } from "./define.ts";
-import { isModule } from "./module.ts";
+import { isModule, moduleDigest } from "./module.ts";
 import type { Entry, RecipeOptions, Source } from "./types.ts";
 
 /** Where a recipe came from. */
@@ -59,6 +59,22 @@ export async function accept(value: unknown, origin: Origin): Promise<Written> {
   };
   const given = Object.entries({ ...value, ...located }).filter(([, value]) => value !== undefined);
   return { entry: Object.fromEntries(given), origin: { ...origin, folder } };
+}
+
+/**
+ * An entry as text. The source and the patches count by their content, so they are left out. It is not `whole` where
+ * what the entry's functions depend on cannot be known.
+ */
+export function fingerprintOf({ entry, origin }: Written, inputs: unknown): { text: string; whole: boolean } {
+  const { source: _, patches: _patches, ...rest }: Entry = entry;
+  const hasCode = Object.values(rest).some((value) => typeof value === "function");
+  const code = hasCode && origin.module ? moduleDigest(origin.module) : undefined;
+  const sorted = Object.entries(rest).sort(([a], [b]) => a < b ? -1 : 1);
+  const text = JSON.stringify(
+    [sorted, code, inputs],
+    (_, value) => typeof value === "function" || value instanceof RegExp ? String(value) : value,
+  );
+  return { text, whole: !hasCode || code !== undefined };
 }
 
 /** Makes a request that is a path absolute, so that it means the same from any folder. */

@@ -1,8 +1,9 @@
-import { isFolder } from "../../core/disk/files.ts";
+import { isFile, isFolder, readBytes } from "../../core/disk/files.ts";
 import type { BuildContext } from "../../core/engine/settings.ts";
 import { RsError } from "../../core/error.ts";
 import type { Source } from "../../core/engine/source.ts";
 import type { Cookbooks } from "../cookbooks.ts";
+import { fingerprintOf, type Written } from "../written.ts";
 import type { Preferences } from "./distroprefs/preferences.ts";
 import { Library } from "./library.ts";
 import type { MakeMakerServers } from "./makemaker_servers.ts";
@@ -11,6 +12,12 @@ import type { CpanOptions } from "./options.ts";
 import { findPerl, type Perl } from "./perl.ts";
 import type { Steering } from "./project/steering.ts";
 import { SignedMirrors } from "./signature.ts";
+
+/** What a cookbook lays over a distribution's recipe. */
+export interface Overlay extends Written {
+  /** Changes when the entry or one of its patches does. */
+  stamp?: string;
+}
 
 /** What the provider's parts share during one command. Each is set up when it is first used. */
 export class Cpan implements AsyncDisposable {
@@ -54,6 +61,22 @@ export class Cpan implements AsyncDisposable {
   /** The distroprefs. Undefined if there are none, and then none of their code is loaded. */
   preferences(): Promise<Preferences | undefined> {
     return this.#preferences ??= this.#findPreferences();
+  }
+
+  /** The cookbooks' entry for a distribution, if they have one. */
+  async overlay(name: string): Promise<Overlay | undefined> {
+    const written = await (await this.cookbooks()).find(name);
+    if (!written) return;
+    const { source, style, patches = [] } = written.entry;
+    // A recipe for another kind of software may have the same name.
+    if (source && style !== "perl" && !/^[A-Z]/.test(name)) return;
+    const { text } = fingerprintOf(written, [
+      source,
+      patches.map((file) => isFile(file) && readBytes(file).toBase64()),
+    ]);
+    // An install with nothing to do gets here too, and is spared node:crypto.
+    const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
+    return { ...written, stamp: new Uint8Array(hash).toHex() };
   }
 
   /** Warns, once for each `topic`. */

@@ -188,8 +188,23 @@ export class CpanProvider implements BuiltIn {
     return await this.#resolution(current ? { pkg } : { release: found }, asking, found.module);
   }
 
+  /** The release to build an installed package from again, if its overlay has changed since. */
+  async #changed(pkg: Package): Promise<Release | undefined> {
+    const { oid, name, version, installed, build } = pkg;
+    if (!installed || build?.provider !== this.name || build.notes.bundle) return;
+    const overlay = await this.cpan.overlay(name);
+    if (overlay?.stamp === build.notes.overlay) return;
+    const release = releaseOf(pkg) ?? (overlay?.entry.source && { name, version });
+    if (!release) this.cpan.warn(`The overlay of ${oid} has changed: to rebuild it, ask for its release or its folder`);
+    return release;
+  }
+
   async #resolution(found: Found, { by }: Asking, module?: string): Promise<Resolution> {
     const { cpan } = this;
+    if (!by && "pkg" in found) {
+      const release = await this.#changed(found.pkg);
+      if (release) [module, found] = [module ?? found.pkg.build?.notes.module, { release }];
+    }
     if ("outside" in found) return { kind: "system", identity: found.outside };
     // A distribution may list its own modules among its prerequisites.
     if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };

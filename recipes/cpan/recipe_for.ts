@@ -2,8 +2,7 @@ import type { Blueprint } from "../../core/engine/blueprint.ts";
 import { archiveSource, folderSource, gitSource, lazyArchive, type Source } from "../../core/engine/source.ts";
 import { blueprintOf } from "../blueprint_of.ts";
 import type { Entry } from "../types.ts";
-import type { Written } from "../written.ts";
-import type { Cpan } from "./cpan.ts";
+import type { Cpan, Overlay } from "./cpan.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
 import { inspect, peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
@@ -16,13 +15,15 @@ import { cpanStyle } from "./style.ts";
 export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
   const { perl, options, context } = cpan;
   const { name, path, url } = release;
-  const overlay = await overlayFor(cpan, name);
+  const { stamp, ...overlay }: Overlay = await cpan.overlay(name) ??
+    { entry: {}, origin: { label: name, folder: "/" } };
   const forked = !given && overlay.entry.source !== undefined;
   const preferred = given || forked ? undefined : await preferredFor(cpan, release, overlay.entry);
   if (preferred?.instead) return await recipeFor(cpan, preferred.instead, undefined, module);
   const entry = preferred?.entry ?? overlay.entry;
   const source = forked ? undefined : given ?? sourceOf(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
+  if (stamp) notes.overlay = stamp;
   if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
   const blueprint = blueprintOf(context, {
@@ -91,13 +92,6 @@ export async function recipeAt(
     : archiveSource({ urls: [where] });
   const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
   return await recipeFor(cpan, release, source);
-}
-
-async function overlayFor(cpan: Cpan, name: string): Promise<Written> {
-  const written = await (await cpan.cookbooks()).find(name);
-  // A recipe for another kind of software may have the same name.
-  const ours = written && (!written.entry.source || written.entry.style === "perl" || /^[A-Z]/.test(name));
-  return ours ? written : { entry: {}, origin: { label: name, folder: "/" } };
 }
 
 function sourceOf({ mirrors, options }: Cpan, release: Release): Source {

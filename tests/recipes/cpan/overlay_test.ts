@@ -39,3 +39,18 @@ Deno.test("a recipe depends on CPAN modules", async () => {
   await box.root.uninstall("tool");
   assert.deepEqual(box.files(), {});
 });
+
+Deno.test("asking for an installed distribution rebuilds it if its overlay has changed, and only then", async () => {
+  await using box = await cpanSandbox({ "Foo-1": {}, "Top-1": { requires: { Foo: "0" } } }, { noTest: true });
+  const noting = (word: string) => ({ build: { Foo: { postMakeInstall: `echo ${word} > "$PREFIX/note"` } } });
+  await box.root.install("Foo");
+  assert.deepEqual((await box.root.install("Top", noting("one"))).built, ["Top-1"]);
+  for (const word of ["one", "two"]) {
+    await box.root.install("Foo", noting(word));
+    assert.equal(box.files().note, `${word}\n`);
+  }
+  const idle = await box.root.install("Foo", { ...noting("two"), mirror: `${box.dir}/nowhere` });
+  assert.deepEqual([idle.built, idle.installed], [[], []]);
+  await box.root.install("Foo");
+  assert.equal(box.files().note, undefined);
+});
