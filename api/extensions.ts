@@ -8,6 +8,8 @@ import type { Trials } from "./testing.ts";
 
 /** What a built-in provider adds to the general commands. Each part is loaded only by the command that uses it. */
 export interface Extension {
+  /** The options under which nothing counts that happens to be on this machine. */
+  isolating: Options;
   catalog(resolver: Resolver): Promise<Catalog>;
   mirroring(resolver: Resolver, options: Options): Promise<Mirroring>;
   trials(): Promise<Trials>;

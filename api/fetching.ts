@@ -38,7 +38,7 @@ export interface Mirroring {
 export async function fetch(given: BuildContext, all: Options, requests: string[]): Promise<Fetched> {
   const result: Fetched = { dir: resolve(all.output ?? "mirror"), files: [], incomplete: [] };
   // The mirror is for other machines too, so nothing counts that happens to be on this one.
-  const options = { ...all, useSystem: false };
+  const options = EXTENSIONS.reduce((options, { isolating }) => ({ ...options, ...isolating }), all);
   using _home = useHome(given.layout.home);
   using context = inThrowawayRoot(given, "root");
   await using resolver = resolverOf(context, options);
