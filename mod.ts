@@ -14,7 +14,7 @@
  */
 
 export type { Fetched } from "./api/fetching.ts";
-export type { Info, Matches, RecipeInfo } from "./api/finding.ts";
+export type { Info, Matches } from "./api/finding.ts";
 export { openRoot } from "./api/open_root.ts";
 export type { CommandOptions, Options } from "./api/options.ts";
 export type { Root } from "./api/root.ts";
@@ -26,7 +26,6 @@ export type {
   Difference,
   FileInfo,
   Freed,
-  Origin,
   Outcome,
   Outdated,
   Ownership,
@@ -34,15 +33,15 @@ export type {
   PastCommand,
   Pushed,
   Reasons,
-  SavedFile,
   Tree,
   Workplace,
 } from "./core/results.ts";
 export type { IgnoreTree } from "./core/root/ignore.ts";
-export type { CpanAuthor, CpanModule, CpanRelease } from "./recipes/cpan/catalog/types.ts";
+export type { CpanRelease } from "./recipes/cpan/catalog/types.ts";
 export type { Listing } from "./recipes/cpan/project/take_snapshot.ts";
 export { cookbook, recipe } from "./recipes/define.ts";
 export { factType } from "./recipes/facts/fact_type.ts";
+export type { Fact, FactType } from "./recipes/facts/types.ts";
 export type { Provider, ProviderContext } from "./recipes/provider.ts";
 export type { Assertion, TestCell, TestFile, TestReport } from "./recipes/trial/types.ts";
 export type { Cookbook, Entry, Recipe, RecipeOptions, StepContext } from "./recipes/types.ts";

@@ -23,11 +23,13 @@ export interface RecipeInfo {
 
 /** What a search found, each kind in order of name. */
 export interface Matches extends CpanMatches {
+  /** The cookbooks' entries. */
   recipes: RecipeInfo[];
 }
 
 /** All that goes by one name. At least one field is there. */
 export interface Info extends CpanInfo {
+  /** The cookbooks' entry. */
   recipe?: RecipeInfo;
   /** The one in the root. */
   package?: PackageInfo;

@@ -55,10 +55,14 @@ export interface ErrorDetails {
  * ```
  */
 export class RsError extends Error {
+  /** Always `RsError`. */
   override name = "RsError";
+  /** The stable reason. */
   readonly code: ErrorCode;
+  /** What is known beyond the message. */
   readonly details: ErrorDetails;
 
+  /** A provider or a step may throw one too. `cause` is the error that led to it. */
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;

@@ -5,10 +5,13 @@ export type Origin = "install" | "compile" | "diff" | "patch";
 
 /** A package, as `list`, `direct` and `orphan` give it. */
 export interface PackageInfo {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
+  /** The name, without the version. */
   name: string;
   /** Empty where the oid has none. */
   version: string;
+  /** The command that brought it into the root. */
   origin: Origin;
   /** Asked for by the user, and not only needed by another package. */
   direct: boolean;
@@ -20,11 +23,17 @@ export interface PackageInfo {
 
 /** One path of a package. */
 export interface FileInfo {
+  /** Relative to the root. */
   path: string;
+  /** A hard link is a `file`, with `link`. */
   kind: "file" | "folder" | "symlink";
+  /** The permission bits. */
   mode: number;
+  /** The owning user's id. */
   uid: number;
+  /** The owning group's id. */
   gid: number;
+  /** In bytes. */
   size: number;
   /** In ISO 8601. */
   mtime: string;
@@ -38,6 +47,7 @@ export interface FileInfo {
 
 /** Who owns a path. */
 export interface Ownership {
+  /** Relative to the root. */
   path: string;
   /** The current owner first. Empty for a path that is there but unowned. */
   owners: string[];
@@ -45,8 +55,11 @@ export interface Ownership {
 
 /** How the root differs from the ledger. */
 export interface Difference {
+  /** Paths that no package owns. */
   added: string[];
+  /** Paths that are not as their owner left them. */
   changed: string[];
+  /** Owned paths that are gone. */
   missing: string[];
 }
 
@@ -59,6 +72,7 @@ export interface SavedFile {
 
 /** What a command that changes the root did or, with `dry`, would do. */
 export interface Outcome {
+  /** Whether it was only a plan. */
   dry: boolean;
   /** Packages that entered the root, dependencies first. */
   installed: string[];
@@ -76,15 +90,19 @@ export interface Outcome {
 
 /** The log of a package's latest build. */
 export interface BuildLog {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
   /** An absolute path. */
   file: string;
+  /** The file's content. */
   text: string;
 }
 
 /** Why a package is in the root. */
 export interface Reasons {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
+  /** Whether the user asked for it. */
   direct: boolean;
   /** For each direct package that needs it, the oids on the way from that one to this. */
   chains: string[][];
@@ -92,6 +110,7 @@ export interface Reasons {
 
 /** A graph of runtime dependencies. */
 export interface Tree {
+  /** The oids that it starts from. */
   roots: string[];
   /** What each oid needs. */
   depends: Record<string, string[]>;
@@ -99,8 +118,11 @@ export interface Tree {
 
 /** A package of which its provider has a later version. */
 export interface Outdated {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
+  /** The name, without the version. */
   name: string;
+  /** The one in the root. */
   version: string;
   /** The version that `upgrade` would install. */
   latest: string;
@@ -112,23 +134,33 @@ export interface PastCommand {
   id: number;
   /** In ISO 8601. */
   time: string;
+  /** As in `install hello`. */
   command: string;
+  /** The oids that entered the root. */
   installed: string[];
+  /** The oids that left it. */
   removed: string[];
 }
 
 /** The bytes that `clean` freed, in all and by kind. */
 export interface Freed {
+  /** Whether it was only a plan. */
   dry: boolean;
+  /** The sum of the others. */
   bytes: number;
+  /** Of source archives. */
   downloads: number;
+  /** Of build folders. */
   builds: number;
+  /** Of old logs. */
   logs: number;
+  /** Of cached builds. */
   cache: number;
 }
 
 /** A build's folder and environment, for a person to work in. */
 export interface Workplace {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
   /** An absolute path. */
   dir: string;
@@ -149,7 +181,9 @@ export interface Rehearsal {
 
 /** What `cache push` did or, with `dry`, would do, by oid. */
 export interface Pushed {
+  /** Whether it was only a plan. */
   dry: boolean;
+  /** These were uploaded. */
   pushed: string[];
   /** The cache has these already. */
   present: string[];

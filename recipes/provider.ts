@@ -16,6 +16,7 @@ import type { Recipe, RecipeOptions } from "./types.ts";
  * ```
  */
 export interface Provider {
+  /** The prefix of the requests that are for it alone. */
   name: string;
   /** The recipe for a request, or nothing to leave it to the next provider. */
   resolve(request: string, context: ProviderContext): Recipe | undefined | Promise<Recipe | undefined>;

@@ -21,11 +21,15 @@ export type Shell = (
 
 /** What a step that is a function is given. */
 export interface StepContext {
+  /** Runs bash, as a template tag. An interpolated value never splits or expands. */
   $: Shell;
   /** What the build is configured with. */
   prefix: string;
+  /** The managed folder, as an absolute path. */
   root: string;
+  /** How many jobs may run at once, as for make's `-j`. */
   jobs: number;
+  /** Whether `bootstrap` was given. */
   bootstrap: boolean;
   /** The folder that the step's commands run in. rs itself never changes folder, so join paths to it. */
   dir: string;
@@ -72,8 +76,11 @@ export type Source =
 
 /** How to build a package. In a cookbook, the key is its name; with no `source`, it serves `rs compile`. */
 export interface Entry {
+  /** Default: its key in the cookbook. */
   name?: string;
+  /** With the name, it makes the oid. */
   version?: string;
+  /** An archive, a git repository or a folder. */
   source?: Source;
   /** Applied in order at the top of the source, at `-p1` or `-p0`. */
   patches?: readonly string[];
@@ -93,13 +100,19 @@ export interface Entry {
   shared?: readonly string[];
   /** Runs the commands of these steps on a pseudo-terminal, and answers their questions. */
   answers?: { configure?: Answers; make?: Answers; makeInstall?: Answers; test?: Answers };
+  /** The first step, run in the unpacked and patched source. */
   preConfigure?: Hook;
+  /** A list adds arguments to the style's default; a script or a function replaces it. */
   configure?: Step;
+  /** Runs between `configure` and `make`. */
   postConfigure?: Hook;
+  /** The build. A list adds arguments to the style's default. */
   make?: Step;
+  /** Runs before the install, as `make check` would. */
   postMake?: Hook;
   /** With `postMakeInstall`, this is the install: the package is what the two write. */
   makeInstall?: Step;
+  /** The last step. What it writes is part of the package. */
   postMakeInstall?: Hook;
   /** Runs against the installed result. If it fails, the install is taken back. */
   test?: Hook;
@@ -107,15 +120,21 @@ export interface Entry {
 
 /** How to build one package. */
 export interface Recipe extends Entry {
+  /** What requests and dependencies call it. */
   name: string;
+  /** With the name, it makes the oid. */
   version: string;
 }
 
 /** What a recipe, cookbook or entry that is a function is given. */
 export interface RecipeOptions {
+  /** The managed folder, as an absolute path. */
   root: string;
+  /** What builds are configured with. */
   prefix: string;
+  /** How many jobs may run at once, as for make's `-j`. */
   jobs: number;
+  /** Whether `bootstrap` was given. */
   bootstrap: boolean;
 }
 

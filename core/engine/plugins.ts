@@ -2,9 +2,13 @@ import { messageOf, RsError } from "../error.ts";
 
 /** The package that a hook is called for. */
 export interface HookInfo {
+  /** The owner id, such as `hello-2.10`. */
   oid: string;
+  /** The name, without the version. */
   name: string;
+  /** Empty where it has none. */
   version: string;
+  /** The managed folder, as an absolute path. */
   root: string;
 }
 
@@ -22,13 +26,21 @@ type Hook = (info: HookInfo) => unknown;
 export interface Plugin {
   /** For errors. */
   name?: string;
+  /** Before the source is fetched. */
   beforeFetch?: Hook;
+  /** After the source is fetched. */
   afterFetch?: Hook;
+  /** Before the steps that configure and make. */
   beforeBuild?: Hook;
+  /** After the steps that configure and make. */
   afterBuild?: Hook;
+  /** Before the package enters the root. */
   beforeInstall?: Hook;
+  /** After the package enters the root. */
   afterInstall?: Hook;
+  /** Before the `test` step. */
   beforeTest?: Hook;
+  /** After the `test` step. */
   afterTest?: Hook;
 }
 

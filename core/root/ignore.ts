@@ -11,6 +11,7 @@ import { within } from "../paths.ts";
  * ```
  */
 export interface IgnoreTree {
+  /** The rule for one name in this folder. */
   [name: string]: boolean | 0 | 1 | IgnoreTree;
 }
 

@@ -6,7 +6,9 @@ export type FieldValue = string | number | boolean;
 
 /** Something that is known about a resource. */
 export interface Fact<Content = unknown> {
+  /** What identifies it everywhere. */
   guid: string;
+  /** Its type's name. */
   type: string;
   /** That of `content`, which has been upgraded if it was stored under an older one. */
   schemaVersion: number;
@@ -14,11 +16,15 @@ export interface Fact<Content = unknown> {
   resource: string;
   /** As in `metabase:user:GUID`. */
   creator?: string;
+  /** In ISO 8601. */
   creationTime: string;
+  /** In ISO 8601. */
   updateTime: string;
+  /** False once it has been invalidated. */
   valid: boolean;
   /** False for an unknown type or schema version. `content` is then the text that was stored. */
   understood: boolean;
+  /** What it says. */
   content: Content;
   /** The fields of its resource and content that can be searched, such as `resource.dist_name`. */
   fields: Record<string, FieldValue>;
@@ -53,6 +59,7 @@ export interface FactType<Content = unknown, Input = unknown> {
   name: string;
   /** The schema version. Default: 1. */
   version?: number;
+  /** A zod schema, which the content must fit. */
   schema: ContentSchema<Content, Input>;
   /** The fields of the content that can be searched. A dot leads into a nested table. */
   index?: Record<string, FieldType>;

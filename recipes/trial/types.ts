@@ -8,10 +8,13 @@ export interface TestReport {
 
 /** One request, tested on one perl. */
 export interface TestCell {
+  /** As it was given. */
   request: string;
   /** The request itself, where it could not be resolved. */
   oid: string;
+  /** The name, without the version. */
   name: string;
+  /** Empty where it could not be resolved. */
   version: string;
   /** Absent for a plain recipe. */
   perl?: { path: string; version: string; archname: string; osname: string; osvers: string };
@@ -27,9 +30,11 @@ export interface TestCell {
   undeclared: string[];
   /** Why the result says nothing about the distribution, and must not be reported. */
   withheld?: string;
+  /** How long it took, its dependencies included. */
   seconds: number;
   /** The steps that ran. */
   phases: { phase: string; ok: boolean; output: string }[];
+  /** The test programs that ran. */
   files: TestFile[];
   /**
    * What it declares, and the versions that it got. `have` is absent for a module that was not there. `unmet` marks
@@ -44,7 +49,9 @@ export interface TestCell {
 
 /** One test program. */
 export interface TestFile {
+  /** As in `t/basic.t`. */
   file: string;
+  /** Whether it passed. */
   ok: boolean;
   /** Its exit status; 128 + n after a signal. */
   exit: number;
@@ -56,16 +63,24 @@ export interface TestFile {
   bailout?: string;
   /** What is wrong besides failed assertions: its plan, their order, its exit status. */
   problems: string[];
+  /** In the order in which it printed them. */
   assertions: Assertion[];
+  /** Its standard error. */
   stderr: string;
 }
 
 /** One line of TAP. One that is `todo` may fail without failing its file. */
 export interface Assertion {
+  /** Its number in its file or subtest. */
   number: number;
+  /** False for `not ok`. */
   ok: boolean;
+  /** Its description. */
   name: string;
+  /** Why it is expected to fail. */
   todo?: string;
+  /** Why it was skipped. */
   skip?: string;
+  /** Those that it sums up. */
   subtests?: Assertion[];
 }

@@ -9,7 +9,9 @@ export interface CpanModule {
 
 /** One release of a distribution. */
 export interface CpanRelease {
+  /** The distribution's, as in `Try-Tiny`. */
   name: string;
+  /** As its file's name has it. */
   version: string;
   /** A PAUSE id. */
   author: string;

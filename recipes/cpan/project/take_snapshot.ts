@@ -17,6 +17,7 @@ export interface Listing {
   file: string;
   /** Their names with their versions, sorted. */
   distributions: string[];
+  /** Whether it was only a plan. */
   dry: boolean;
 }
 
