@@ -1,4 +1,5 @@
 import type { Context, Report } from "../command.ts";
+import { oidLines } from "../render/named.ts";
 import { counted } from "../render/words.ts";
 
 /** `rs export [NAME...] -o FILE` */
@@ -8,7 +9,8 @@ export async function run({ args, open }: Context): Promise<Report> {
   return {
     value,
     lines: () => [
-      `${dry ? "Would export" : "Exported"} ${counted(packages.length, "package")} to ${file}: ${packages.join(", ")}`,
+      `${dry ? "Would export" : "Exported"} ${counted(packages.length, "package")} to ${file}:`,
+      ...oidLines(packages),
     ],
   };
 }

@@ -113,7 +113,7 @@ export class Progress implements AsyncDisposable {
     this.#builds.set(oid, { oid, step, waiting, since: begun?.since ?? performance.now() });
     if (this.options.verbose) return this.#say(`${oid}: ${step}`);
     // Most steps are over at once, and a line for each would bury the warnings.
-    if (!this.#live) return begun ? undefined : this.#say(`${oid}: building`);
+    if (!this.#live) return begun ? undefined : this.#say(`${oid}: started`);
     this.#screen.animate(() =>
       frame([...this.#builds.values()], performance.now(), this.#terminal.size().rows - 2, this.#paint)
     );

@@ -1,6 +1,9 @@
 import type { CpanRelease, Info, Matches } from "../../mod.ts";
 import { widest } from "./words.ts";
 
+/** A cell that is longer sticks out, so that one long name does not widen every row. */
+const WIDEST_COLUMN = 40;
+
 /** One line for each match, with its kind first. */
 export function matchLines(
   { recipes = [], modules = [], distributions = [], authors = [] }: Partial<Matches>,
@@ -55,7 +58,7 @@ function paragraph(title: string, fields: Record<string, string | string[] | und
 
 /** A column that is empty throughout takes no room. */
 function table(rows: string[][]): string[] {
-  const widths = [0, 1, 2, 3].map((column) => widest(rows.map((row) => row[column] ?? "")));
+  const widths = [0, 1, 2, 3].map((column) => Math.min(WIDEST_COLUMN, widest(rows.map((row) => row[column] ?? ""))));
   return rows.map((row) =>
     row.flatMap((cell, column) => widths[column] > 0 ? cell.padEnd(widths[column]) : []).join("  ").trimEnd()
   );

@@ -15,6 +15,17 @@ export function widest(texts: string[]): number {
   return texts.reduce((width, text) => Math.max(width, text.length), 0);
 }
 
+/** Text broken at spaces into lines of at most `width` characters. A longer word gets a line of its own. */
+export function wrapped(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.at(-1);
+    if (last === undefined || last.length + 1 + word.length > width) lines.push(word);
+    else lines[lines.length - 1] = `${last} ${word}`;
+  }
+  return lines;
+}
+
 /** A word as sh reads it back. */
 export function shellWord(word: string): string {
   return /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -12,6 +12,15 @@ Deno.test("the overview names every command", () => {
   for (const { name } of COMMANDS) assert.ok(lines.some((line) => line.startsWith(`  ${name} `)), name);
 });
 
+Deno.test("help fits a terminal of 80 columns, and loses no word to do so", () => {
+  const words = (lines: string[]): string[] => lines.join(" ").split(/\s+/).sort();
+  for (const name of [[], ...COMMANDS.map(({ name }) => name.split(" "))]) {
+    const lines = helpLines(name, COMMANDS, 80);
+    assert.deepEqual(lines.filter((line) => line.length > 80 && !line.startsWith("  rs ")), []);
+    assert.deepEqual(words(lines), words(helpLines(name, COMMANDS)));
+  }
+});
+
 Deno.test("every command has code, and examples that are valid uses of it", async () => {
   for (const command of COMMANDS) {
     assert.equal(typeof (await command.load()).run, "function");

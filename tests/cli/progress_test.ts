@@ -29,9 +29,9 @@ Deno.test("without a terminal, a build is one line as it begins and one as it en
   ]);
   assert.equal(
     text,
-    "Downloading https://example.org/a.tgz\na-1: building\nwarning: odd\\x07\nb-1: from the pool\na-1: stopped\n",
+    "Downloading https://example.org/a.tgz\na-1: started\nwarning: odd\\x07\nb-1: from the pool\na-1: stopped\n",
   );
-  assert.equal(await shown([MAKE], fakeTerminal({ tty: true, env: { TERM: "dumb" } })), "a-1: building\n");
+  assert.equal(await shown([MAKE], fakeTerminal({ tty: true, env: { TERM: "dumb" } })), "a-1: started\n");
 });
 
 Deno.test("verbose progress names each step and each wait", async () => {
@@ -87,5 +87,5 @@ Deno.test("progress waits while a question is open, and cancelling withdraws the
   assert.doesNotMatch(terminal.stderr, /a-1/);
   controller.abort();
   assert.equal(await verdict, false);
-  assert.match(terminal.stderr, /\[y\/n\] \na-1: building\n$/);
+  assert.match(terminal.stderr, /\[y\/n\] \na-1: started\n$/);
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { matchLines } from "../../cli/render/catalog.ts";
 import { errorText } from "../../cli/render/error.ts";
 import { exportLines } from "../../cli/render/exports.ts";
 import { fileLines } from "../../cli/render/files.ts";
@@ -84,6 +85,11 @@ Deno.test("many packages are counted, then named once, sorted and wrapped", () =
     ...all,
     `Would install ${a}`,
   ]);
+});
+
+Deno.test("one long name does not widen every match", () => {
+  const modules = ["A", "B".repeat(70)].map((name) => ({ name, version: "1", release: "X/A-1.tgz" }));
+  assert.equal(matchLines({ modules })[0], `module  ${"A".padEnd(40)}  1  X/A-1.tgz`);
 });
 
 Deno.test("a dry outcome is a plan", () => {

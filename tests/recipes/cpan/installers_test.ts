@@ -114,6 +114,12 @@ Deno.test("inherited settings do not redirect an install", async () => {
   assert.throws(() => Deno.statSync(away));
 });
 
+Deno.test("the reminder after an install names the root that was chosen", async () => {
+  await using box = await cpanSandbox({ "Foo-1": {} });
+  const { stderr } = await box.rs("install", "Foo", "--notest", "--root", "my root");
+  assert.match(stderr, /eval "\$\(rs env .*--root='my root'\)"\n$/);
+});
+
 Deno.test("a configure that succeeds and writes no Makefile is a failure", async () => {
   await using box = await cpanSandbox({ "Shy-1": { installer: "Makefile.PL", prelude: "warn 'no libshy'; exit" } });
   const { details } = await fails(box.root.install("Shy"), "build", /wrote no Makefile/);
