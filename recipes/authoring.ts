@@ -1,7 +1,7 @@
 import { stripArchiveExtension } from "../core/archive/extension.ts";
 import { unpack } from "../core/archive/unpack.ts";
 import { disk } from "../core/disk/disk.ts";
-import { createFile, hashFile, linkOrCopy, makeFolders, removeTree, tempBeside } from "../core/disk/files.ts";
+import { createFile, hashFile, linkOrCopy, makeFolders, removeTree, removing, tempBeside } from "../core/disk/files.ts";
 import { cachedCopy, fileNameOf, localPath, obtain } from "../core/engine/downloads.ts";
 import { quote } from "../core/engine/quote.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
@@ -24,37 +24,34 @@ export async function newRecipe(
   const url = /^\w+:\/\//.test(from) ? from : resolve(from);
   const { archive, sha256 } = await fetchAfresh(context, url);
   const folder = tempBeside(`${context.compileIn}/peek`);
-  try {
-    makeFolders(folder);
-    const top = await unpack(archive, folder, context.signal);
-    // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
-    const names = [stripArchiveExtension(fileNameOf(url)), ...top === folder ? [] : [fileNameOf(top)]];
-    const [, name = names[names.length - 1], version = "0"] = names
-      .flatMap((it) => NAME_AND_VERSION.map((pattern) => pattern.exec(it))).find(Boolean) ?? [];
-    joinOid(name, version);
-    const file = resolve(output ?? `${name}.ts`);
-    if (disk.lstat(file)) {
-      throw new RsError("conflict", `${file} exists, and is not overwritten`, { hint: "Name another with -o." });
-    }
-    const source = url === localPath(url)
-      ? { file: relative(dirname(file), url).replace(/^(?!\.\.\/)/, "./"), sha256 }
-      : { url, sha256 };
-    const recipe = { name, version, source, ...layoutOf(top) };
-    const text = textOf(recipe);
-    if (!context.dry) {
-      makeFolders(dirname(file));
-      createFile(file, text);
-    }
-    if (!recipe.style) {
-      context.emit({
-        type: "warning",
-        message: `${from} has no build files that rs knows, so the recipe copies it into share/${name}`,
-      });
-    }
-    return { file, recipe, text };
-  } finally {
-    removeTree(folder);
+  using _folder = removing(folder);
+  makeFolders(folder);
+  const top = await unpack(archive, folder, context.signal);
+  // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
+  const names = [stripArchiveExtension(fileNameOf(url)), ...top === folder ? [] : [fileNameOf(top)]];
+  const [, name = names[names.length - 1], version = "0"] = names
+    .flatMap((it) => NAME_AND_VERSION.map((pattern) => pattern.exec(it))).find(Boolean) ?? [];
+  joinOid(name, version);
+  const file = resolve(output ?? `${name}.ts`);
+  if (disk.lstat(file)) {
+    throw new RsError("conflict", `${file} exists, and is not overwritten`, { hint: "Name another with -o." });
   }
+  const source = url === localPath(url)
+    ? { file: relative(dirname(file), url).replace(/^(?!\.\.\/)/, "./"), sha256 }
+    : { url, sha256 };
+  const recipe = { name, version, source, ...layoutOf(top) };
+  const text = textOf(recipe);
+  if (!context.dry) {
+    makeFolders(dirname(file));
+    createFile(file, text);
+  }
+  if (!recipe.style) {
+    context.emit({
+      type: "warning",
+      message: `${from} has no build files that rs knows, so the recipe copies it into share/${name}`,
+    });
+  }
+  return { file, recipe, text };
 }
 
 /** The hash has to be of what the URL serves now. The download is kept under it, for the build that follows. */

@@ -1,4 +1,4 @@
-import { makeFolders, removeTree, tempBeside } from "../disk/files.ts";
+import { makeFolders, removing, tempBeside } from "../disk/files.ts";
 import { PLATFORM } from "../engine/platform.ts";
 import { RsError } from "../error.ts";
 import type { Layout } from "../layout.ts";
@@ -19,29 +19,26 @@ export type Unfit = (pkg: Package, entries: Entry[]) => string | undefined;
 /** Puts an export's packages in the root, as managed as if they had been built here. */
 export async function importPackages(context: Context, file: string, force: boolean, unfit: Unfit): Promise<Outcome> {
   const folder = tempBeside(`${context.layout.home}/downloads/import`);
-  try {
-    makeFolders(folder);
-    const packages = readExport(file, folder);
-    const misfits = packages.flatMap((it) => {
-      const manifest = attempt(() => extract(it.file));
-      if (manifest?.digest !== it.pkg.digest) {
-        throw new RsError("bad-package", `Cannot import ${file}: its package ${it.pkg.oid} is damaged`);
-      }
-      return [...misfitsOf(it, context.layout), unfit(it.pkg, manifest.entries)].flatMap((why) =>
-        why ? `${it.pkg.oid} ${why}` : []
-      );
-    });
-    if (misfits.length > 0 && !force) {
-      throw new RsError("unsupported", `${file} holds packages that would not work in ${context.layout.root}`, {
-        output: misfits,
-        hint: "Import it where they were built for, build them here, or give --force.",
-      });
+  using _folder = removing(folder);
+  makeFolders(folder);
+  const packages = readExport(file, folder);
+  const misfits = packages.flatMap((it) => {
+    const manifest = attempt(() => extract(it.file));
+    if (manifest?.digest !== it.pkg.digest) {
+      throw new RsError("bad-package", `Cannot import ${file}: its package ${it.pkg.oid} is damaged`);
     }
-    for (const message of misfits) context.emit({ type: "warning", message });
-    return await perform(context, `import ${file}`, (store) => changeFor(store, packages));
-  } finally {
-    removeTree(folder);
+    return [...misfitsOf(it, context.layout), unfit(it.pkg, manifest.entries)].flatMap((why) =>
+      why ? `${it.pkg.oid} ${why}` : []
+    );
+  });
+  if (misfits.length > 0 && !force) {
+    throw new RsError("unsupported", `${file} holds packages that would not work in ${context.layout.root}`, {
+      output: misfits,
+      hint: "Import it where they were built for, build them here, or give --force.",
+    });
   }
+  for (const message of misfits) context.emit({ type: "warning", message });
+  return await perform(context, `import ${file}`, (store) => changeFor(store, packages));
 }
 
 function misfitsOf({ root, prefix, platform, mention, compiled }: Exported, layout: Layout): (string | false)[] {

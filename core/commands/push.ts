@@ -1,4 +1,4 @@
-import { createFile, removeTree, tempBeside } from "../disk/files.ts";
+import { createFile, removing, tempBeside } from "../disk/files.ts";
 import { type Built, builtText } from "../engine/cache.ts";
 import type { BuildContext } from "../engine/settings.ts";
 import { checkAborted, RsError } from "../error.ts";
@@ -49,15 +49,12 @@ async function pushOne(
   // Ed25519 is deterministic, so our signature on another record marks a damaged copy of this one.
   const others = listed.filter((it) => !isOurs(it) && it.signature !== signed.signature);
   const temp = tempBeside(`${scratch}/listing`);
-  try {
-    if (sound && await remote.has(`${built.digest}.rs`, file)) return false;
-    if (dry) return true;
-    extract(file);
-    await remote.put(`${built.digest}.rs`, file);
-    createFile(temp, listingText([signed, ...others]));
-    await remote.put(`${built.build.key}.json`, temp);
-    return true;
-  } finally {
-    removeTree(temp);
-  }
+  using _temp = removing(temp);
+  if (sound && await remote.has(`${built.digest}.rs`, file)) return false;
+  if (dry) return true;
+  extract(file);
+  await remote.put(`${built.digest}.rs`, file);
+  createFile(temp, listingText([signed, ...others]));
+  await remote.put(`${built.build.key}.json`, temp);
+  return true;
 }

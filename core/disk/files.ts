@@ -77,6 +77,11 @@ export function tempBeside(path: string): string {
   return `${path.replace(/[^/]*\/*$/, "")}.rs-${crypto.randomUUID().slice(-17)}.tmp`;
 }
 
+/** Removes whatever is at a temporary path once the scope ends. */
+export function removing(path: string): Disposable {
+  return { [Symbol.dispose]: () => removeTree(path) };
+}
+
 /** Makes a folder and those above it. A symlink to a folder counts as one. */
 export function makeFolders(path: string): void {
   if (isFolder(path)) return;

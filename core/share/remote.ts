@@ -1,5 +1,5 @@
 import { disk } from "../disk/disk.ts";
-import { copyNode, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
+import { copyNode, isFile, isFolder, makeFolders, removing, tempBeside } from "../disk/files.ts";
 import { localPath } from "../engine/downloads.ts";
 import { causeOf, download, type Network, shown } from "../engine/http.ts";
 import { checkAborted, RsError } from "../error.ts";
@@ -61,12 +61,9 @@ export class Remote {
   async put(name: string, from: string): Promise<void> {
     if (!this.#folder) return await this.#upload(name, from);
     const temp = tempBeside(`${this.#folder}/${name}`);
-    try {
-      copyNode(from, temp);
-      disk.rename(temp, `${this.#folder}/${name}`);
-    } finally {
-      removeTree(temp);
-    }
+    using _temp = removing(temp);
+    copyNode(from, temp);
+    disk.rename(temp, `${this.#folder}/${name}`);
   }
 
   async #upload(name: string, from: string): Promise<void> {
