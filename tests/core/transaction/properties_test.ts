@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { removeTree } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
-import { layoutOf } from "../../../core/layout.ts";
-import { Journal, type Note, readJournal, workFolder } from "../../../core/transaction/journal.ts";
+import { layoutOf, workFolder } from "../../../core/layout.ts";
+import { Journal, type Note, readJournal } from "../../../core/transaction/journal.ts";
 import { saveCopy } from "../../../core/transaction/place.ts";
 import { mergeFragments } from "../../../core/transaction/shared_file.ts";
 import { fc } from "../../support/property.ts";
