@@ -85,7 +85,8 @@ export class RootQueries {
     return this.#calls.run(
       "read a log",
       {},
-      async ({ layout }) => (await import("../core/engine/build_log.ts")).findLog(layout, textOf(name)),
+      async ({ layout }) =>
+        (await import("../core/engine/build_log.ts")).findLog(layout, textOf(name).replaceAll("::", "-")),
     );
   }
 

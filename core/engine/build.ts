@@ -100,7 +100,7 @@ class Job implements Disposable {
     const { oid, name, version, provider, notes, hasTest } = blueprint;
     const { prefix, root } = engine.context.layout;
     const origin = blueprint === engine.compiling ? "compile" : "install";
-    const { digest, relocatable } = await captureInstall(engine, this.#site, install, origin);
+    const { digest, relocatable } = await captureInstall(engine, node, this.#site, install, origin);
     const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
     const build: Build = { provider, ...keys, against, tested: !hasTest, prefix, root, relocatable, notes };
     const arrival = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });

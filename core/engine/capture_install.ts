@@ -1,6 +1,5 @@
 import { disk } from "../disk/disk.ts";
 import { makeFolders } from "../disk/files.ts";
-import type { Package } from "../ledger/records.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { join } from "../posix.ts";
 import type { Origin } from "../results.ts";
@@ -9,21 +8,29 @@ import { scan } from "../root/scan.ts";
 import type { Store } from "../store.ts";
 import type { Step } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
+import type { Node } from "./graph.ts";
+import { oldVersions, twins } from "./hidden.ts";
 import { pack, type Packed, strip } from "./pack.ts";
 import type { Site } from "./site.ts";
 
 /** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
-export async function captureInstall(engine: Engine, site: Site, steps: Step[], origin: Origin): Promise<Packed> {
+export async function captureInstall(
+  engine: Engine,
+  node: Node,
+  site: Site,
+  steps: Step[],
+  origin: Origin,
+): Promise<Packed> {
   const { store, context, arrivals } = engine;
   const { oid, name, shared: declared } = site.blueprint;
   const place = within(context.layout.root, context.layout.place) ?? "";
   let packed: Packed | undefined;
 
-  function installOf(): Install {
+  function installOf(current: string[] = []): Install {
     const shared = new Set([...declared.map((path) => join(place, path)), ...store.ledger.claims.sharedPaths()]);
     return {
       oid,
-      hidden: [...new Set([...onlyOwnedBy(store, arrivals.replacedBy({ oid, name, origin })), ...shared])].sort(),
+      hidden: [...new Set([...current, ...shared])].sort(),
       run: (launch) => site.perform(steps, { name: "install", launch }),
       async pack(written): Promise<Packed["entries"]> {
         if (context.strip) await strip(engine, written);
@@ -47,19 +54,17 @@ export async function captureInstall(engine: Engine, site: Site, steps: Step[], 
     await installOf().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
     return packed!;
   }
-  await (await engine.capturer()).capture(installOf, site.folders(), steps.some((step) => step.inProcess));
+  // In the root /, those may be the very shell or libc that the install runs on.
+  const current = (): string[] =>
+    context.layout.root === "/"
+      ? []
+      : [...oldVersions(store, arrivals.replacedBy({ oid, name, origin })), ...twins(store, site.folders(), node.met)];
+  await (await engine.capturer()).capture(
+    () => installOf(current()),
+    site.folders(),
+    steps.some((step) => step.inProcess),
+  );
   return packed!;
-}
-
-/** The paths that old versions show, less the folders that others own too. */
-function onlyOwnedBy({ ledger, layout }: Store, old: Package[]): string[] {
-  // There the old version may be the very shell or libc that the install runs on.
-  if (layout.root === "/") return [];
-  const oids = new Set(old.map((pkg) => pkg.oid));
-  return [...oids].flatMap((oid) => ledger.claims.of(oid)).filter(({ path, kind }) => {
-    const owners = ledger.claims.stack(path).map((claim) => claim.owner);
-    return kind === "folder" ? owners.every((owner) => oids.has(owner)) : oids.has(owners[owners.length - 1]);
-  }).map((claim) => claim.path);
 }
 
 /** A package records what it adds, not what it takes away, so nothing that an install deletes is really gone. */

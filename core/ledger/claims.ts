@@ -32,6 +32,16 @@ export class Claims {
     return this.#select("WHERE owner = ?", owner);
   }
 
+  /** Some owners' claims on files that have one of some names. */
+  named(owners: string[], names: string[]): Claim[] {
+    const among = "IN (SELECT value FROM json_each(?))";
+    return this.#select(
+      `WHERE owner ${among} AND +name ${among} AND kind = 'file'`,
+      JSON.stringify(owners),
+      JSON.stringify(names),
+    );
+  }
+
   /** The top claim on each name in a folder. */
   topsIn(folder: string): Map<string, Claim> {
     const claims = this.#select("WHERE folders.path = ? ORDER BY name, rank", folder);

@@ -95,6 +95,13 @@ export const SCENARIOS: Record<string, Scenario> = {
     script: "chmod u+w shut; echo b >shut/b; chmod u-w shut",
     paths: ["shut/", "shut/b"],
   },
+  "the same bytes, which the installer would skip": {
+    earlier: { "old-1": "install -d a/deep/share; echo same >a/deep/share/data" },
+    recipe: { make: "echo same >data; echo other >unused" },
+    script: 'install -d a/deep/share; install -C -m 644 "$SRCDIR/data" a/deep/share/data',
+    paths: ["a/", "a/deep/", "a/deep/share/", "a/deep/share/data"],
+    files: { "a/deep/share/data": "same\n" },
+  },
   "the same bytes, written again": {
     earlier: { "old-1": "echo same >a; echo same >b; touch -t 200101010000 a b" },
     script: "cat b >/dev/null; echo same >a; touch -t 200101010000 a",
