@@ -1,3 +1,4 @@
+import { stripArchiveExtension } from "../archive/extension.ts";
 import { disk } from "../disk/disk.ts";
 import { isFolder } from "../disk/files.ts";
 import { BuildCache } from "../engine/cache.ts";
@@ -6,7 +7,7 @@ import { usedByOthers } from "../pool/sharers.ts";
 import { type Context, reading, type Store } from "../store.ts";
 import { transact } from "../transaction/transaction.ts";
 
-/** Erases the orphans: their records, package files, cached builds and logs. */
+/** Erases the orphans: their records, package files, cached builds, downloads and logs. */
 export async function adopt(context: Context): Promise<{ dry: boolean; erased: string[] }> {
   const orphansOf = ({ ledger }: Store): Package[] => ledger.packages().filter((pkg) => !pkg.installed);
   const cache = new BuildCache(context.layout);
@@ -28,6 +29,11 @@ export async function adopt(context: Context): Promise<{ dry: boolean; erased: s
       }
       const log = `${layout.home}/logs/${orphan.oid}.log`;
       if (disk.lstat(log)) transaction.note({ type: "delete", file: log });
+    }
+    const [downloads, oids] = [`${layout.home}/downloads`, new Set(orphans.map(({ oid }) => oid))];
+    for (const { name } of isFolder(downloads) ? disk.list(`${downloads}/`) : []) {
+      const [, archive = ""] = /^[\da-f]{24}-(.*)$/s.exec(name) ?? [];
+      if (oids.has(stripArchiveExtension(archive))) transaction.note({ type: "delete", file: `${downloads}/${name}` });
     }
     transaction.memorable = orphans.length > 0;
     return orphans;

@@ -95,3 +95,13 @@ Deno.test("upgrade takes later versions, keeps who is direct, and leaves what wa
   assert.deepEqual(await oidsOf(box.root.direct()), ["app-10", "x-10", "y-10"]);
   assert.deepEqual((await box.root.upgrade([], { build: at("9") })).installed, []);
 });
+
+Deno.test("adopt erases an orphan's download, and no other", async () => {
+  await using box = await sandbox();
+  const kept = `${"a".repeat(24)}-stays-1.tar.gz`;
+  box.write({ [`home/.rs/downloads/${"b".repeat(24)}-goes-1.tar.gz`]: "", [`home/.rs/downloads/${kept}`]: "" });
+  await box.root.install([box.recipe("goes-1", { a: "" }), box.recipe("stays-1", { b: "" })]);
+  await box.root.uninstall("goes");
+  await box.root.adopt();
+  assert.deepEqual([...Deno.readDirSync(`${box.env.RS_HOME}/downloads`)].map(({ name }) => name), [kept]);
+});
