@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import { parseBuilt } from "../../core/engine/cache.ts";
+import { extract } from "../../core/pool/package_reader.ts";
+import { isSigned } from "../../core/share/keys.ts";
+import { readListing } from "../../core/share/listing.ts";
+import { Remote } from "../../core/share/remote.ts";
+import { factType } from "../../mod.ts";
+import { run, sandbox } from "../support/sandbox.ts";
+
+// version_1.tar.gz is what the first release stored. It is never made again: a new format gets a new file beside it.
+async function released() {
+  const box = await sandbox();
+  const { code } = await run(["tar", "-xpzf", `${import.meta.dirname}/version_1.tar.gz`, "-C", box.dir]);
+  assert.equal(code, 0);
+  return box;
+}
+
+const TOP = { "bin/base": "base\n", "bin/link": "-> top", "bin/top": "top\n", "bin/twin": "top\n" };
+const SHARE = { "share/index": "base\ntop\n", "share/motto": "top\n" };
+
+Deno.test("a root of format 1 opens whole: owners, edges, orphans, history and kept files", async () => {
+  await using box = await released();
+  assert.deepEqual(await box.oids(), ["site-1", "top-1", "base-1"]);
+  assert.deepEqual((await box.root.why("base")).chains, [["top-1", "base-1"]]);
+  assert.deepEqual(await box.root.verify(), { added: [], changed: [], missing: [] });
+  await box.root.undo(1);
+  assert.deepEqual(box.files(), { ...TOP, ...SHARE, "bin/gone": "gone\n", notes: "notes\n" });
+  await box.root.uninstall(["top", "base", "gone"]);
+  assert.deepEqual(box.files(), { "share/motto": "mine\n", notes: "notes\n" });
+});
+
+Deno.test("an export of format 1 is imported", async () => {
+  await using box = await released();
+  await using other = await sandbox();
+  await other.root.import(`${box.dir}/export.tar`);
+  assert.deepEqual(other.files(), { ...TOP, ...SHARE });
+  assert.deepEqual((await other.root.direct()).map(({ oid }) => oid), ["top-1"]);
+});
+
+Deno.test("a shared cache of format 1 is read, and its signatures hold", async () => {
+  await using box = await released();
+  const remote = new Remote({ emit() {}, signal: new AbortController().signal, offline: true }, `${box.dir}/shared`);
+  const keys = [...Deno.readDirSync(`${box.dir}/shared`)].flatMap(({ name }) => name.match(/^\w+(?=\.json$)/) ?? []);
+  const oids = [];
+  for (const key of keys) {
+    const [{ record, signature }] = await readListing(remote, key, box.dir);
+    assert(await isSigned(Deno.readTextFileSync(`${box.dir}/public.key`), signature, record));
+    const { oid, digest } = parseBuilt(record)!;
+    assert.equal(extract(`${box.dir}/shared/${digest}.rs`).digest, digest);
+    oids.push(oid);
+  }
+  assert.deepEqual(oids.sort(), ["base-1", "gone-1", "top-1"]);
+});
+
+Deno.test("facts of format 1 are found", async () => {
+  await using box = await released();
+  const type = factType({ name: "Example-Count", schema: { parse: (content: unknown) => content } });
+  await using root = await box.open({ home: `${box.dir}/home`, factTypes: [type] });
+  const facts = await root.facts.search(["resource.dist_name=Example", "content.count>2"]);
+  assert.deepEqual(facts.map(({ content }) => content), [{ count: 3 }]);
+});
