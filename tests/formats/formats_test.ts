@@ -54,7 +54,8 @@ Deno.test("a shared cache of format 1 is read, and its signatures hold", async (
 
 Deno.test("facts of format 1 are found", async () => {
   await using box = await released();
-  const type = factType({ name: "Example-Count", schema: { parse: (content: unknown) => content } });
+  const schema = { parse: (content: unknown) => content };
+  const type = factType({ name: "Example-Count", schema, index: { count: "//num" } });
   await using root = await box.open({ home: `${box.dir}/home`, factTypes: [type] });
   const facts = await root.facts.search(["resource.dist_name=Example", "content.count>2"]);
   assert.deepEqual(facts.map(({ content }) => content), [{ count: 3 }]);
