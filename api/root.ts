@@ -60,7 +60,7 @@ export class Root extends RootQueries implements AsyncDisposable {
       options,
       async (context, options) => {
         if (isProject(options)) return (await import("./cpan/projects.ts")).installProject(context, options, requests);
-        return (await import("./building.ts")).install(context, options, requestsOf(requests));
+        return (await import("./installing.ts")).install(context, options, requestsOf(requests));
       },
     );
   }
@@ -89,7 +89,7 @@ export class Root extends RootQueries implements AsyncDisposable {
       "compile",
       options,
       async (context, options) =>
-        (await import("./building.ts")).compile(context, options, textOf(source), optionalText(oid)),
+        (await import("./compiling.ts")).compile(context, options, textOf(source), optionalText(oid)),
     );
   }
 

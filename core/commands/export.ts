@@ -42,7 +42,7 @@ function describe({ pool, layout }: Store, pkg: Package): Exported & { file: str
   const prefix = about.prefix ?? layout.prefix;
   const root = pkg.build?.root ?? (prefix === layout.prefix ? layout.root : prefix);
   const bindings = new Bindings(root);
-  extract(file, new Map(), bindings.inspect);
+  extract(file, new Map(), { inspect: bindings.inspect });
   for (const { path, target } of entries) if (target) bindings.inspectLink(path, target);
   const { mention, compiled } = bindings;
   return { pkg, root, prefix, platform: about.platform ?? PLATFORM, mention, compiled, file };

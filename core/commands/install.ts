@@ -12,7 +12,6 @@ import type { Outcome } from "../results.ts";
 import { reading, type Store } from "../store.ts";
 import { outcomeOf } from "../transaction/outcome.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
-import { foreseeInstall } from "./foresee_install.ts";
 
 /** What to install. */
 export interface Order {
@@ -30,7 +29,10 @@ export interface Order {
 
 /** Installs requests with all that they need, as one transaction. */
 export async function install(context: BuildContext, order: Order): Promise<Outcome> {
-  if (context.dry) return await reading(context, (store) => foreseeInstall(context, store, order));
+  if (context.dry) {
+    const { foreseeInstall } = await import("./foresee_install.ts");
+    return await reading(context, (store) => foreseeInstall(context, store, order));
+  }
   let built = new Map<string, Arrival>();
   const { outcome, failure } = await transact(context, order.command, async (transaction) => {
     const before = transaction.store.ledger.installed();

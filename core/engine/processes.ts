@@ -1,6 +1,6 @@
-import { resolve } from "node:path";
 import { isFile } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
+import { resolve } from "../posix.ts";
 
 /** How to run a program. */
 export interface Spawn {

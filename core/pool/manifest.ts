@@ -2,7 +2,7 @@ import { newerFormat, RsError } from "../error.ts";
 import { startSha256 } from "../hash.ts";
 import { STATE } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
-import { parentOf } from "../paths.ts";
+import { parentOf, within } from "../paths.ts";
 import type { Entry } from "./entry.ts";
 
 // The manifest is one JSON document laid out a line per entry, so that it is written and read as a stream.
@@ -92,26 +92,25 @@ export class ManifestParser {
   }
 
   #check({ path, link, size, sha256 }: Entry): void {
-    const parts = path.split("/");
-    const quoted = JSON.stringify(path);
-    if (parts.some((part) => part === "" || part === "." || part === "..") || path.includes("\0")) {
-      throw damaged(`${quoted} would land outside the root`);
+    const fault = (cause: string): RsError => damaged(`${JSON.stringify(path)} ${cause}`);
+    if (/(^|\/)\.{0,2}(\/|$)|\0/.test(path)) throw fault("would land outside the root");
+    if (within(STATE, path) !== undefined) throw fault("would overwrite the root's records");
+    if (path.length > LIMITS.nesting && path.split("/").length > LIMITS.nesting) {
+      throw new RsError("limit", `it nests over ${LIMITS.nesting} folders deep`);
     }
-    if (parts[0] === STATE) throw damaged(`${quoted} would overwrite the root's records`);
-    if (parts.length > LIMITS.nesting) throw new RsError("limit", `it nests over ${LIMITS.nesting} folders deep`);
     if (this.#entries.size >= LIMITS.entries) throw new RsError("limit", `it has over ${LIMITS.entries} entries`);
     this.#bytes += size;
     if (this.#bytes > LIMITS.unpackedBytes) {
       throw new RsError("limit", `it unpacks to over ${LIMITS.unpackedBytes} bytes`);
     }
-    if (this.#entries.has(path)) throw damaged(`it lists ${quoted} twice`);
-    if (parts.length > 1 && this.#entries.get(parentOf(path))?.kind !== "folder") {
-      throw damaged(`${quoted} would be written through something that is not its folder`);
+    if (this.#entries.has(path)) throw damaged(`it lists ${JSON.stringify(path)} twice`);
+    if (path.includes("/") && this.#entries.get(parentOf(path))?.kind !== "folder") {
+      throw fault("would be written through something that is not its folder");
     }
     if (link === undefined) return;
     const body = this.#entries.get(link);
     if (body?.kind !== "file" || body.link !== undefined || body.sha256 !== sha256) {
-      throw damaged(`${quoted} is a hard link to no file of the package`);
+      throw fault("is a hard link to no file of the package");
     }
   }
 }

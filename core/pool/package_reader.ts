@@ -18,15 +18,28 @@ export function readManifest(file: string): Manifest {
   return read(file);
 }
 
-/**
- * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written, private
- * and undressed, to the new paths that it gives; nothing that the package says chooses where.
- */
-export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map(), inspect?: Inspector): Manifest {
-  return read(file, wanted, inspect);
+/** What else an extraction can be told. */
+interface Extraction {
+  inspect?: Inspector;
+  /** The manifest as it was read before, so that it need only be hashed. */
+  known?: Manifest;
+  /** The modes to create the new paths with. Default: private. */
+  modes?: ReadonlyMap<string, number>;
 }
 
-function read(file: string, wanted?: ReadonlyMap<string, string>, inspect?: Inspector): Manifest {
+/**
+ * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written, undressed,
+ * to the new paths that it gives; nothing that the package says chooses where.
+ */
+export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map(), how?: Extraction): Manifest {
+  return read(file, wanted, how);
+}
+
+function read(
+  file: string,
+  wanted?: ReadonlyMap<string, string>,
+  { inspect, known, modes }: Extraction = {},
+): Manifest {
   let manifest: Manifest | undefined;
   let next = 0;
   let open: OpenFile | undefined;
@@ -34,12 +47,20 @@ function read(file: string, wanted?: ReadonlyMap<string, string>, inspect?: Insp
   function manifestSink(member: TarMember): MemberSink {
     if (member.path !== MANIFEST_PATH) throw damaged("it is not an rs package: it starts with no manifest");
     if (member.size > LIMITS.manifestBytes) throw new RsError("limit", "its manifest is too large");
+    if (known) {
+      const hash = startSha256();
+      const close = (): void => {
+        if (hash.digest("hex") !== known.digest) throw damaged("it changed while it was being read");
+        manifest = known;
+      };
+      return { write: (bytes) => void hash.update(bytes), close };
+    }
     const parser = new ManifestParser(file);
     return { write: (bytes) => parser.write(bytes), close: () => void (manifest = parser.end()) };
   }
 
   function fileSink(entry: Entry, to?: string): MemberSink {
-    if (to !== undefined) open = disk.open(to, "create", 0o600);
+    if (to !== undefined) open = disk.open(to, "create", modes?.get(to) ?? 0o600);
     let hash: ReturnType<typeof startSha256> | undefined;
     let whole: string | undefined;
     const look = inspect?.(entry);
@@ -73,7 +94,7 @@ function read(file: string, wanted?: ReadonlyMap<string, string>, inspect?: Insp
     }
     if (wanted) tar.end();
     if (!manifest || wanted && next < manifest.entries.length) throw damaged("it is truncated");
-    return asInstalledHere(manifest);
+    return known ?? asInstalledHere(manifest);
   } catch (error) {
     if (!(error instanceof RsError) || error.code === "io" || error.code === "newer-format") throw error;
     const code = error.code === "limit" ? "limit" : "bad-package";

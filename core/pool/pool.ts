@@ -1,7 +1,6 @@
 import { disk } from "../disk/disk.ts";
-import { copyNode, linkOrCopy, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
+import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
 import { RsError } from "../error.ts";
-import { exists } from "../layout.ts";
 import type { Manifest } from "./manifest.ts";
 import { readManifest } from "./package_reader.ts";
 
@@ -74,7 +73,7 @@ export class Pool {
 
   /** Makes what the transaction added outlast it. Safe to repeat after a crash. */
   keepIncoming(): void {
-    if (!exists(this.#incoming)) return;
+    if (!isFolder(this.#incoming)) return;
     for (const { name } of disk.list(this.#incoming)) {
       if (name.endsWith(".rs")) disk.rename(`${this.#incoming}/${name}`, `${this.revisions}/${name}`);
     }
@@ -83,7 +82,7 @@ export class Pool {
 
   /** Gives what the transaction added to another one too. */
   shareIncoming(heir: Pool): void {
-    const names = exists(this.#incoming) ? disk.list(this.#incoming).map(({ name }) => name) : [];
+    const names = isFolder(this.#incoming) ? disk.list(this.#incoming).map(({ name }) => name) : [];
     for (const name of names.filter((it) => it.endsWith(".rs"))) {
       linkOrCopy(`${this.#incoming}/${name}`, `${heir.scratch()}/${name}`);
     }
@@ -104,7 +103,7 @@ export class Pool {
     let fault: RsError | undefined;
     const shelf = this.shelfOf(revision);
     const files = [this.#borrowed.get(shelf) ?? this.incomingOf(revision), shelf, this.fileOf(revision.oid)];
-    for (const file of files.filter(exists)) {
+    for (const file of files.filter(isFile)) {
       try {
         const manifest = this.#manifestOf(file);
         if (manifest.digest === revision.digest) return { file, manifest };
@@ -127,8 +126,8 @@ export class Pool {
   /** Makes a revision the current one. Safe to repeat after a crash. */
   publish(revision: Revision): void {
     const [shelf, current] = [this.shelfOf(revision), this.fileOf(revision.oid)];
-    if (!exists(shelf)) return;
-    if (exists(current)) {
+    if (!isFile(shelf)) return;
+    if (isFile(current)) {
       const digest = attempt(() => this.#manifestOf(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
       const superseded = { oid: revision.oid, digest };
       if (digest !== revision.digest) {

@@ -16,12 +16,18 @@ import { keptFileOf } from "./unowned.ts";
 export class Stage implements Disposable {
   readonly #folder: string;
   readonly #files = new Map<Claim, string>();
+  /** Who owns a file that is made here. */
+  readonly #maker: { uid: number; gid: number };
   #count = 0;
 
   /** `arriving` are the revisions to use where they differ from the ledger's. */
   constructor(readonly store: Store, readonly arriving: Revision[] = []) {
     this.#folder = `${workFolder(store.layout)}/stage-${crypto.randomUUID()}`;
     makeFolders(this.#folder);
+    // Files lie in it with their final modes, but not yet behind their own folders.
+    const { mode, uid, gid } = disk.lstat(this.#folder)!;
+    disk.chmod(this.#folder, mode & ~0o077);
+    this.#maker = { uid, gid };
   }
 
   /** The ready file for a claim that was fetched. */
@@ -79,19 +85,26 @@ export class Stage implements Disposable {
 
   #fetchPacked(oid: string, claims: Claim[]): void {
     const bodies = new Map<string, string>();
+    const modes = new Map<string, number>();
     const links: [string, string][] = [];
     for (const claim of claims) {
       const file = this.#place(claim);
       const body = claim.link ?? claim.source ?? claim.path;
       if (claim.target !== undefined) disk.symlink(claim.target, file);
       else if (bodies.has(body)) links.push([bodies.get(body)!, file]);
-      else bodies.set(body, file);
+      else modes.set(bodies.getOrInsert(body, file), claim.mode & 0o777);
     }
     if (bodies.size > 0) {
       const revision = this.arriving.find((pkg) => pkg.oid === oid) ?? this.store.ledger.lookUp(oid);
-      extract(this.store.pool.locate(revision).file, bodies);
+      const { file, manifest } = this.store.pool.locate(revision);
+      extract(file, bodies, { known: manifest, modes });
     }
     for (const [body, file] of links) disk.link(body, file);
-    for (const claim of claims) dress(this.fileOf(claim), claim);
+    for (const claim of claims) {
+      const file = this.fileOf(claim);
+      const ready = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
+      if (ready) disk.setMtime(file, claim.mtime);
+      else dress(file, claim);
+    }
   }
 }

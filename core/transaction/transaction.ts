@@ -200,9 +200,10 @@ export class Transaction implements Disposable {
   }
 
   #opened(): Journal {
+    if (this.#journal) return this.#journal;
     const { layout } = this.store;
     const [db, pool] = [layout.db, layout.pool].map((path) => relative(layout.state, path));
-    return this.#journal ??= new Journal(layout, { id: this.id, command: this.command, db, pool });
+    return this.#journal = new Journal(layout, { id: this.id, command: this.command, db, pool });
   }
 
   #wroteIn(folder: string, device = disk.lstat(folder)?.device): void {

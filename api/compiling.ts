@@ -1,7 +1,6 @@
 import { stripArchiveExtension } from "../core/archive/extension.ts";
 import { install as installAll } from "../core/commands/install.ts";
 import { isFile, isFolder } from "../core/disk/files.ts";
-import type { Request } from "../core/engine/blueprint.ts";
 import { fileNameOf } from "../core/engine/downloads.ts";
 import type { BuildContext } from "../core/engine/settings.ts";
 import { archiveSource, folderSource, gitSource, preparedSource, type Source } from "../core/engine/source.ts";
@@ -12,21 +11,8 @@ import { basename, resolve } from "../core/posix.ts";
 import type { Outcome } from "../core/results.ts";
 import { ignoreTreeOf } from "../core/root/ignore.ts";
 import { blueprintOf } from "../recipes/blueprint_of.ts";
-import { locateRequest } from "../recipes/written.ts";
 import type { Options } from "./options.ts";
 import { resolverOf } from "./providers.ts";
-
-/** Installs requests, given as text or as recipes. */
-export async function install(context: BuildContext, options: Options, given: unknown[]): Promise<Outcome> {
-  await using resolver = resolverOf(context, options);
-  const requests = await Promise.all(given.map(async (request): Promise<Request> => {
-    if (typeof request === "string") return { text: locateRequest(request, Deno.cwd()) };
-    const blueprint = await resolver.given(request);
-    return { text: blueprint.name, blueprint };
-  }));
-  const command = `install ${requests.map(({ text }) => text).join(" ")}`;
-  return await installAll(context, { command, requests, providers: resolver });
-}
 
 /** Builds one source by its cookbook entry, if it has one, and else by its style's defaults. */
 export async function compile(context: BuildContext, options: Options, from: string, given?: string): Promise<Outcome> {
