@@ -45,7 +45,7 @@ export interface Report {
   /** What `--json` prints. Without it, the flag changes nothing. */
   value?: unknown;
   /** What stdout gets otherwise. Control characters are made visible on the way out. */
-  lines(): string[];
+  lines(): Iterable<string>;
   /** A remark for stderr, left out with `--json`. */
   note?: string;
   /** Whether a terminal gets it through the pager. */

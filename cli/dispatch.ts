@@ -3,7 +3,7 @@ import type { Report } from "./command.ts";
 import { toOptions } from "./options.ts";
 import { type Invocation, parse } from "./parse.ts";
 import { Progress } from "./progress/progress.ts";
-import { visibleJson, visibleLines } from "./render/visible.ts";
+import { visibleJson, visibleLines, visiblePieces } from "./render/visible.ts";
 import { Interruption } from "./signals.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -68,8 +68,8 @@ async function perform(
 
 async function print(report: Report, json: boolean, terminal: Terminal): Promise<void> {
   if (json && report.value !== undefined) return terminal.out.write(visibleJson(report.value));
-  const text = visibleLines(report.lines());
-  const paged = report.paged && terminal.out.isTerminal && await (await import("./pager.ts")).page(text, terminal);
-  if (!paged) terminal.out.write(text);
+  const paged = report.paged && terminal.out.isTerminal &&
+    await (await import("./pager.ts")).page(visiblePieces(report.lines()), terminal);
+  if (!paged) { for (const piece of visiblePieces(report.lines())) terminal.out.write(piece); }
   if (report.note !== undefined) terminal.err.write(visibleLines([report.note]));
 }

@@ -10,7 +10,7 @@ export async function review(
   { noPager, signal }: { noPager?: boolean; signal: AbortSignal },
 ): Promise<boolean> {
   const text = visibleLines([`Configuring ${oid} said:`, ...linesOf(output)]);
-  const paged = terminal.interactive && !noPager && await page(text, terminal);
+  const paged = terminal.interactive && !noPager && await page([text], terminal);
   if (!paged) terminal.err.write(text);
   if (!terminal.interactive) return true;
   while (!signal.aborted) {

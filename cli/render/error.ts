@@ -28,7 +28,12 @@ function errorLines(error: unknown, paint: Paint): string[] {
   if (!isRsError(error)) return failure([error instanceof Error ? error.message : String(error)], {}, paint);
   const lines = withOthers(error).flatMap(({ message, details }) => failure(linesOf(message), details, paint));
   const { outcome, unchanged } = error.details;
-  if (outcome) lines.push("The rest was done:", ...outcomeReport(outcome).lines().map((line) => `  ${visible(line)}`));
+  if (outcome) {
+    lines.push(
+      "The rest was done:",
+      ...Array.from(outcomeReport(outcome).lines(), (line) => `  ${visible(line)}`),
+    );
+  }
   return unchanged ? [...lines, "  The root is unchanged."] : lines;
 }
 

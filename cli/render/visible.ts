@@ -1,6 +1,9 @@
 // Control characters but the tab, marks that break or reorder a line, and the stand-ins for bytes that are not UTF-8.
 const UNSAFE = /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069\uef80-\uefff]/gu;
 
+const UNSAFE_IN_JSON = new RegExp(`(?!\\n)${UNSAFE.source}`, "gu");
+const PIECE = 2 ** 16;
+
 const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
 
 /** Text as one line that cannot steer a terminal: what is unsafe in it becomes `\n`, `\x1b` or `\u202e`. */
@@ -16,11 +19,22 @@ export function visibleLines(lines: string[]): string {
   return lines.map((line) => `${visible(line)}\n`).join("");
 }
 
+/** The same as {@linkcode visibleLines}, in pieces of bounded size. */
+export function* visiblePieces(lines: Iterable<string>): Generator<string> {
+  let piece = "";
+  for (const line of lines) {
+    piece += `${visible(line)}\n`;
+    if (piece.length < PIECE) continue;
+    yield piece;
+    piece = "";
+  }
+  if (piece !== "") yield piece;
+}
+
 /** A value as JSON that parses back to the same, and is safe on a terminal. */
 export function visibleJson(value: unknown): string {
   // Within strings, `stringify` has escaped the newlines, but nothing above U+001F.
-  const json = JSON.stringify(value, null, 2);
-  return `${json.replace(UNSAFE, (character) => character === "\n" ? character : unicodeEscape(character))}\n`;
+  return `${JSON.stringify(value, null, 2).replace(UNSAFE_IN_JSON, unicodeEscape)}\n`;
 }
 
 /** Splits text into runs that are safe to print and, between them, the bytes of what is not. */

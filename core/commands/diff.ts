@@ -9,7 +9,7 @@ import { ancestorsOf, childOf, parentOf } from "../paths.ts";
 import { type Entry, entryOf } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import type { Difference } from "../results.ts";
-import { compareRoot, differenceOf, type Finding } from "../root/compare.ts";
+import { compareRoot, differenceOf, type Finding, Tally } from "../root/compare.ts";
 import { type Context, reading, type Store } from "../store.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import { amend } from "./amend.ts";
@@ -24,24 +24,23 @@ export function diff(context: Context, oid: string): Promise<Difference> {
   if (context.dry) return reading(context, async (store) => differenceOf(await compareRoot(store, false)));
   return transact(context, `diff ${oid}`, async (transaction) => {
     const { store } = transaction;
-    const findings: Finding[] = [];
-    const novelty = noveltyIn(store, await compareRoot(store, false), findings);
+    const tally = new Tally();
+    const novelty = noveltyIn(store, await compareRoot(store, false), tally);
     if (store.ledger.find(oid)?.installed || exists(store.pool.fileOf(oid))) amend(transaction, oid, novelty);
     else await record(transaction, oid, novelty);
     // Last, because each new claim clears its folder's digest.
-    for (const it of findings) if (it.type === "listed") store.ledger.claims.setDigest(it.path, it.digest);
-    return differenceOf(findings);
+    for (const { path, digest } of tally.listed) store.ledger.claims.setDigest(path, digest);
+    return tally.difference();
   });
 }
 
-function* noveltyIn(store: Store, compared: Iterable<Finding>, findings: Pick<Finding, "type" | "path">[]): Novelty {
+function* noveltyIn(store: Store, compared: Iterable<Finding>, tally: Tally): Novelty {
   const folders = new Set([""]);
   const { root } = store.layout;
   for (const finding of compared) {
     const { type, path } = finding;
     if (type === "restamped") store.ledger.claims.put({ ...finding.claim, stamp: finding.stat.stamp });
-    // Only the path, since there may be millions.
-    else findings.push(type === "listed" ? finding : { type, path });
+    tally.add(finding);
     if (type !== "added" && type !== "changed") continue;
     for (const folder of folders.has(parentOf(path)) ? [] : ancestorsOf(path)) {
       if (folders.has(folder)) continue;

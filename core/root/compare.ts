@@ -86,10 +86,25 @@ export async function compareRoot(store: Store, thorough: boolean): Promise<Iter
   return exists(root) ? visit("", context.ignore) : missingIn(claims.topsIn(""), context.ignore);
 }
 
+/** Gathers findings. Of what differs it keeps only the paths, since there may be millions. */
+export class Tally {
+  readonly listed: { path: string; digest: number }[] = [];
+  readonly #paths: Difference = { added: [], changed: [], missing: [] };
+
+  add(finding: Finding): void {
+    if (finding.type === "listed") this.listed.push(finding);
+    else if (finding.type !== "restamped") this.#paths[finding.type].push(finding.path);
+  }
+
+  difference(): Difference {
+    for (const paths of Object.values(this.#paths)) paths.sort();
+    return this.#paths;
+  }
+}
+
 /** What findings come to, for people. */
-export function differenceOf(findings: Iterable<Pick<Finding, "type" | "path">>): Difference {
-  const difference: Difference = { added: [], changed: [], missing: [] };
-  for (const { type, path } of findings) if (type !== "listed" && type !== "restamped") difference[type].push(path);
-  for (const paths of Object.values(difference)) paths.sort();
-  return difference;
+export function differenceOf(findings: Iterable<Finding>): Difference {
+  const tally = new Tally();
+  for (const finding of findings) tally.add(finding);
+  return tally.difference();
 }

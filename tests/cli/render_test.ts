@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { matchLines } from "../../cli/render/catalog.ts";
+import { differenceLines } from "../../cli/render/difference.ts";
 import { errorText } from "../../cli/render/error.ts";
 import { exportLines } from "../../cli/render/exports.ts";
 import { fileLines } from "../../cli/render/files.ts";
 import { outcomeReport } from "../../cli/render/outcome.ts";
-import { visible, visibleJson, visibleLines } from "../../cli/render/visible.ts";
+import { visible, visibleJson, visibleLines, visiblePieces } from "../../cli/render/visible.ts";
 import { RsError } from "../../core/error.ts";
 import type { Outcome } from "../../mod.ts";
 import { has } from "../support/tools.ts";
@@ -76,7 +77,7 @@ Deno.test("many packages are counted, then named once, sorted and wrapped", () =
   const oids = [..."edcba"].map((letter) => `${letter.repeat(20)}-1.0`);
   const [e, d, c, b, a] = oids;
   const all = [`  ${a}, ${b}, ${c},`, `  ${d}, ${e}`];
-  const lines = (outcome: Partial<Outcome>): string[] => outcomeReport({ ...IDLE, ...outcome }).lines();
+  const lines = (outcome: Partial<Outcome>): string[] => [...outcomeReport({ ...IDLE, ...outcome }).lines()];
   assert.deepEqual(lines({ built: oids, installed: oids.toReversed() }), ["Built and installed 5 packages:", ...all]);
   assert.deepEqual(lines({ built: oids, installed: [a] }), ["Built 5 packages", `Installed ${a}`]);
   assert.deepEqual(lines({ removed: oids }), ["Removed 5 packages:", ...all]);
@@ -125,4 +126,17 @@ for (const [shell, load] of [["sh", 'eval "$1"'], ["fish", "echo $argv[2] | sour
 
 Deno.test("a variable's name cannot carry shell text", () => {
   assert.throws(() => exportLines({ "A;B": "" }), /cannot set a variable/);
+});
+
+Deno.test("a difference is listed in the order of its paths, whatever their marks", () => {
+  const lines = differenceLines({ added: ["b", "e"], changed: ["a", "c", "f"], missing: ["d"] });
+  assert.deepEqual([...lines], ["M a", "A b", "M c", "D d", "A e", "M f"]);
+});
+
+Deno.test("a long listing is written in pieces that add up to the whole", () => {
+  const lines = Array.from({ length: 50_000 }, (_, n) => `line\x1b${n}`);
+  const pieces = [...visiblePieces(lines)];
+  assert.ok(pieces.length > 1);
+  assert.equal(pieces.join(""), visibleLines(lines));
+  assert.deepEqual([...visiblePieces([])], []);
 });
