@@ -46,7 +46,8 @@ export function basename(path: string): string {
 
 /** The path of a `file:` URL. */
 export function fileURLToPath(url: string | URL): string {
-  return process.getBuiltinModule("node:url").fileURLToPath(url);
+  const plain = /^file:\/\/(\/[^%?#]*)$/.exec(new URL(url).href)?.[1];
+  return plain ?? process.getBuiltinModule("node:url").fileURLToPath(url);
 }
 
 /** The `file:` URL of a path. */

@@ -2,6 +2,7 @@ import { errnoOf, RsError } from "../error.ts";
 import { type Frame, splitFrames } from "./zstd_frames.ts";
 
 const MIN_CHUNK = 64;
+const POOLED = 2 ** 16;
 const UNKNOWN_SIZE_CHUNK = 2 ** 20;
 
 /** Packs the bytes as one frame that declares their size and ends with their checksum. */
@@ -26,6 +27,12 @@ export function compressFrame(bytes: Uint8Array, level = 3): Uint8Array {
 export function* decompressFrames(chunks: Iterable<Uint8Array>, maxFrameBytes: number): Generator<Uint8Array> {
   const joiner = new Joiner();
   for (const frame of splitFrames(chunks)) yield decompress(frame, maxFrameBytes, joiner);
+}
+
+/** Gives a decompressed frame's memory back at once. The next frame reuses it, where fresh pages cost ten times more. */
+export function free({ buffer }: Uint8Array): void {
+  // A small one lies in Node's shared pool.
+  if (buffer instanceof ArrayBuffer && buffer.byteLength > POOLED) buffer.transfer(0);
 }
 
 function decompress({ contentSize, pieces }: Frame, maxBytes: number, joiner: Joiner): Uint8Array {

@@ -1,5 +1,5 @@
 import { type MemberSink, type TarMember, TarReader } from "../archive/tar_reader.ts";
-import { decompressFrames } from "../archive/zstd.ts";
+import { decompressFrames, free } from "../archive/zstd.ts";
 import { disk } from "../disk/disk.ts";
 import { chunksOf } from "../disk/files.ts";
 import type { OpenFile } from "../disk/types.ts";
@@ -90,6 +90,7 @@ function read(
   try {
     for (const frame of decompressFrames(chunksOf(file), LARGEST_FRAME)) {
       tar.write(frame);
+      free(frame);
       if (manifest && !wanted) break;
     }
     if (wanted) tar.end();

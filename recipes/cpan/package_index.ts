@@ -30,6 +30,9 @@ export interface Validators {
 export class PackageIndex implements Disposable {
   readonly #file: Deno.FsFile;
   readonly #size: number;
+  /** Every search starts by the same probes. */
+  readonly #probed = new Map<number, string | undefined>();
+  readonly #found = new Map<string, Row | undefined>();
 
   private constructor(readonly path: string, readonly validators: Validators, file: Deno.FsFile) {
     this.#file = file;
@@ -65,18 +68,22 @@ export class PackageIndex implements Disposable {
 
   /** Names are case-sensitive. */
   find(module: string): Row | undefined {
-    const key = `${module}\t`;
+    return this.#found.getOrInsertComputed(module, () => this.#search(`${module}\t`));
+  }
+
+  #search(key: string): Row | undefined {
     // The first whole line after `low` is before the key, and the first after `high` is not.
     let [low, high] = [0, this.#size];
     while (high - low > PROBE_BYTES) {
       const middle = Math.floor((low + high) / 2);
-      const line = readAt(this.#file, middle).split("\n", 2)[1];
+      const line = this.#probed.getOrInsertComputed(middle, () => readAt(this.#file, middle).split("\n", 2)[1]);
       if (line && line < key) low = middle;
       else high = middle;
     }
-    const lines = readAt(this.#file, low, 2 * PROBE_BYTES).split("\n").slice(1, -1);
-    const line = lines.find((line) => line.startsWith(key));
-    return line === undefined ? undefined : rowOf(line);
+    const text = readAt(this.#file, low, 2 * PROBE_BYTES);
+    const start = text.indexOf(`\n${key}`) + 1;
+    const end = text.indexOf("\n", start);
+    return start > 0 && end > 0 ? rowOf(text.slice(start, end)) : undefined;
   }
 
   /** All rows, by module. */

@@ -95,6 +95,7 @@ export async function sandbox(options: Options = {}) {
     RS_HOME: `${dir}/home/.rs`,
     RS_ROOT: root.path,
     RS_PROFILE: `${dir}/defaults.json`,
+    RS_DEBUG: "",
     DENO_DIR,
     NO_COLOR: "1",
   };
