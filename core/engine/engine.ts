@@ -1,9 +1,10 @@
 import { RsError } from "../error.ts";
-import { DEATH_MARK, scanFolder } from "../layout.ts";
+import { DEATH_MARK, scanFolder, workFolder } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import type { SharedCaches } from "../share/shared_caches.ts";
 import type { Store } from "../store.ts";
 import type { Transaction } from "../transaction/transaction.ts";
+import { Unpacker } from "../transaction/unpacker.ts";
 import { type Arrival, Arrivals } from "./arrivals.ts";
 import type { Blueprint, Providers } from "./blueprint.ts";
 import { BuildCache, keysOf } from "./cache.ts";
@@ -26,6 +27,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly store: Store;
   readonly graph: Graph;
   readonly arrivals: Arrivals;
+  readonly unpacker: Unpacker;
   readonly cache: BuildCache;
   readonly processes: Processes;
   readonly jobs: Slots;
@@ -48,6 +50,7 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.context = { ...context, signal: AbortSignal.any([context.signal, halt.signal]) };
     this.store = transaction.store;
     this.arrivals = new Arrivals(transaction);
+    this.unpacker = new Unpacker(workFolder(context.layout), transaction.unpacked);
     this.cache = new BuildCache(context.layout);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
     this.jobs = new Slots(context.jobs);
@@ -78,8 +81,8 @@ export class Engine implements Fetcher, AsyncDisposable {
     return first;
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.processes[Symbol.asyncDispose]();
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all([this.processes[Symbol.asyncDispose](), this.unpacker[Symbol.asyncDispose]()]);
   }
 
   /** Gets one node into the root: as it is, from an earlier build, or by building it. */

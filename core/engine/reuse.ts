@@ -31,13 +31,16 @@ export async function reuse(
     return known;
   }
   if (known && suits(context, known.build, key) && (known.installed || pool.has(known))) {
+    if (!known.installed) expect(engine, known, pool.fileOf(known.oid));
     if (await sameInputs(graph, node, known.build)) {
       const pkg = known.installed ? known : await admit(engine, node, { ...known, build: known.build }, "pool");
       if (pkg) return pkg;
     }
   }
   for await (const { built, fetch } of offersFor(engine, blueprint.oid, key)) {
-    if (!suits(context, built.build, key) || !await sameInputs(graph, node, built.build)) continue;
+    if (!suits(context, built.build, key)) continue;
+    if (!known?.installed) expect(engine, built, cache.fileOf(built));
+    if (!await sameInputs(graph, node, built.build)) continue;
     if (known?.installed && known.digest === built.digest || !await fetch()) continue;
     pool.add(built, cache.fileOf(built), "link");
     markUsed(`${cache.folder}/${key}`);
@@ -46,6 +49,15 @@ export async function reuse(
   }
   node.needs.clear();
   node.inputs.clear();
+}
+
+/** A package that has dependencies to wait for can be unpacked meanwhile. */
+function expect(
+  { context, unpacker }: Engine,
+  { digest, needs }: Pick<Package, "digest" | "needs">,
+  file: string,
+): void {
+  if (context.jobs > 1 && needs.length > 0) unpacker.expect(digest, file);
 }
 
 /** The local cache's builds, and only then those of the shared ones. */
@@ -77,6 +89,7 @@ async function sameInputs(graph: Graph, node: Node, { against }: Build): Promise
 
 async function admit(engine: Engine, node: Node, built: Built, from: "pool" | "cache"): Promise<Package | undefined> {
   const { context, arrivals, cache, transaction, store } = engine;
+  await engine.unpacker.settle(built.digest);
   checkAborted(context.signal);
   try {
     const pkg = await staged(

@@ -18,7 +18,7 @@ export function carryOut(transaction: Transaction, plan: Plan, arriving: Revisio
   if (actions.length === 0) return;
   const fileOf = (action: Action): string => childOf(store.layout.root, action.path);
 
-  using stage = new Stage(store, arriving);
+  using stage = new Stage(store, arriving, transaction.unpacked);
   stageAll(stage, plan, fileOf);
   for (const action of actions) transaction.touch(action, plan.stacks.get(action.path)!.after[0]);
   transaction.syncJournal();

@@ -1,5 +1,5 @@
 import { disk } from "../disk/disk.ts";
-import { createFile, linkOrCopy, makeFolders, readBytes, removeTree } from "../disk/files.ts";
+import { createFile, linkOrCopy, readBytes, removeTree } from "../disk/files.ts";
 import { decodeName, encodeName } from "../disk/names.ts";
 import { RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
@@ -11,6 +11,7 @@ import type { Revision } from "../pool/pool.ts";
 import type { Store } from "../store.ts";
 import { mergeFragments } from "./shared_file.ts";
 import { keptFileOf } from "./unowned.ts";
+import { makePrivate, unpackedFile } from "./unpacker.ts";
 
 /** Files made ready beside the root, so that a missing or damaged package is found before anything changes. */
 export class Stage implements Disposable {
@@ -20,14 +21,15 @@ export class Stage implements Disposable {
   readonly #maker: { uid: number; gid: number };
   #count = 0;
 
-  /** `arriving` are the revisions to use where they differ from the ledger's. */
-  constructor(readonly store: Store, readonly arriving: Revision[] = []) {
+  /** `arriving` are the revisions to use where they differ from the ledger's. Folders in `unpacked` are used up. */
+  constructor(
+    readonly store: Store,
+    readonly arriving: Revision[] = [],
+    readonly unpacked = new Map<string, string>(),
+  ) {
     this.#folder = `${workFolder(store.layout)}/stage-${crypto.randomUUID()}`;
-    makeFolders(this.#folder);
-    // Files lie in it with their final modes, but not yet behind their own folders.
-    const { mode, uid, gid } = disk.lstat(this.#folder)!;
-    disk.chmod(this.#folder, mode & ~0o077);
-    this.#maker = { uid, gid };
+    makePrivate(this.#folder);
+    this.#maker = disk.lstat(this.#folder)!;
   }
 
   /** The ready file for a claim that was fetched. */
@@ -84,27 +86,40 @@ export class Stage implements Disposable {
   }
 
   #fetchPacked(oid: string, claims: Claim[]): void {
+    const revision = this.arriving.find((pkg) => pkg.oid === oid) ?? this.store.ledger.lookUp(oid);
+    const ready = this.#takeUnpacked(revision);
     const bodies = new Map<string, string>();
     const modes = new Map<string, number>();
     const links: [string, string][] = [];
     for (const claim of claims) {
-      const file = this.#place(claim);
       const body = claim.link ?? claim.source ?? claim.path;
-      if (claim.target !== undefined) disk.symlink(claim.target, file);
-      else if (bodies.has(body)) links.push([bodies.get(body)!, file]);
-      else modes.set(bodies.getOrInsert(body, file), claim.mode & 0o777);
+      if (claim.target !== undefined) disk.symlink(claim.target, this.#place(claim));
+      else if (bodies.has(body)) links.push([bodies.get(body)!, this.#place(claim)]);
+      else {
+        const { file, mode } = ready?.get(body) ?? { file: this.#place(claim), mode: claim.mode };
+        this.#files.set(claim, file);
+        modes.set(bodies.getOrInsert(body, file), mode & 0o777);
+      }
     }
-    if (bodies.size > 0) {
-      const revision = this.arriving.find((pkg) => pkg.oid === oid) ?? this.store.ledger.lookUp(oid);
+    if (bodies.size > 0 && !ready) {
       const { file, manifest } = this.store.pool.locate(revision);
       extract(file, bodies, { known: manifest, modes });
     }
     for (const [body, file] of links) disk.link(body, file);
     for (const claim of claims) {
       const file = this.fileOf(claim);
-      const ready = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
-      if (ready) disk.setMtime(file, claim.mtime);
+      const dressed = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
+      if (dressed) disk.setMtime(file, claim.mtime);
       else dress(file, claim);
     }
+  }
+
+  /** A package's files by their paths in it, if it was unpacked ahead. */
+  #takeUnpacked(revision: Revision): Map<string, { file: string; mode: number }> | undefined {
+    const folder = this.unpacked.get(revision.digest);
+    if (folder === undefined) return;
+    this.unpacked.delete(revision.digest);
+    const { entries } = this.store.pool.locate(revision).manifest;
+    return new Map(entries.map(({ path, mode }, index) => [path, { file: unpackedFile(folder, index), mode }]));
   }
 }

@@ -96,6 +96,8 @@ export class Transaction implements Disposable {
   readonly saved: SavedFile[] = [];
   readonly covered: Outcome["covered"] = [];
   readonly steps: Step[] = [];
+  /** Folders in which packages were unpacked ahead of their move, by digest. */
+  readonly unpacked: Map<string, string> = new Map();
   /** For an undo: the history entry whose state it goes back to. */
   restores?: number;
   /** Whether it enters the history even though no package comes or goes. */

@@ -1,0 +1,101 @@
+import { disk } from "../disk/disk.ts";
+import { makeFolders, removeTree } from "../disk/files.ts";
+import { extract, readManifest } from "../pool/package_reader.ts";
+import { attempt } from "../pool/pool.ts";
+
+// Below this, a package takes less time to unpack than to hand over.
+const LEAST_BYTES = 2 ** 16;
+
+/** One package for the other thread. */
+export interface Job {
+  file: string;
+  digest: string;
+  folder: string;
+  /** Set by whichever comes first: the thread that starts on it, or the one that will not wait for that. */
+  taken: Int32Array;
+}
+
+/**
+ * Unpacks large packages on another core while their dependencies are installed. It only saves time: whatever it has
+ * not done, for whatever cause, a move does itself, and reports.
+ */
+export class Unpacker implements AsyncDisposable {
+  readonly #jobs = new Map<string, { job: Job; outcome: PromiseWithResolvers<boolean> }>();
+  #worker?: Worker;
+  #broken = false;
+
+  /** Folders are made in `work`, and entered in `unpacked` under their package's digest. */
+  constructor(readonly work: string, readonly unpacked: Map<string, string>) {}
+
+  /** Says that a package is likely to arrive. */
+  expect(digest: string, file: string): void {
+    if (this.#broken || this.#jobs.has(digest) || (disk.lstat(file)?.size ?? 0) < LEAST_BYTES) return;
+    const folder = `${this.work}/unpacked-${crypto.randomUUID()}`;
+    const job: Job = { file, digest, folder, taken: new Int32Array(new SharedArrayBuffer(4)) };
+    this.#jobs.set(digest, { job, outcome: Promise.withResolvers() });
+    (this.#worker ??= this.#start()).postMessage(job);
+  }
+
+  /** Waits for a package if it has been started on, and otherwise sees that it never is. */
+  async settle(digest: string): Promise<void> {
+    const { job, outcome } = this.#jobs.get(digest) ?? {};
+    if (!job || !outcome) return;
+    if (take(job)) outcome.resolve(false);
+    if (await outcome.promise && this.#jobs.delete(digest)) this.unpacked.set(digest, job.folder);
+  }
+
+  /** Nothing may still be writing when the work folder is cleared away. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all([...this.#jobs.keys()].map((digest) => this.settle(digest)));
+    this.#worker?.terminate();
+  }
+
+  #start(): Worker {
+    const worker = new Worker(new URL("./unpacker_worker.ts", import.meta.url), { type: "module" });
+    worker.onmessage = ({ data: [digest, done] }) => this.#jobs.get(digest)?.outcome.resolve(done);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      this.#broken = true;
+      for (const { job, outcome } of this.#jobs.values()) {
+        take(job);
+        outcome.resolve(false);
+      }
+    };
+    return worker;
+  }
+}
+
+/** The file for a manifest's entry in an unpacked folder. It has the entry's permissions, and nothing else of it. */
+export function unpackedFile(folder: string, index: number): string {
+  return `${folder}/${index}`;
+}
+
+/** Does a job unless it was withdrawn, and says whether its folder now holds that very package, checked and whole. */
+export function unpack(job: Job): boolean {
+  if (!take(job)) return false;
+  const { file, digest, folder } = job;
+  try {
+    const known = readManifest(file);
+    if (known.digest !== digest) return false;
+    makePrivate(folder);
+    const [wanted, modes] = [new Map<string, string>(), new Map<string, number>()];
+    for (const [index, { path, mode }] of known.entries.entries()) {
+      modes.set(wanted.getOrInsert(path, unpackedFile(folder, index)), mode & 0o777);
+    }
+    extract(file, wanted, { known, modes });
+    return true;
+  } catch {
+    attempt(() => removeTree(folder));
+    return false;
+  }
+}
+
+/** Makes a folder for files that have their final modes, but are not yet behind their own folders. */
+export function makePrivate(folder: string): void {
+  makeFolders(folder);
+  disk.chmod(folder, disk.lstat(folder)!.mode & ~0o077);
+}
+
+function take({ taken }: Job): boolean {
+  return Atomics.exchange(taken, 0, 1) === 0;
+}
