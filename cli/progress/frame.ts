@@ -6,10 +6,10 @@ import { duration, widest } from "../render/words.ts";
 export interface Build {
   oid: string;
   step: string;
-  /** When it began, in milliseconds. */
+  /** When it began, in milliseconds, moved on by the time that it has waited for others. */
   since: number;
-  /** Whether it has given up its job slot. */
-  waiting: boolean;
+  /** When it gave up its job slot, if it has. */
+  waitingSince?: number;
 }
 
 /** How often the display is drawn. */
@@ -19,7 +19,7 @@ const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
 /** The live display at one moment, in at most `rows` lines. */
 export function frame(builds: Build[], now: number, rows: number, paint: Paint): string[] {
-  const running = builds.filter(({ waiting }) => !waiting);
+  const running = builds.filter(({ waitingSince }) => waitingSince === undefined);
   const shown = running.slice(0, Math.max(1, rows - 1));
   const spinner = paint("cyan", SPINNER[Math.floor(now / FRAME_MS) % SPINNER.length]);
   const oidWidth = widest(shown.map(({ oid }) => visible(oid)));

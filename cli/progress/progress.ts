@@ -110,7 +110,9 @@ export class Progress implements AsyncDisposable {
   #enter(oid: string, step: string, waiting: boolean): void {
     this.#flush(oid);
     const begun = this.#builds.get(oid);
-    this.#builds.set(oid, { oid, step, waiting, since: begun?.since ?? performance.now() });
+    const now = performance.now();
+    const since = begun ? begun.since + now - (begun.waitingSince ?? now) : now;
+    this.#builds.set(oid, { oid, step, since, waitingSince: waiting ? now : undefined });
     if (this.options.verbose) return this.#say(`${oid}: ${step}`);
     // Most steps are over at once, and a line for each would bury the warnings.
     if (!this.#live) return begun ? undefined : this.#say(`${oid}: started`);

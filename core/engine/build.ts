@@ -174,6 +174,6 @@ class Job implements Disposable {
       if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => node.urgency));
       await this.#slot;
     }
-    context.emit({ type: "step", oid: this.blueprint.oid, step: this.#site.step });
+    if (this.#waits === 0) context.emit({ type: "step", oid: this.blueprint.oid, step: this.#site.step });
   }
 }

@@ -53,7 +53,12 @@ Deno.test("a terminal gets finished packages above a live display, which is eras
 });
 
 Deno.test("the live display fits its rows and counts the rest", () => {
-  const builds = ["a", "bb", "c", "d"].map((oid) => ({ oid, step: "make", since: 0, waiting: oid === "d" }));
+  const builds = ["a", "bb", "c", "d"].map((oid) => ({
+    oid,
+    step: "make",
+    since: 0,
+    waitingSince: oid === "d" ? 0 : undefined,
+  }));
   assert.deepEqual(frame(builds, 67_000, 3, (_, text) => text), [
     "⠋ a   make  1m07s",
     "⠋ bb  make  1m07s",
@@ -88,4 +93,22 @@ Deno.test("progress waits while a question is open, and cancelling withdraws the
   controller.abort();
   assert.equal(await verdict, false);
   assert.match(terminal.stderr, /\[y\/n\] \na-1: started\n$/);
+});
+
+Deno.test("a build's time leaves out what it spent waiting for others", async () => {
+  const terminal = fakeTerminal();
+  await using progress = new Progress(terminal, signal);
+  const timeline: [seconds: number, RsEvent][] = [
+    [0, MAKE],
+    [1, { type: "waiting", oid: "a-1", requests: ["b"] }],
+    [20, { type: "waiting", oid: "a-1", requests: ["c"] }],
+    [50, MAKE],
+    [52, { type: "installed", oid: "a-1", from: "build" }],
+  ];
+  using _clock = { [Symbol.dispose]: () => void Reflect.deleteProperty(performance, "now") };
+  for (const [seconds, event] of timeline) {
+    performance.now = () => seconds * 1000;
+    progress.show(event);
+  }
+  assert.equal(terminal.stderr, "a-1: started\na-1: built in 3.0s\n");
 });
