@@ -27,6 +27,9 @@ const STEERING = [
   "answers",
 ] as const;
 
+const MAY_SKIP =
+  "# If the Makefile proves that make or its install only copies, rs copies instead. --no-shortcuts never does.";
+
 /** The default steps of one distribution's build. Under a preference, it takes no shortcuts. */
 export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: string }): Style {
   const { perl, options, context } = cpan;
@@ -86,9 +89,11 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       const installers = installersFor(bench);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
       // A server runs as rs does, and outside any sandbox.
-      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs &&
-        !bench.site.rehearsed;
-      served = servable ? await (await cpan.servers()).configure(bench.site, bench.dir) : undefined;
+      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
+      if (servable) bench.site.rehearsed?.push(MAY_SKIP);
+      served = servable && !bench.site.rehearsed
+        ? await (await cpan.servers()).configure(bench.site, bench.dir)
+        : undefined;
       if ((files = served?.files)) bench.site.log("A stock Makefile that compiles nothing: make is not needed.\n");
       if (served) return;
       for (const installer of installers) {

@@ -125,6 +125,7 @@ Deno.test("show prints the commands that a build then runs, and runs none", asyn
   await assertShownAsBuilt(box, recipe, {});
   await assertShownAsBuilt(box, "Built", {});
   await assertShownAsBuilt(box, "Made", { noShortcuts: true });
+  assert.match(JSON.stringify((await box.root.recipe.show("Made")).steps), /rs copies instead/);
   assert.match(JSON.stringify((await box.root.recipe.show("Static")).steps), /rs copies the files itself/);
 });
 
