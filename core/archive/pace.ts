@@ -10,7 +10,7 @@ export function startPace(signal?: AbortSignal): Pace {
   let turnStart = performance.now();
   return async () => {
     if (performance.now() - turnStart > TURN_MS) {
-      await new Promise((resolve) => setTimeout(resolve));
+      await new Promise((resolve) => setImmediate(resolve));
       turnStart = performance.now();
     }
     if (signal) checkAborted(signal);

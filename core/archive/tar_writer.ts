@@ -25,7 +25,7 @@ const PAX_MEMBER: TarMember = {
  * The mtime is cut to whole seconds, only a file has a size, and a `special` is written as a FIFO.
  */
 export function tarHeader(member: TarMember): Uint8Array {
-  const header = new Uint8Array(BLOCK);
+  const header = blankBlock();
   const overflow = fillHeader(header, member, TYPES[member.kind]);
   if (overflow === "") return header;
 
@@ -41,6 +41,16 @@ export function tarHeader(member: TarMember): Uint8Array {
 /** The zeros that go after a content of this size. They are shared: do not write to them. */
 export function tarPadding(size: number): Uint8Array {
   return TAR_END.subarray(0, paddingOf(size));
+}
+
+let blanks = new Uint8Array();
+
+/** Cut from a larger buffer, since making one takes longer than filling a header does. */
+function blankBlock(): Uint8Array {
+  if (blanks.length === 0) blanks = new Uint8Array(64 * BLOCK);
+  const block = blanks.subarray(0, BLOCK);
+  blanks = blanks.subarray(BLOCK);
+  return block;
 }
 
 /** Returns pax records for what did not fit. */

@@ -5,14 +5,14 @@ import { RsError } from "../error.ts";
 import { workFolder } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import { splitOid } from "../oid.ts";
-import { ancestorsOf, byPath, childOf } from "../paths.ts";
+import { ancestorsOf, byPath } from "../paths.ts";
 import type { Entry } from "../pool/entry.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import type { Located } from "../pool/pool.ts";
+import type { Found } from "../pool/read_ahead.ts";
 import type { Store } from "../store.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import type { Novelty } from "./diff.ts";
 
 interface Member extends Entry {
   file: string;
@@ -20,13 +20,11 @@ interface Member extends Entry {
 }
 
 /** Merges what differs into an existing package, the new content winning. Its other paths keep their rank. */
-export function amend(transaction: Transaction, oid: string, novelty: Novelty): void {
+export function amend(transaction: Transaction, oid: string, novelty: Iterable<Found>): void {
   const { store } = transaction;
-  const { ledger, pool, layout } = store;
+  const { ledger, pool } = store;
   const fresh = new Map<string, Member>();
-  for (const [entry, stat] of novelty) {
-    fresh.set(entry.path, { ...entry, file: childOf(layout.root, entry.path), stat });
-  }
+  for (const { entry, file, stat } of novelty) fresh.set(entry.path, { ...entry, file, stat });
   if (fresh.size === 0) return;
 
   const known = ledger.find(oid);

@@ -6,16 +6,14 @@ import { exists } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import { checkOid, splitOid } from "../oid.ts";
 import { ancestorsOf, childOf, parentOf } from "../paths.ts";
-import { type Entry, entryOf } from "../pool/entry.ts";
+import { entryOf } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
+import { type Found, readAhead } from "../pool/read_ahead.ts";
 import type { Difference } from "../results.ts";
 import { compareRoot, differenceOf, type Finding, Tally } from "../root/compare.ts";
 import { type Context, reading, type Store } from "../store.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import { amend } from "./amend.ts";
-
-/** What differs, and the folders above it. */
-export type Novelty = Iterable<[entry: Entry, stat: Stat]>;
 
 /** Records all that differs from the ledger as the package `oid`, merging into one that exists. */
 export function diff(context: Context, oid: string): Promise<Difference> {
@@ -34,7 +32,8 @@ export function diff(context: Context, oid: string): Promise<Difference> {
   });
 }
 
-function* noveltyIn(store: Store, compared: Iterable<Finding>, tally: Tally): Novelty {
+/** What differs, and the folders above it. */
+function* noveltyIn(store: Store, compared: Iterable<Finding>, tally: Tally): Generator<Found> {
   const folders = new Set([""]);
   const { root } = store.layout;
   for (const finding of compared) {
@@ -45,28 +44,34 @@ function* noveltyIn(store: Store, compared: Iterable<Finding>, tally: Tally): No
     for (const folder of folders.has(parentOf(path)) ? [] : ancestorsOf(path)) {
       if (folders.has(folder)) continue;
       folders.add(folder);
-      const stat = disk.lstat(childOf(root, folder))!;
-      yield [entryOf(folder, stat, childOf(root, folder)), stat];
+      yield foundAt(root, folder);
     }
     if (finding.stat.kind === "folder") folders.add(path);
-    const entry = entryOf(path, finding.stat, childOf(root, path));
-    if (entry.kind === "folder" && finding.claim?.kind === "symlink") entry.replaces = true;
-    yield [entry, finding.stat];
+    const found = foundAt(root, path, finding.stat);
+    if (found.entry.kind === "folder" && finding.claim?.kind === "symlink") found.entry.replaces = true;
+    yield found;
   }
 }
 
+function foundAt(root: string, path: string, stat: Stat = disk.lstat(childOf(root, path))!): Found {
+  const file = childOf(root, path);
+  return { entry: entryOf(path, stat, file), file, stat };
+}
+
 /** Streams a new package into the pool and the ledger at once, so that no list of entries is held. */
-async function record(transaction: Transaction, oid: string, novelty: Novelty): Promise<void> {
-  const { ledger, pool, layout } = transaction.store;
+async function record(transaction: Transaction, oid: string, novelty: Iterable<Found>): Promise<void> {
+  const { ledger, pool } = transaction.store;
   const rank = ledger.nextRank();
   using writer = new PackageWriter(pool.scratch(), {});
   const pace = startPace(transaction.store.context.signal);
   let empty = true;
-  for (const [entry, stat] of novelty) {
-    writer.add(entry, childOf(layout.root, entry.path), stat);
-    ledger.claims.put(Object.assign(entry, { owner: oid, rank, stamp: stat.stamp }));
-    empty = false;
-    await pace();
+  for await (const batch of readAhead(novelty)) {
+    for (const { entry, file, stat, content } of batch) {
+      writer.add(entry, file, stat, content);
+      ledger.claims.put(Object.assign(entry, { owner: oid, rank, stamp: stat.stamp }));
+      empty = false;
+      await pace();
+    }
   }
   if (empty) return;
   const digest = writer.finish();

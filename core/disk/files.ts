@@ -25,7 +25,8 @@ export function* chunksOf(path: string): Generator<Uint8Array> {
   }
 }
 
-function fill(file: OpenFile, buffer: Uint8Array): number {
+/** Reads until the buffer is full or the file ends, and says how much came. */
+export function fill(file: OpenFile, buffer: Uint8Array): number {
   let size = 0;
   for (let got = 1; got > 0 && size < buffer.length; size += got) got = file.read(buffer.subarray(size));
   return size;

@@ -13,6 +13,12 @@ import { type About, MANIFEST_END, MANIFEST_PATH, manifestLine, manifestStart } 
 /** Looks at each file's content on its way into a package. */
 export type Inspector = (entry: Entry) => (chunk: Uint8Array) => void;
 
+/** A whole file that has been read already. */
+export interface Content {
+  bytes: Uint8Array;
+  sha256: string;
+}
+
 /**
  * Writes a package in one pass over its files and in bounded memory. The manifest comes first in the file, but is
  * known last, so the two are compressed apart and joined at the end.
@@ -37,8 +43,8 @@ export class PackageWriter implements Disposable {
     this.#inspect = inspect;
   }
 
-  /** Adds an entry, after its folder. A file's content is read from `file`; its `sha256` and `link` are filled in. */
-  add(entry: Entry, file: string, stat?: Stat): void {
+  /** Adds an entry, after its folder. A file is read from `file` if need be; its `sha256` and `link` are filled in. */
+  add(entry: Entry, file: string, stat?: Stat, content?: Content): void {
     refuseOver("nesting", entry.path.split("/").length, entry, "folders deep");
     refuseOver("entries", ++this.#entries, entry, "entries");
     refuseOver("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
@@ -51,7 +57,7 @@ export class PackageWriter implements Disposable {
     } else {
       const { path, kind, mode, uid, gid, size, mtime, target = "" } = entry;
       this.#body.write(tarHeader({ path, kind, mode, uid, gid, size, mtime, target }));
-      if (kind === "file") entry.sha256 = this.#copy(entry, file);
+      if (kind === "file") entry.sha256 = this.#copy(entry, file, content);
       if (inode !== undefined) this.#linked.set(inode, entry);
     }
     const line = manifestLine(entry, this.#entries === 1);
@@ -82,15 +88,15 @@ export class PackageWriter implements Disposable {
     removeTree(this.file);
   }
 
-  #copy(entry: Entry, file: string): string {
+  #copy(entry: Entry, file: string, content?: Content): string {
     const inspect = this.#inspect?.(entry);
     let hash: ReturnType<typeof startSha256> | undefined;
     let whole: string | undefined;
     let size = 0;
-    for (const chunk of chunksOf(file)) {
+    for (const chunk of content ? [content.bytes] : chunksOf(file)) {
       size += chunk.length;
       if (size > entry.size) break;
-      if (chunk.length === entry.size) whole = sha256(chunk);
+      if (chunk.length === entry.size) whole = content?.sha256 ?? sha256(chunk);
       else (hash ??= startSha256()).update(chunk);
       inspect?.(chunk);
       this.#body.write(chunk);

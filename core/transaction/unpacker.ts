@@ -2,6 +2,7 @@ import { disk } from "../disk/disk.ts";
 import { makeFolders, removeTree } from "../disk/files.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
 import { attempt } from "../pool/pool.ts";
+import { Thread } from "../thread.ts";
 
 // Below this, a package takes less time to unpack than to hand over.
 const LEAST_BYTES = 2 ** 16;
@@ -20,48 +21,32 @@ export interface Job {
  * not done, for whatever cause, a move does itself, and reports.
  */
 export class Unpacker implements AsyncDisposable {
-  readonly #jobs = new Map<string, { job: Job; outcome: PromiseWithResolvers<boolean> }>();
-  #worker?: Worker;
-  #broken = false;
+  readonly #jobs = new Map<string, { job: Job; done?: Promise<boolean | undefined> }>();
+  readonly #thread = new Thread<Job, boolean>(new URL("./unpacker_worker.ts", import.meta.url));
 
   /** Folders are made in `work`, and entered in `unpacked` under their package's digest. */
   constructor(readonly work: string, readonly unpacked: Map<string, string>) {}
 
   /** Says that a package is likely to arrive. */
   expect(digest: string, file: string): void {
-    if (this.#broken || this.#jobs.has(digest) || (disk.lstat(file)?.size ?? 0) < LEAST_BYTES) return;
+    if (this.#jobs.has(digest) || (disk.lstat(file)?.size ?? 0) < LEAST_BYTES) return;
     const folder = `${this.work}/unpacked-${crypto.randomUUID()}`;
     const job: Job = { file, digest, folder, taken: new Int32Array(new SharedArrayBuffer(4)) };
-    this.#jobs.set(digest, { job, outcome: Promise.withResolvers() });
-    (this.#worker ??= this.#start()).postMessage(job);
+    this.#jobs.set(digest, { job, done: this.#thread.run(job) });
   }
 
   /** Waits for a package if it has been started on, and otherwise sees that it never is. */
   async settle(digest: string): Promise<void> {
-    const { job, outcome } = this.#jobs.get(digest) ?? {};
-    if (!job || !outcome) return;
-    if (take(job)) outcome.resolve(false);
-    if (await outcome.promise && this.#jobs.delete(digest)) this.unpacked.set(digest, job.folder);
+    const pending = this.#jobs.get(digest);
+    if (!pending) return;
+    if (take(pending.job)) pending.done = undefined;
+    if (await pending.done && this.#jobs.delete(digest)) this.unpacked.set(digest, pending.job.folder);
   }
 
   /** Nothing may still be writing when the work folder is cleared away. */
   async [Symbol.asyncDispose](): Promise<void> {
     await Promise.all([...this.#jobs.keys()].map((digest) => this.settle(digest)));
-    this.#worker?.terminate();
-  }
-
-  #start(): Worker {
-    const worker = new Worker(new URL("./unpacker_worker.ts", import.meta.url), { type: "module" });
-    worker.onmessage = ({ data: [digest, done] }) => this.#jobs.get(digest)?.outcome.resolve(done);
-    worker.onerror = (event) => {
-      event.preventDefault();
-      this.#broken = true;
-      for (const { job, outcome } of this.#jobs.values()) {
-        take(job);
-        outcome.resolve(false);
-      }
-    };
-    return worker;
+    this.#thread[Symbol.dispose]();
   }
 }
 

@@ -1,5 +1,4 @@
-import { type Job, unpack } from "./unpacker.ts";
+import { serve } from "../thread.ts";
+import { unpack } from "./unpacker.ts";
 
-declare const self: { onmessage: (event: MessageEvent<Job>) => void; postMessage(message: unknown): void };
-
-self.onmessage = ({ data: job }) => self.postMessage([job.digest, unpack(job)]);
+serve(unpack);

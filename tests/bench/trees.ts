@@ -1,4 +1,4 @@
-import { type Figure, race, sh, show, wipe } from "./measure.ts";
+import { type Contender, type Figure, race, sh, show, wipe } from "./measure.ts";
 import type { Setting } from "./setting.ts";
 
 /** Makes `thousands` × 1,020 entries: folders of 50 small files, each different. */
@@ -16,6 +16,14 @@ function find(root: string): string[] {
   return ["find", root, "-printf", "%p %s %m %T@ %C@\\n"];
 }
 
+function firstDiffs(dir: string, rs: Setting["rs"]): Contender[] {
+  const [root, tar] = [`${dir}/root`, `${dir}/all.tar`];
+  return [
+    { name: "tar c", argv: ["tar", "--exclude=.rs", "-cf", tar, "-C", root, "."], prepare: () => wipe(tar) },
+    { name: "rs", argv: rs(`${dir}/home`, root, "diff", "all-1"), prepare: () => wipe(`${root}/.rs`) },
+  ];
+}
+
 /** Diffs, `which` and a small install, on a root of 204,000 entries. */
 export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
   const [root, home] = [`${dir}/root`, `${dir}/home`];
@@ -29,8 +37,7 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
       argv: [...old, "diff", "all-1"],
       prepare: () => (wipe(`${root}/.rs`, `${dir}/db.rs`, `${dir}/pool`), Deno.mkdirSync(`${dir}/pool`)),
     },
-    { name: "tar c", argv: ["tar", "--exclude=.rs", "-cf", `${dir}/all.tar`, "-C", root, "."] },
-    { name: "rs", argv: rs(home, root, "diff", "all-1"), prepare: () => wipe(`${root}/.rs`) },
+    ...firstDiffs(dir, rs),
   ]);
   show("The first diff of 204,000 entries", Object.assign({ rs: first.rs }, first));
 
@@ -91,15 +98,16 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
 }
 
 /** The same diffs at ten times the size. */
-export function scale({ dir, rs, runs }: Setting): void {
-  const [first, again]: Record<string, Figure>[] = [{}, {}];
+export function scale({ dir, rs, runs, longRuns }: Setting): void {
+  const [first, tar, again]: Record<string, Figure>[] = [{}, {}, {}];
   for (const thousands of [200, 2000]) {
     const [name, root] = [`${(thousands * 1020).toLocaleString("en")} entries`, `${dir}/root`];
     plant(root, thousands);
-    Object.assign(first, race(1, [{ name, argv: rs(`${dir}/home`, root, "diff", "all-1") }]));
+    ({ rs: first[name], "tar c": tar[name] } = race(longRuns, firstDiffs(dir, rs)));
     Object.assign(again, race(Math.min(runs, 3), [{ name, argv: rs(`${dir}/home`, root, "diff", "--dry", "all-1") }]));
     wipe(root);
   }
   show("The first diff, by size", first);
+  show("tar c, by size", tar);
   show("diff --dry, by size", again);
 }
