@@ -41,7 +41,7 @@ export async function* readAhead(all: Iterable<Found>): AsyncGenerator<Found[]> 
   let bytes = 0;
   for (const found of all) {
     batch.push(found);
-    if (isSmall(found)) bytes += found.entry.size;
+    if (isWanted(found)) bytes += found.entry.size;
     if (batch.length < BATCH_ENTRIES && bytes < BATCH_BYTES) continue;
     ahead.push(withContent(thread, batch));
     [batch, bytes] = [[], 0];
@@ -71,15 +71,19 @@ export function readAll({ files, sizes }: Job): Read {
   return { bytes, hashes };
 }
 
-function isSmall({ entry }: Found): boolean {
-  return entry.kind === "file" && entry.size <= MOST_FILE_BYTES;
+/** A file with several names is left to the writer, which reads it once for them all. */
+function isWanted({ entry, stat }: Found): boolean {
+  return entry.kind === "file" && entry.size <= MOST_FILE_BYTES && stat.links === 1;
 }
 
 async function withContent(thread: Thread<Job, Read>, batch: Found[]): Promise<Found[]> {
-  const small = batch.filter(isSmall);
-  const read = await thread.run({ files: small.map(({ file }) => file), sizes: small.map(({ entry }) => entry.size) });
+  const wanted = batch.filter(isWanted);
+  const read = await thread.run({
+    files: wanted.map(({ file }) => file),
+    sizes: wanted.map(({ entry }) => entry.size),
+  });
   let end = 0;
-  for (const [index, found] of small.entries()) {
+  for (const [index, found] of wanted.entries()) {
     const start = end;
     end += found.entry.size;
     const sha256 = read?.hashes[index];

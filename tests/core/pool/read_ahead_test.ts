@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { disk } from "../../../core/disk/disk.ts";
-import { hashFile, readBytes } from "../../../core/disk/files.ts";
+import { createFile, hashFile, readBytes } from "../../../core/disk/files.ts";
 import { entryOf } from "../../../core/pool/entry.ts";
 import { readAhead } from "../../../core/pool/read_ahead.ts";
 import { Thread } from "../../../core/thread.ts";
@@ -35,9 +35,19 @@ Deno.test("what is read ahead comes in order, and a file that has changed or gon
   }
 });
 
+Deno.test("a file with hard links is not read ahead", async () => {
+  await using box = await sandbox();
+  const files = { one: "shared", ...many(600) };
+  box.put(files);
+  Deno.linkSync(`${box.root.path}/one`, `${box.root.path}/two`);
+  const [first] = await Array.fromAsync(readAhead(foundIn(box, ["two", ...Object.keys(files)])));
+  assert.deepEqual(first.slice(0, 3).map(({ content }) => content !== undefined), [false, false, true]);
+});
+
 Deno.test("a diff of many files gives a package that restores them all", async () => {
   await using box = await sandbox();
-  box.put({ ...many(3000), "d3/large": "l".repeat(3 * 2 ** 20), "d3/link": "-> large", "d3/\uef80": "not UTF-8" });
+  box.put({ ...many(3000), "d3/large": "l".repeat(3 * 2 ** 20), "d3/link": "-> large" });
+  createFile(`${box.root.path}/d3/\uef80`, "its name is the byte 0x80");
   Deno.linkSync(`${box.root.path}/d1/f1`, `${box.root.path}/d2/twin`);
   await box.root.diff("all-1");
   assert.deepEqual(await box.root.verify(), { added: [], changed: [], missing: [] });
