@@ -21,7 +21,7 @@ export interface Layout {
 }
 
 /** Fills in the defaults. The root is resolved once, so that one reached through a symlink is the same root. */
-export function layoutOf(given: Pick<Layout, "root" | "home"> & Partial<Layout>): Layout {
+export function resolveLayout(given: Pick<Layout, "root" | "home"> & Partial<Layout>): Layout {
   const root = realPath(given.root);
   if (exists(root) && !Deno.statSync(root).isDirectory) throw new RsError("usage", `The root ${root} is not a folder`);
   const state = join(root, STATE);

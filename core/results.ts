@@ -169,7 +169,7 @@ export interface Workplace {
 }
 
 /** What a build would do. */
-export interface Rehearsal {
+export interface BuildPreview {
   oid: string;
   depends: string[];
   buildDepends: string[];
@@ -189,4 +189,31 @@ export interface Pushed {
   present: string[];
   /** These have no key to be found under: they came from `compile`, `diff` or `patch`, or from a script's closure. */
   skipped: string[];
+}
+
+/** An entry in a cookbook. */
+export interface RecipeInfo {
+  name: string;
+  /** Empty where it has none. */
+  version: string;
+  /** Its URL or path. An entry that only says how to build has none. */
+  source?: string;
+  depends: string[];
+  buildDepends: string[];
+}
+
+/** One thing that a provider's search found. */
+export interface Match {
+  /** What to ask the provider for. */
+  name: string;
+  /** The latest one. */
+  version: string;
+}
+
+/** What a search found, each kind in order of name. */
+export interface Matches {
+  /** The cookbooks' entries. */
+  recipes: RecipeInfo[];
+  /** What your own providers found, if any of them searches. Each name has its provider's prefix. */
+  packages?: Match[];
 }

@@ -6,10 +6,11 @@ const WIDEST_COLUMN = 40;
 
 /** One line for each match, with its kind first. */
 export function matchLines(
-  { recipes = [], modules = [], distributions = [], authors = [] }: Partial<Matches>,
+  { recipes = [], packages = [], modules = [], distributions = [], authors = [] }: Partial<Matches>,
 ): string[] {
   return table([
     ...recipes.map(({ name, version }) => ["recipe", name, version]),
+    ...packages.map(({ name, version }) => ["package", name, version]),
     ...modules.map(({ name, version, release }) => ["module", name, version, release]),
     ...distributions.map(({ name, version, release }) => ["distribution", name, version, release]),
     ...authors.map(({ id, name, email }) => ["author", id, "", email ? `${name} <${email}>` : name]),

@@ -1,40 +1,7 @@
-import type { FlagKey } from "../flags.ts";
+import { FLAG_KEYS, type FlagKey, FLAGS } from "../flags.ts";
 
 /** The flags of every command that builds. */
-export const BUILDING: FlagKey[] = [
-  "build",
-  "distfiles",
-  "cache",
-  "jobs",
-  "prefix",
-  "ign",
-  "compileIn",
-  "compileAs",
-  "bootstrap",
-  "strip",
-  "review",
-  "debugShell",
-  "noTest",
-  "capture",
-  "sandbox",
-  "timeout",
-  "noRm",
-  "rm",
-  "verbose",
-];
+export const BUILDING: FlagKey[] = FLAG_KEYS.filter((key) => FLAGS[key].group === "build");
 
-/** The flags of every command that may go to CPAN. */
-export const CPAN: FlagKey[] = [
-  "mirror",
-  "metacpan",
-  "refresh",
-  "offline",
-  "perl",
-  "manPages",
-  "useSystem",
-  "noShortcuts",
-  "prefsDir",
-  "patchesDir",
-  "checkSigs",
-  "keyring",
-];
+/** The flags of every command that resolves requests. */
+export const CPAN: FlagKey[] = FLAG_KEYS.filter((key) => FLAGS[key].group === "resolve");

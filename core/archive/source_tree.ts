@@ -1,7 +1,7 @@
-import { disk } from "../disk/disk.ts";
-import { copyNode, linkOrCopy, removeTree } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
 import { errnoOf, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { copyNode, linkOrCopy, removeTree } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
 import { parentOf } from "../paths.ts";
 import type { MemberSink, TarMember } from "./tar_format.ts";
 

@@ -1,5 +1,5 @@
-import { decodeName, encodeName } from "../disk/names.ts";
 import { RsError } from "../error.ts";
+import { decodeName, encodeName } from "../fs/names.ts";
 import { checkSize } from "./tar_format.ts";
 
 /** What extension headers say about a member, overriding its own header. */

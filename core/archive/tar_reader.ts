@@ -1,5 +1,5 @@
-import { decodeName } from "../disk/names.ts";
 import { RsError } from "../error.ts";
+import { decodeName } from "../fs/names.ts";
 import { checkRecordSize, Quota } from "./quota.ts";
 import {
   BLOCK,

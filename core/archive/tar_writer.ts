@@ -1,4 +1,4 @@
-import { encodeName } from "../disk/names.ts";
+import { encodeName } from "../fs/names.ts";
 import { BLOCK, checksumOf, type Field, FIELDS, paddingOf, POSIX_MAGIC, type TarMember } from "./tar_format.ts";
 import { paxRecord } from "./tar_pax.ts";
 

@@ -1,6 +1,6 @@
-import { disk } from "../disk/disk.ts";
-import { chunksOf, makeFolders } from "../disk/files.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders, readChunks } from "../fs/files.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { unzstd } from "./decoder.ts";
 import { runDecompressor } from "./decompressor.ts";
@@ -31,7 +31,7 @@ export async function unpack(archive: string, into: string, signal?: AbortSignal
     makeFolders(into);
     using tree = new SourceTree(into);
     if (format === "zip") await unzip(archive, tree, pace);
-    else await untar(small ? [small] : decompress(format, chunksOf(archive)), tree, pace);
+    else await untar(small ? [small] : decompress(format, readChunks(archive)), tree, pace);
     return tree.finish();
   } catch (error) {
     if (signal) checkAborted(signal);
@@ -43,7 +43,7 @@ export async function unpack(archive: string, into: string, signal?: AbortSignal
 
 /** The archive's format, and for a small gzip file its whole tar. */
 function inspect(archive: string): { format: Format; small?: Uint8Array } {
-  using input = new ByteReader(chunksOf(archive));
+  using input = new ByteReader(readChunks(archive));
   const head = input.peek();
   const format = formatOf(head);
   if (format !== "gzip") return { format };

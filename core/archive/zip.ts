@@ -1,5 +1,5 @@
-import { decodeName } from "../disk/names.ts";
 import { messageOf, RsError } from "../error.ts";
+import { decodeName } from "../fs/names.ts";
 import type { Pace } from "./pace.ts";
 import { checkRecordSize, Quota } from "./quota.ts";
 import type { Entry, SourceTree } from "./source_tree.ts";

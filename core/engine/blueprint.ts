@@ -1,8 +1,8 @@
+import type { Fetcher, Source } from "../fetch/source.ts";
 import type { Need, Package } from "../ledger/records.ts";
-import type { Store } from "../store.ts";
-import type { Dialogue } from "./dialogue.ts";
-import type { Fetcher, Source } from "./source.ts";
-import type { Site } from "./site.ts";
+import type { Store } from "../ledger/store.ts";
+import type { Dialogue } from "../process/dialogue.ts";
+import type { BuildEnvironment } from "./build_environment.ts";
 
 /** A recipe as the engine sees it: what is known before the source is unpacked, and a way to plan the rest. */
 export interface Blueprint {
@@ -25,21 +25,23 @@ export interface Blueprint {
   /** The provider's notes, kept with the package. Steps may add to them. */
   notes: Record<string, string>;
   /** Marks a package under test: it is built afresh and tested in a root that holds only these dependencies. */
-  onTrial?(depends: Record<string, string[]>): void;
+  onCleanRoom?(depends: Record<string, string[]>): void;
   /** For `--dry`: the dependencies, with those that the source declares and the steps would ask for. */
-  foresee?(fetcher: Fetcher): Promise<{ runtime: string[]; build: string[] }>;
-  plan(site: Site): Steps | Promise<Steps>;
+  readDependencies?(fetcher: Fetcher): Promise<{ runtime: string[]; build: string[] }>;
+  /** For `rs fetch`: the dependencies that show only once it is configured. `warn` says why those cannot be learnt. */
+  discoverDependencies?(warn: (reason: string) => void): Promise<string[]>;
+  plan(buildEnv: BuildEnvironment): BuildSteps | Promise<BuildSteps>;
 }
 
 /** A build's steps. Only `install` is captured, and `test` runs once the package is in the root. */
-export interface Steps {
-  build: Step[];
-  install: Step[];
-  test: Step[];
+export interface BuildSteps {
+  build: BuildStep[];
+  install: BuildStep[];
+  test: BuildStep[];
 }
 
 /** One step of a build. */
-export interface Step {
+export interface BuildStep {
   name: string;
   /** It may write files from within rs, where no mount namespace can catch them. */
   inProcess?: boolean;
@@ -65,7 +67,7 @@ export type Resolution =
   | { kind: "system"; identity: string };
 
 /** The circumstances of a request. */
-export interface Asking {
+export interface ResolveContext {
   store: Store;
   /** The package that needs it. None for the user's own request. */
   by?: { name: string; oid: string };
@@ -74,12 +76,10 @@ export interface Asking {
 }
 
 /** The engine's one view of all providers. */
-export interface Providers {
-  resolve(request: string, asking: Asking): Promise<Resolution>;
+export interface RequestResolver {
+  resolve(request: string, resolving: ResolveContext): Promise<Resolution>;
   /** Whether an edge's request still holds, now that the package that it leads to has been replaced. */
   isMet(need: Need, store: Store): Promise<boolean>;
-  /** Optional dependencies of a package that the user asked for. They come after it, so they may need it in turn. */
-  extrasOf(pkg: Package): Promise<string[]>;
 }
 
 /** What the user asked for: text for the providers, or a recipe given as an object. */

@@ -1,24 +1,24 @@
-import { disk } from "../disk/disk.ts";
-import { removeTree } from "../disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { removeTree } from "../fs/files.ts";
+import { BUILD_LOCK, newBuildFolder } from "../fs/home.ts";
+import { tryLock } from "../fs/lock.ts";
 import type { Build, Package } from "../ledger/records.ts";
-import { tryLock } from "../transaction/lock.ts";
-import type { Arrival } from "./arrivals.ts";
-import type { Blueprint, Steps } from "./blueprint.ts";
+import { withHooks } from "../plugins.ts";
+import { chownTree } from "../process/user.ts";
+import type { Blueprint, BuildSteps } from "./blueprint.ts";
+import { BuildEnvironment, type Phase } from "./build_environment.ts";
 import { LogFile } from "./build_log.ts";
 import { captureInstall } from "./capture_install.ts";
 import { keepOnlyDeclared } from "./clean_room.ts";
 import type { Engine } from "./engine.ts";
-import type { Node } from "./graph.ts";
-import { BUILD_LOCK, newBuildFolder } from "./home.ts";
-import { staged } from "./plugins.ts";
-import { type Phase, Site } from "./site.ts";
-import { handOver } from "./user.ts";
+import type { GraphNode } from "./graph.ts";
+import type { PendingPackage } from "./install_queue.ts";
 
 /** Builds a blueprint, puts its package in the root, and tests it there. */
 export async function build(
   engine: Engine,
-  node: Node,
+  node: GraphNode,
   blueprint: Blueprint,
   keys: Pick<Build, "recipe" | "key">,
 ): Promise<Package> {
@@ -26,10 +26,10 @@ export async function build(
   await Promise.all([
     graph.require(node, blueprint.depends, true),
     graph.require(node, blueprint.buildDepends, false),
-    engine.fetching(blueprint, () => downloads.during(() => blueprint.source.fetch?.(engine))),
+    engine.fetching(blueprint, () => downloads.run(() => blueprint.source.fetch?.(engine))),
   ]);
   await keepOnlyDeclared(engine, node);
-  return await jobs.during(async () => {
+  return await jobs.run(async () => {
     checkAborted(context.signal);
     using job = new Job(engine, node, blueprint);
     try {
@@ -42,44 +42,44 @@ export async function build(
       await job.debug(error);
       throw error;
     }
-  }, () => node.urgency);
+  }, () => node.priority);
 }
 
 /** One build, from its folder's making to its removal. */
 class Job implements Disposable {
   readonly #log: LogFile;
-  readonly #site: Site;
+  readonly #buildEnv: BuildEnvironment;
   readonly #folder: string;
   readonly #lock?: Disposable;
   #failed = false;
   #waits = 0;
   #slot: Promise<void> = Promise.resolve();
 
-  constructor(readonly engine: Engine, readonly node: Node, readonly blueprint: Blueprint) {
+  constructor(readonly engine: Engine, readonly node: GraphNode, readonly blueprint: Blueprint) {
     const { context, processes } = engine;
     this.#folder = newBuildFolder(context.compileIn, blueprint.oid);
     this.#lock = tryLock(`${this.#folder}/${BUILD_LOCK}`);
     disk.mkdir(`${this.#folder}/tmp`);
     this.#log = new LogFile(context.layout, blueprint.oid);
     const require = (requests: string[], runtime: boolean): Promise<void> => this.#require(requests, runtime);
-    this.#site = new Site(context, blueprint, this.#folder, { processes, log: this.#log, require });
+    this.#buildEnv = new BuildEnvironment(context, blueprint, this.#folder, { processes, log: this.#log, require });
   }
 
   async run(keys: Pick<Build, "recipe" | "key">): Promise<Package> {
     const { engine, blueprint } = this;
-    const steps = await this.#site.prepare();
+    const steps = await this.#buildEnv.prepare();
     // A prepared folder lies elsewhere, and keeps its owner.
-    if (engine.builder) handOver(this.#folder, engine.builder);
-    await staged(
+    if (engine.builder) chownTree(this.#folder, engine.builder);
+    await withHooks(
       engine.context,
       "Build",
       blueprint,
-      async () => this.#site.perform(steps.build, await this.#phase("build")),
+      async () => this.#buildEnv.runSteps(steps.build, await this.#phase("build")),
     );
-    let pkg = await staged(engine.context, "Install", blueprint, () => this.#install(steps, keys));
-    if (blueprint.hasTest && (engine.context.test || blueprint.onTrial) && await this.#test(steps)) {
-      const arrival = engine.built.get(blueprint.oid)!;
-      pkg = { ...pkg, build: this.#remember({ ...arrival, build: { ...arrival.build!, tested: true } }).build };
+    let pkg = await withHooks(engine.context, "Install", blueprint, () => this.#install(steps, keys));
+    if (blueprint.hasTest && (engine.context.test || blueprint.onCleanRoom) && await this.#test(steps)) {
+      const pending = engine.built.get(blueprint.oid)!;
+      pkg = { ...pkg, build: this.#remember({ ...pending, build: { ...pending.build!, tested: true } }).build };
       engine.transaction.record(pkg);
     }
     this.#log.heading("done");
@@ -88,30 +88,30 @@ class Job implements Disposable {
 
   /** Lets the user look at a failure of this build's own, before anything is rolled back. */
   async debug(error: RsError): Promise<void> {
-    if (this.#isOwn(error)) await this.engine.context.debug?.(this.#site.workplace());
+    if (this.#isOwn(error)) await this.engine.context.debug?.(this.#buildEnv.workplace());
   }
 
   #isOwn(error: RsError): boolean {
     return error.code !== "aborted" && !this.engine.graph.failures.has(error);
   }
 
-  async #install({ install }: Steps, keys: Pick<Build, "recipe" | "key">): Promise<Package> {
+  async #install({ install }: BuildSteps, keys: Pick<Build, "recipe" | "key">): Promise<Package> {
     const { engine, node, blueprint } = this;
     const { oid, name, version, provider, notes, hasTest } = blueprint;
     const { prefix, root } = engine.context.layout;
     const origin = blueprint === engine.compiling ? "compile" : "install";
-    const { digest, relocatable } = await captureInstall(engine, node, this.#site, install, origin);
+    const { digest, relocatable } = await captureInstall(engine, node, this.#buildEnv, install, origin);
     const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1);
     const build: Build = { provider, ...keys, against, tested: !hasTest, prefix, root, relocatable, notes };
-    const arrival = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });
-    return await engine.arrivals.admit(arrival);
+    const pending = this.#remember({ oid, name, version, origin, digest, needs: [...node.needs.values()], build });
+    return await engine.installQueue.add(pending);
   }
 
   /** Ends the log with the failure, and keeps the folder if the fault was this build's own. */
   blame(error: RsError): RsError {
     const own = this.#isOwn(error);
     this.#failed = own;
-    if (own && this.engine.context.keep !== "none") error.details.folder = this.#site.top;
+    if (own && this.engine.context.keep !== "none") error.details.folder = this.#buildEnv.top;
     try {
       this.#log.heading(own ? `failed: ${error.message}` : "stopped");
     } catch {
@@ -125,19 +125,24 @@ class Job implements Disposable {
     this.#log[Symbol.dispose]();
     const { keep, emit } = this.engine.context;
     if (keep === "all") {
-      emit({ type: "warning", message: `The build folder of ${this.blueprint.oid} is kept: ${this.#site.top}` });
+      emit({ type: "warning", message: `The build folder of ${this.blueprint.oid} is kept: ${this.#buildEnv.top}` });
     } else if (keep === "none" || !this.#failed) removeTree(this.#folder);
   }
 
   async #phase(name: "build" | "test"): Promise<Phase> {
     const { engine } = this;
-    return { name, builder: engine.builder, launch: await (await engine.capturer()).sandbox(this.#site.folders()) };
+    return { name, builder: engine.builder, launch: await (await engine.capturer()).sandbox(this.#buildEnv.folders()) };
   }
 
-  async #test({ test }: Steps): Promise<boolean> {
+  async #test({ test }: BuildSteps): Promise<boolean> {
     const { context } = this.engine;
     try {
-      await staged(context, "Test", this.blueprint, async () => this.#site.perform(test, await this.#phase("test")));
+      await withHooks(
+        context,
+        "Test",
+        this.blueprint,
+        async () => this.#buildEnv.runSteps(test, await this.#phase("test")),
+      );
       return true;
     } catch (error) {
       if (
@@ -150,15 +155,15 @@ class Job implements Disposable {
   }
 
   /** Keeps a finished build for later, whatever becomes of this command. */
-  #remember(arrival: Arrival & { build: Build }): Arrival & { build: Build } {
+  #remember(pending: PendingPackage & { build: Build }): PendingPackage & { build: Build } {
     const { built, cache, store, context } = this.engine;
-    built.set(arrival.oid, arrival);
+    built.set(pending.oid, pending);
     try {
-      if (arrival.build.key) cache.add(arrival, store.pool.incomingOf(arrival));
+      if (pending.build.key) cache.add(pending, store.pool.incomingPath(pending));
     } catch (error) {
-      context.emit({ type: "warning", message: `${arrival.oid} is not cached: ${toRsError(error, "write").message}` });
+      context.emit({ type: "warning", message: `${pending.oid} is not cached: ${toRsError(error, "write").message}` });
     }
-    return arrival;
+    return pending;
   }
 
   /** Gives up the job slot for as long as any call is waiting. */
@@ -166,14 +171,14 @@ class Job implements Disposable {
     const { engine: { graph, jobs, context }, node } = this;
     if (requests.length === 0) return;
     context.emit({ type: "waiting", oid: this.blueprint.oid, requests });
-    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobs.give());
+    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobs.release());
     try {
       await graph.require(node, requests, runtime);
       if (this.#waits === 1) await keepOnlyDeclared(this.engine, node);
     } finally {
-      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.take(() => node.urgency));
+      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.acquire(() => node.priority));
       await this.#slot;
     }
-    if (this.#waits === 0) context.emit({ type: "step", oid: this.blueprint.oid, step: this.#site.step });
+    if (this.#waits === 0) context.emit({ type: "step", oid: this.blueprint.oid, step: this.#buildEnv.step });
   }
 }

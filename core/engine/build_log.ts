@@ -1,7 +1,7 @@
-import { disk } from "../disk/disk.ts";
-import { isFolder, makeFolders, readBytes, tempBeside } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { isFolder, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
 import type { Layout } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
 import { splitOid } from "../oid.ts";

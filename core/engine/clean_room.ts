@@ -1,15 +1,18 @@
 import { reachable } from "../ledger/liveness.ts";
 import type { Engine } from "./engine.ts";
-import type { Node } from "./graph.ts";
+import type { GraphNode } from "./graph.ts";
 
 /**
  * Takes out of the root all that a package on trial does not reach, such as what its dependencies were built with:
  * any of it could hide a need that the package forgot to declare.
  */
-export async function keepOnlyDeclared({ arrivals, graph, store, transaction }: Engine, node: Node): Promise<void> {
+export async function keepOnlyDeclared(
+  { installQueue, graph, store, transaction }: Engine,
+  node: GraphNode,
+): Promise<void> {
   const { target } = node;
-  if ("digest" in target || !target.onTrial) return;
-  await arrivals.turn.during(() => {
+  if ("digest" in target || !target.onCleanRoom) return;
+  await installQueue.rootLock.run(() => {
     const installed = store.ledger.installed();
     const declared = installed.filter(({ name }) => node.met.has(name));
     const live = reachable(installed, declared);
@@ -20,6 +23,6 @@ export async function keepOnlyDeclared({ arrivals, graph, store, transaction }: 
     const oidsOf = (names: string[]): string[] =>
       [...new Set(names)].flatMap((name) => store.ledger.named(name)).map(({ oid }) => oid).sort();
     const edges = [...live].map(({ oid, needs }) => [oid, oidsOf(needs.map(({ name }) => name))]);
-    target.onTrial?.({ ...Object.fromEntries(edges), [target.oid]: oidsOf([...node.met]) });
+    target.onCleanRoom?.({ ...Object.fromEntries(edges), [target.oid]: oidsOf([...node.met]) });
   });
 }

@@ -1,17 +1,17 @@
 import { checkAborted, RsError, toRsError } from "../error.ts";
-import type { Input, Need, Package } from "../ledger/records.ts";
-import type { Asking, Blueprint, Providers, Request, Resolution } from "./blueprint.ts";
-import { identityOf, keysOf } from "./cache.ts";
-import type { Fetcher } from "./source.ts";
-import type { Store } from "../store.ts";
+import type { Fetcher } from "../fetch/source.ts";
+import type { BuildDependency, Need, Package } from "../ledger/records.ts";
+import type { Store } from "../ledger/store.ts";
+import type { Blueprint, Request, RequestResolver, Resolution, ResolveContext } from "./blueprint.ts";
+import { computeKeys, packageIdentity } from "./keys.ts";
 
 /** A package on its way into the root. There is one per name. */
-export class Node {
+export class GraphNode {
   readonly waits = new Set<Wait>();
   /** The length of the longest chain that waits for it. Starting those first keeps the cores busy to the end. */
-  urgency = 0;
+  priority = 0;
   readonly needs = new Map<string, Need>();
-  readonly inputs = new Map<string, Input>();
+  readonly inputs = new Map<string, BuildDependency>();
   /** The names of the packages that met its requests, for its build or for good. */
   readonly met = new Set<string>();
   done!: Promise<Package>;
@@ -21,14 +21,14 @@ export class Node {
     readonly target: Blueprint | Package,
     /** The request that first led to it, and whose it was. */
     readonly request: string,
-    readonly parent?: Node,
+    readonly parent?: GraphNode,
   ) {}
 
   /** Raises its urgency, and that of all it waits for. `most` ends a cycle that is not broken yet. */
-  hurry(urgency: number, most: number): void {
-    if (urgency <= this.urgency || urgency > most) return;
-    this.urgency = urgency;
-    for (const { on } of this.waits) on.hurry(urgency + 1, most);
+  raisePriority(priority: number, most: number): void {
+    if (priority <= this.priority || priority > most) return;
+    this.priority = priority;
+    for (const { on } of this.waits) on.raisePriority(priority + 1, most);
   }
 
   /** Who needed this node's dependencies: itself, and so on up to the user's request. */
@@ -38,7 +38,7 @@ export class Node {
 }
 
 interface Wait {
-  on: Node;
+  on: GraphNode;
   request: string;
   /** Ends the wait early, with what meets the request for now. */
   settle(met: Met): void;
@@ -49,7 +49,7 @@ type Met = Package | { identity: string };
 
 /** The dependency graph of one command. It grows as builds discover their needs, and starts each node at once. */
 export class Graph {
-  readonly nodes = new Map<string, Node>();
+  readonly nodes = new Map<string, GraphNode>();
   /** Each cause once, in the order in which they happened. */
   readonly failures = new Set<RsError>();
   /** The names of which a first version gave way to another. */
@@ -60,14 +60,14 @@ export class Graph {
   constructor(
     readonly store: Store,
     readonly fetcher: Fetcher,
-    private readonly providers: Providers,
-    private readonly realize: (node: Node) => Promise<Package>,
+    private readonly providers: RequestResolver,
+    private readonly realize: (node: GraphNode) => Promise<Package>,
     private readonly onFailure: (error: RsError) => void,
   ) {}
 
   /** Meets the user's requests, or a finished package's. All are resolved first, so they win over dependencies. */
   async request(requests: Request[], by?: Package): Promise<(Package | undefined)[]> {
-    const from = by && new Node(by, by.oid);
+    const from = by && new GraphNode(by, by.oid);
     const resolutions = await Promise.all(
       requests.map(({ text, blueprint }): Promise<Resolution | undefined> =>
         blueprint
@@ -86,30 +86,30 @@ export class Graph {
   }
 
   /** Makes `from` wait for requests, and notes them as its inputs. */
-  async require(from: Node, requests: string[], runtime: boolean): Promise<void> {
+  async require(from: GraphNode, requests: string[], runtime: boolean): Promise<void> {
     await Promise.all(requests.map(async (request) => {
       const met = await this.#ask(request, from).then((resolution) => this.#meet(request, resolution, from))
         .catch((error) => Promise.reject(this.#fail(error, from.chain())));
       if ("oid" in met) from.met.add(met.name);
       if (from.inputs.get(request)?.runtime) return;
-      const identity = "oid" in met ? runtime ? identityOf(met) : recipeOf(met) : met.identity;
+      const identity = "oid" in met ? runtime ? packageIdentity(met) : recipeHash(met) : met.identity;
       from.inputs.set(request, { request, runtime, identity });
       if (runtime && "oid" in met) from.needs.set(request, { request, name: met.name });
     }));
   }
 
   /** What a build-only request would be met by, without installing it. Such a package counts by its recipe alone. */
-  async foresee(from: Node, request: string): Promise<string | undefined> {
+  async identifyBuildDependency(from: GraphNode, request: string): Promise<string | undefined> {
     const resolution = await this.#ask(request, from);
     if (resolution.kind === "system") return resolution.identity;
-    if (resolution.kind === "package" && !this.nodes.has(resolution.pkg.name)) return recipeOf(resolution.pkg);
+    if (resolution.kind === "package" && !this.nodes.has(resolution.pkg.name)) return recipeHash(resolution.pkg);
     const name = resolution.kind === "package" ? resolution.pkg.name : resolution.blueprint.name;
     const target = this.nodes.get(name)?.target ??
       (resolution.kind === "build" ? resolution.blueprint : resolution.pkg);
-    return "digest" in target ? recipeOf(target) : (await keysOf(this.fetcher, target)).recipe;
+    return "digest" in target ? recipeHash(target) : (await computeKeys(this.fetcher, target)).recipe;
   }
 
-  async #ask(request: string, from?: Node, mode?: Asking["mode"]): Promise<Resolution> {
+  async #ask(request: string, from?: GraphNode, mode?: ResolveContext["mode"]): Promise<Resolution> {
     const { latest, signal } = this.fetcher.context;
     checkAborted(signal);
     // A recipe that the user gave in the same command is known by its name.
@@ -122,13 +122,13 @@ export class Graph {
     });
   }
 
-  async #meet(request: string, resolution: Resolution, from?: Node): Promise<Met> {
+  async #meet(request: string, resolution: Resolution, from?: GraphNode): Promise<Met> {
     if (resolution.kind === "system") return resolution;
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
     let node = this.nodes.get(target.name);
     if (!node && "digest" in target && target.installed) return await this.#mend(target, from);
     if (!node && resolution.kind === "build" && resolution.tentative) this.#tentative.add(target);
-    node ??= this.#start(new Node(target, request, from));
+    node ??= this.#start(new GraphNode(target, request, from));
     const met = from ? await this.#wait(from, node, request) : await node.done;
     if (!("oid" in met) || met.oid === target.oid) return met;
     // Another version got there first, and may do as well.
@@ -144,7 +144,7 @@ export class Graph {
     });
   }
 
-  #start(node: Node): Node {
+  #start(node: GraphNode): GraphNode {
     this.nodes.set(node.target.name, node);
     // Not at once, so that all the user's requests have their nodes before any looks for a dependency.
     node.done = Promise.resolve(node).then(this.realize)
@@ -154,18 +154,18 @@ export class Graph {
   }
 
   /** Brings back any dependency of an installed package that was removed by force. With `latest`, updates them. */
-  async #mend(pkg: Package, from?: Node): Promise<Package> {
+  async #mend(pkg: Package, from?: GraphNode): Promise<Package> {
     if (this.#checked.has(pkg.name)) return pkg;
     this.#checked.add(pkg.name);
     for (const { request, name } of pkg.needs) {
       const [present] = this.store.ledger.named(name);
       if (present && !this.fetcher.context.latest) await this.#mend(present, from);
-      else await this.#meet(request, await this.#ask(request, new Node(pkg, pkg.oid)), from);
+      else await this.#meet(request, await this.#ask(request, new GraphNode(pkg, pkg.oid)), from);
     }
     return pkg;
   }
 
-  async #wait(from: Node, on: Node, request: string): Promise<Met> {
+  async #wait(from: GraphNode, on: GraphNode, request: string): Promise<Met> {
     const { promise, resolve: settle } = Promise.withResolvers<Met>();
     const wait = { on, request, settle };
     from.waits.add(wait);
@@ -173,7 +173,7 @@ export class Graph {
       for (let path; from.waits.has(wait) && (path = pathBetween(on, from));) {
         await this.#breakCycle([[from, wait], ...path]);
       }
-      if (from.waits.has(wait)) on.hurry(from.urgency + 1, this.nodes.size);
+      if (from.waits.has(wait)) on.raisePriority(from.priority + 1, this.nodes.size);
       return await Promise.race([promise, on.done]);
     } finally {
       from.waits.delete(wait);
@@ -181,7 +181,7 @@ export class Graph {
   }
 
   /** A copy that is already there and meets one edge of a cycle breaks it. */
-  async #breakCycle(cycle: [Node, Wait][]): Promise<void> {
+  async #breakCycle(cycle: [GraphNode, Wait][]): Promise<void> {
     for (const [node, wait] of cycle) {
       const met = await this.#settled(wait.request, node);
       if (!met) continue;
@@ -193,7 +193,7 @@ export class Graph {
     throw new RsError("cycle", `These packages need each other, so none can be built first: ${chain}`);
   }
 
-  async #settled(request: string, from?: Node): Promise<Met | undefined> {
+  async #settled(request: string, from?: GraphNode): Promise<Met | undefined> {
     const resolution = await this.#ask(request, from, "settle").catch(() => undefined);
     if (resolution?.kind === "system") return resolution;
     if (resolution?.kind === "package" && resolution.pkg.installed) return resolution.pkg;
@@ -213,12 +213,16 @@ export class Graph {
   }
 }
 
-function recipeOf(pkg: Package): string {
+function recipeHash(pkg: Package): string {
   return pkg.build?.recipe ?? pkg.digest;
 }
 
 /** The waits that lead from one node to another, if any do. */
-function pathBetween(start: Node, end: Node, seen: Set<Node> = new Set()): [Node, Wait][] | undefined {
+function pathBetween(
+  start: GraphNode,
+  end: GraphNode,
+  seen: Set<GraphNode> = new Set(),
+): [GraphNode, Wait][] | undefined {
   if (start === end) return [];
   if (seen.has(start)) return;
   seen.add(start);

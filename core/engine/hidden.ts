@@ -1,15 +1,15 @@
-import { disk } from "../disk/disk.ts";
-import { hashFile, walk } from "../disk/files.ts";
 import { errnoOf } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { hashFile, walk } from "../fs/files.ts";
 import { reachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
+import type { Store } from "../ledger/store.ts";
 import { nameOf } from "../paths.ts";
-import type { Store } from "../store.ts";
 
 // An installer that skips what looks current would leave it out of the package, so it is not shown such files.
 
 /** The paths that old versions show, less the folders that others own too. */
-export function oldVersions({ ledger }: Store, old: Package[]): string[] {
+export function findOldVersionPaths({ ledger }: Store, old: Package[]): string[] {
   const oids = new Set(old.map((pkg) => pkg.oid));
   return [...oids].flatMap((oid) => ledger.claims.of(oid)).filter(({ path, kind }) => {
     const owners = ledger.claims.stack(path).map((claim) => claim.owner);
@@ -21,7 +21,7 @@ export function oldVersions({ ledger }: Store, old: Package[]): string[] {
  * Other packages' files of which the build has a copy under the same name. Those of its dependencies are left in
  * view, since the install may use them; so are those of a `diff`, which may be a whole system.
  */
-export function twins({ ledger }: Store, folders: string[], dependencies: ReadonlySet<string>): string[] {
+export function findIdenticalFiles({ ledger }: Store, folders: string[], dependencies: ReadonlySet<string>): string[] {
   const installed = ledger.installed();
   const used = reachable(installed, installed.filter(({ name }) => dependencies.has(name)));
   const owners = installed.filter((pkg) => !used.has(pkg) && pkg.origin !== "diff").map(({ oid }) => oid);

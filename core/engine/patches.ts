@@ -1,7 +1,7 @@
-import { createFile, isFile, isFolder, readBytes, removeTree } from "../disk/files.ts";
 import { RsError } from "../error.ts";
+import { createFile, isFile, isFolder, readBytes, removeTree } from "../fs/files.ts";
 import { decodeText, utf16Order } from "../text.ts";
-import type { Site } from "./site.ts";
+import type { BuildEnvironment } from "./build_environment.ts";
 
 /** A patch file's bytes. */
 export function readPatch(file: string): Uint8Array {
@@ -10,7 +10,7 @@ export function readPatch(file: string): Uint8Array {
 }
 
 /** Applies a patch to the source at whichever of `-p1` and `-p0` fits. */
-export async function applyPatch(site: Site, file: string): Promise<void> {
+export async function applyPatch(buildEnv: BuildEnvironment, file: string): Promise<void> {
   const bytes = readPatch(file);
   const text = decodeText(bytes).replace(/\n*$/, "\n");
   // Only the hunks get CRLF: in a header it would be part of the file's name.
@@ -22,22 +22,22 @@ export async function applyPatch(site: Site, file: string): Promise<void> {
   ];
   // A new file fits at either depth, so only its path tells: at -p0 it starts with one of the source's folders.
   const tops = [...text.matchAll(/^\+\+\+ ([^\s/]+)\//gm)].map(([, top]) => top);
-  const bare = tops.length > 0 && tops.every((top) => top !== "b" && isFolder(`${site.top}/${top}`));
+  const bare = tops.length > 0 && tops.every((top) => top !== "b" && isFolder(`${buildEnv.top}/${top}`));
   const depths = bare ? ["-p0", "-p1"] : ["-p1", "-p0"];
-  const copy = `${site.scratch}/patch`;
+  const copy = `${buildEnv.scratch}/patch`;
   let complaint = "";
   for (const form of forms) {
     removeTree(copy);
     createFile(copy, form);
     for (const flags of depths.flatMap((depth) => [[depth], [depth, "--binary"]])) {
       const argv = ["patch", "--force", "--forward", "--no-backup-if-mismatch", ...flags, "--input", copy];
-      const trial = await site.capture([...argv, "--dry-run"], { cwd: site.top, quiet: true });
-      if (trial.code === 0) return site.run(argv, { cwd: site.top });
+      const trial = await buildEnv.capture([...argv, "--dry-run"], { cwd: buildEnv.top, quiet: true });
+      if (trial.code === 0) return buildEnv.run(argv, { cwd: buildEnv.top });
       if (!complaint || /FAILED/.test(trial.stdout) && !/FAILED/.test(complaint)) {
         complaint = trial.stdout + trial.stderr;
       }
     }
   }
-  site.log(complaint);
+  buildEnv.log(complaint);
   throw new RsError("build", `${file} does not apply`, { output: complaint.trim().split("\n").slice(-6) });
 }

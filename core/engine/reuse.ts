@@ -1,17 +1,17 @@
-import { isFile, removeTree } from "../disk/files.ts";
+import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
+import { isFile, removeTree } from "../fs/files.ts";
+import { markUsed } from "../fs/home.ts";
 import type { Build, Package } from "../ledger/records.ts";
+import { withHooks } from "../plugins.ts";
+import type { CachedBuild } from "../share/build_cache.ts";
 import type { Offer } from "../share/shared_caches.ts";
 import type { Blueprint } from "./blueprint.ts";
-import type { Built } from "./cache.ts";
 import type { Engine } from "./engine.ts";
-import type { Graph, Node } from "./graph.ts";
-import { markUsed } from "./home.ts";
-import { staged } from "./plugins.ts";
-import type { BuildContext } from "./settings.ts";
+import type { Graph, GraphNode } from "./graph.ts";
 
 /** Whether a build was made under this key, for this prefix, and tested if it has to be. */
-export function suits(context: BuildContext, build: Build | undefined, key: string | undefined): build is Build {
+export function isReusable(context: BuildContext, build: Build | undefined, key: string | undefined): build is Build {
   if (!build || key === undefined || build.key !== key) return false;
   return (build.tested || !context.test) && (build.relocatable || build.root === context.layout.root);
 }
@@ -19,7 +19,7 @@ export function suits(context: BuildContext, build: Build | undefined, key: stri
 /** Meets a blueprint without building it: by what is installed, an orphan in the pool, or a cache. */
 export async function reuse(
   engine: Engine,
-  node: Node,
+  node: GraphNode,
   blueprint: Blueprint,
   { recipe, key }: Pick<Build, "recipe" | "key">,
 ): Promise<Package | undefined> {
@@ -30,19 +30,19 @@ export async function reuse(
     await graph.require(node, known.needs.map((need) => need.request), true);
     return known;
   }
-  if (known && suits(context, known.build, key) && (known.installed || pool.has(known))) {
-    if (!known.installed) expect(engine, known, pool.fileOf(known.oid));
+  if (known && isReusable(context, known.build, key) && (known.installed || pool.has(known))) {
+    if (!known.installed) expect(engine, known, pool.currentPath(known.oid));
     if (await sameInputs(graph, node, known.build)) {
       const pkg = known.installed ? known : await admit(engine, node, { ...known, build: known.build }, "pool");
       if (pkg) return pkg;
     }
   }
   for await (const { built, fetch } of offersFor(engine, blueprint.oid, key)) {
-    if (!suits(context, built.build, key)) continue;
-    if (!known?.installed) expect(engine, built, cache.fileOf(built));
+    if (!isReusable(context, built.build, key)) continue;
+    if (!known?.installed) expect(engine, built, cache.packagePath(built));
     if (!await sameInputs(graph, node, built.build)) continue;
     if (known?.installed && known.digest === built.digest || !await fetch()) continue;
-    pool.add(built, cache.fileOf(built), "link");
+    pool.add(built, cache.packagePath(built), "link");
     markUsed(`${cache.folder}/${key}`);
     const pkg = await admit(engine, node, built, "cache");
     if (pkg) return pkg;
@@ -65,7 +65,7 @@ async function* offersFor(engine: Engine, oid: string, key?: string): AsyncGener
   if (key === undefined) return;
   const { cache } = engine;
   for (const built of cache.find(key)) {
-    if (isFile(cache.fileOf(built))) {
+    if (isFile(cache.packagePath(built))) {
       yield {
         built,
         fetch: () => Promise.resolve(true),
@@ -76,33 +76,38 @@ async function* offersFor(engine: Engine, oid: string, key?: string): AsyncGener
 }
 
 /** Installs an earlier build's runtime dependencies, and says whether all that it was built against is as it was. */
-async function sameInputs(graph: Graph, node: Node, { against }: Build): Promise<boolean> {
+async function sameInputs(graph: Graph, node: GraphNode, { against }: Build): Promise<boolean> {
   node.needs.clear();
   node.inputs.clear();
   for (const { request, identity } of against.filter((input) => !input.runtime)) {
-    if (await graph.foresee(node, request).catch(() => undefined) !== identity) return false;
+    if (await graph.identifyBuildDependency(node, request).catch(() => undefined) !== identity) return false;
   }
   const runtime = against.filter((input) => input.runtime);
   await graph.require(node, runtime.map((input) => input.request), true);
   return runtime.every(({ request, identity }) => node.inputs.get(request)?.identity === identity);
 }
 
-async function admit(engine: Engine, node: Node, built: Built, from: "pool" | "cache"): Promise<Package | undefined> {
-  const { context, arrivals, cache, transaction, store } = engine;
+async function admit(
+  engine: Engine,
+  node: GraphNode,
+  built: CachedBuild,
+  from: "pool" | "cache",
+): Promise<Package | undefined> {
+  const { context, installQueue, cache, transaction, store } = engine;
   await engine.unpacker.settle(built.digest);
   checkAborted(context.signal);
   try {
-    const pkg = await staged(
+    const pkg = await withHooks(
       context,
       "Install",
       built,
-      () => arrivals.admit({ ...built, origin: "install", needs: [...node.needs.values()] }),
+      () => installQueue.add({ ...built, origin: "install", needs: [...node.needs.values()] }),
     );
     context.emit({ type: "installed", oid: pkg.oid, from });
     return pkg;
   } catch (error) {
     if (!(error instanceof RsError) || error.code !== "bad-package" || transaction.isIntact(built)) throw error;
     context.emit({ type: "warning", message: `${error.message}; it is built again` });
-    for (const file of [...cache.filesOf(built), store.pool.incomingOf(built)]) removeTree(file);
+    for (const file of [...cache.entryFiles(built), store.pool.incomingPath(built)]) removeTree(file);
   }
 }

@@ -1,6 +1,6 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
-import { failure } from "../disk/failure.ts";
 import { messageOf, newerFormat, RsError } from "../error.ts";
+import { failure } from "../fs/failure.ts";
 
 /** The tables of one kind of database. */
 export interface Schema {

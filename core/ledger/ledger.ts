@@ -39,7 +39,7 @@ export class Ledger implements Disposable {
 
   /** Installed packages and orphans, newest first. */
   packages(): Package[] {
-    return [...this.#all().values()].sort((a, b) => rankOf(b) - rankOf(a) || b.time - a.time);
+    return [...this.#all().values()].sort((a, b) => topRank(b) - topRank(a) || b.time - a.time);
   }
 
   /** The packages in the root, newest first. */
@@ -51,7 +51,7 @@ export class Ledger implements Disposable {
   named(name: string): Package[] {
     const found: Package[] = [];
     for (const pkg of this.#all().values()) if (pkg.installed && pkg.name === name) found.push(pkg);
-    return found.sort((a, b) => rankOf(b) - rankOf(a));
+    return found.sort((a, b) => topRank(b) - topRank(a));
   }
 
   find(oid: string): Package | undefined {
@@ -133,6 +133,6 @@ export class Ledger implements Disposable {
 }
 
 /** The height of a package's newest layer. */
-export function rankOf(pkg: Package): number {
+export function topRank(pkg: Package): number {
   return pkg.layers.at(-1)?.rank ?? 0;
 }

@@ -22,7 +22,7 @@ export function unreachable(installed: Package[]): Package[] {
 }
 
 /** Those of `staying` that would lose a dependency if `pkg` went. */
-export function dependentsOf(pkg: Package, staying: Package[]): Package[] {
+export function findDependents(pkg: Package, staying: Package[]): Package[] {
   if (staying.some((other) => other.name === pkg.name)) return [];
   return staying.filter((other) => other.needs.some((need) => need.name === pkg.name));
 }

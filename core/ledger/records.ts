@@ -1,4 +1,4 @@
-import type { Entry } from "../pool/entry.ts";
+import type { FileEntry } from "../pool/entry.ts";
 import type { Origin } from "../results.ts";
 
 /** What the ledger knows of a package. Its claims follow from this and its manifest, so it can be placed again. */
@@ -47,7 +47,7 @@ export interface Build {
   /** Hash of `recipe` and the settings: all that is known before any dependency is. */
   key?: string;
   /** Every request that the build made, and what met it. */
-  against: Input[];
+  against: BuildDependency[];
   tested: boolean;
   prefix: string;
   root: string;
@@ -58,7 +58,7 @@ export interface Build {
 }
 
 /** One dependency of a build. */
-export interface Input {
+export interface BuildDependency {
   request: string;
   runtime: boolean;
   identity: string;
@@ -68,7 +68,7 @@ export interface Input {
 export const NOBODY = "";
 
 /** One owner's version of a path. The highest rank is the one on disk; NOBODY's is 0. */
-export interface Claim extends Entry {
+export interface Claim extends FileEntry {
   owner: string;
   rank: number;
   /** The path in the package, where a symlinked folder sent it elsewhere; for NOBODY, the name in `.rs/kept`. */
@@ -78,7 +78,7 @@ export interface Claim extends Entry {
 }
 
 /** A change of packages within a transaction. A soft one changes the ledger and leaves the files. */
-export interface Step {
+export interface HistoryStep {
   soft: boolean;
   before: Package[];
   after: Package[];
@@ -91,5 +91,5 @@ export interface HistoryEntry {
   command: string;
   /** The entry whose state an undo went back to. */
   restores?: number;
-  steps: Step[];
+  steps: HistoryStep[];
 }

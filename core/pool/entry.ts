@@ -1,9 +1,9 @@
-import { disk } from "../disk/disk.ts";
-import { hashFile } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
+import { disk } from "../fs/disk.ts";
+import { hashFile } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 
 /** One path of a package. */
-export interface Entry {
+export interface FileEntry {
   path: string;
   kind: "file" | "folder" | "symlink";
   mode: number;
@@ -25,23 +25,23 @@ export interface Entry {
 }
 
 /** Describes what lies at `file`, all but a file's hash. The caller has ruled out special files. */
-export function entryOf(path: string, stat: Stat, file: string): Entry {
+export function describeFile(path: string, stat: Stat, file: string): FileEntry {
   const { mode, uid, gid, mtime } = stat;
   const kind = stat.kind === "special" ? "file" : stat.kind;
-  const entry: Entry = { path, kind, mode, uid, gid, mtime, size: kind === "file" ? stat.size : 0 };
+  const entry: FileEntry = { path, kind, mode, uid, gid, mtime, size: kind === "file" ? stat.size : 0 };
   if (kind === "symlink") entry.target = disk.readlink(file);
   return entry;
 }
 
 /** Whether what lies at `file` has an entry's kind and content. */
-export function holds(file: string, stat: Stat, entry: Entry): boolean {
+export function hasContent(file: string, stat: Stat, entry: FileEntry): boolean {
   if (stat.kind !== entry.kind) return false;
   if (stat.kind === "symlink") return disk.readlink(file) === entry.target;
   return stat.kind === "folder" || stat.size === entry.size && hashFile(file) === entry.sha256;
 }
 
 /** Gives a new file, folder or symlink an entry's owner (which only root can), mode and time. */
-export function dress(file: string, entry: Entry): void {
+export function applyMetadata(file: string, entry: FileEntry): void {
   if (Deno.uid() === 0) disk.chown(file, entry.uid, entry.gid);
   // After chown, which clears setuid.
   if (entry.kind !== "symlink") disk.chmod(file, entry.mode);

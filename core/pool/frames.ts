@@ -1,7 +1,7 @@
 import { compressFrame } from "../archive/zstd.ts";
-import { disk } from "../disk/disk.ts";
-import { chunksOf, removeTree } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
+import { disk } from "../fs/disk.ts";
+import { readChunks, removeTree } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
 
 const FRAME_BYTES = 4 * 2 ** 20;
 const HELD_BYTES = 16 * 2 ** 20;
@@ -35,7 +35,7 @@ export class Frames implements Disposable {
   /** Writes all the frames to a file. */
   drainTo(file: OpenFile): void {
     if (this.#used > 0) this.#compress();
-    if (this.#spill) { for (const chunk of chunksOf(this.scratch)) file.write(chunk); }
+    if (this.#spill) { for (const chunk of readChunks(this.scratch)) file.write(chunk); }
     for (const frame of this.#held) file.write(frame);
   }
 

@@ -3,7 +3,7 @@ import { startSha256 } from "../hash.ts";
 import { STATE } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
 import { parentOf, within } from "../paths.ts";
-import type { Entry } from "./entry.ts";
+import type { FileEntry } from "./entry.ts";
 
 // The manifest is one JSON document laid out a line per entry, so that it is written and read as a stream.
 
@@ -29,7 +29,7 @@ export interface About {
 export interface Manifest {
   about: About;
   /** Each after its folder. */
-  entries: Entry[];
+  entries: FileEntry[];
   /** The sha256 of the manifest's text, which identifies the package's whole content. */
   digest: string;
 }
@@ -40,7 +40,7 @@ export function manifestStart(about: About): string {
 }
 
 /** An entry's text in a manifest. */
-export function manifestLine(entry: Entry, first: boolean): string {
+export function manifestLine(entry: FileEntry, first: boolean): string {
   const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces } = entry;
   const fields = { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces };
   return (first ? "\n" : ",\n") + JSON.stringify(fields);
@@ -50,7 +50,7 @@ export function manifestLine(entry: Entry, first: boolean): string {
 export class ManifestParser {
   readonly #decoder = new TextDecoder();
   readonly #hash = startSha256();
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new Map<string, FileEntry>();
   #about?: About;
   #pending = "";
   #ended = false;
@@ -91,7 +91,7 @@ export class ManifestParser {
     };
   }
 
-  #check({ path, link, size, sha256 }: Entry): void {
+  #check({ path, link, size, sha256 }: FileEntry): void {
     const fault = (cause: string): RsError => damaged(`${JSON.stringify(path)} ${cause}`);
     if (/(^|\/)\.{0,2}(\/|$)|\0/.test(path)) throw fault("would land outside the root");
     if (within(STATE, path) !== undefined) throw fault("would overwrite the root's records");
@@ -129,7 +129,7 @@ function parse(text: string): Record<string, unknown> {
 }
 
 // By hand, because zod would add a third to the time of an install from the cache.
-function isEntry(value: Record<string, unknown>): value is Record<string, unknown> & Entry {
+function isEntry(value: Record<string, unknown>): value is Record<string, unknown> & FileEntry {
   const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment } = value;
   const natural = (n: unknown, below: number): boolean => Number.isInteger(n) && Number(n) >= 0 && Number(n) < below;
   const text = (s: unknown): s is string => typeof s === "string" && s.isWellFormed();

@@ -1,12 +1,12 @@
 import { type MemberSink, type TarMember, TarReader } from "../archive/tar_reader.ts";
 import { decompressFrames, free } from "../archive/zstd.ts";
-import { disk } from "../disk/disk.ts";
-import { chunksOf } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { readChunks } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
 import { sha256, startSha256 } from "../hash.ts";
 import { LIMITS } from "../limits.ts";
-import type { Entry } from "./entry.ts";
+import type { FileEntry } from "./entry.ts";
 import { damaged, type Manifest, MANIFEST_PATH, ManifestParser } from "./manifest.ts";
 import type { Inspector } from "./package_writer.ts";
 
@@ -59,7 +59,7 @@ function read(
     return { write: (bytes) => parser.write(bytes), close: () => void (manifest = parser.end()) };
   }
 
-  function fileSink(entry: Entry, to?: string): MemberSink {
+  function fileSink(entry: FileEntry, to?: string): MemberSink {
     if (to !== undefined) open = disk.open(to, "create", modes?.get(to) ?? 0o600);
     let hash: ReturnType<typeof startSha256> | undefined;
     let whole: string | undefined;
@@ -88,7 +88,7 @@ function read(
   });
 
   try {
-    for (const frame of decompressFrames(chunksOf(file), LARGEST_FRAME)) {
+    for (const frame of decompressFrames(readChunks(file), LARGEST_FRAME)) {
       tar.write(frame);
       free(frame);
       if (manifest && !wanted) break;
@@ -105,7 +105,7 @@ function read(
   }
 }
 
-function agrees(member: TarMember, entry: Entry): boolean {
+function agrees(member: TarMember, entry: FileEntry): boolean {
   if (member.path !== entry.path) return false;
   if (entry.link !== undefined) return member.kind === "hardlink" && member.target === entry.link;
   if (member.kind !== entry.kind) return false;

@@ -1,17 +1,17 @@
 import { TAR_END, tarHeader, tarPadding } from "../archive/tar_writer.ts";
 import { compressFrame } from "../archive/zstd.ts";
-import { disk } from "../disk/disk.ts";
-import { chunksOf, removeTree, tempBeside } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { readChunks, removeTree, tempBeside } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { sha256, startSha256 } from "../hash.ts";
 import { LIMITS } from "../limits.ts";
-import type { Entry } from "./entry.ts";
+import type { FileEntry } from "./entry.ts";
 import { Frames } from "./frames.ts";
 import { type About, MANIFEST_END, MANIFEST_PATH, manifestLine, manifestStart } from "./manifest.ts";
 
 /** Looks at each file's content on its way into a package. */
-export type Inspector = (entry: Entry) => (chunk: Uint8Array) => void;
+export type Inspector = (entry: FileEntry) => (chunk: Uint8Array) => void;
 
 /** A whole file that has been read already. */
 export interface Content {
@@ -29,7 +29,7 @@ export class PackageWriter implements Disposable {
   readonly #manifest: Frames;
   readonly #body: Frames;
   readonly #digest = startSha256();
-  readonly #linked = new Map<string, Entry>();
+  readonly #linked = new Map<string, FileEntry>();
   readonly #inspect?: Inspector;
   #text: string;
   #entries = 0;
@@ -44,7 +44,7 @@ export class PackageWriter implements Disposable {
   }
 
   /** Adds an entry, after its folder. A file is read from `file` if need be; its `sha256` and `link` are filled in. */
-  add(entry: Entry, file: string, stat?: Stat, content?: Content): void {
+  add(entry: FileEntry, file: string, stat?: Stat, content?: Content): void {
     refuseOver("nesting", entry.path.split("/").length, entry, "folders deep");
     refuseOver("entries", ++this.#entries, entry, "entries");
     refuseOver("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
@@ -88,12 +88,12 @@ export class PackageWriter implements Disposable {
     removeTree(this.file);
   }
 
-  #copy(entry: Entry, file: string, content?: Content): string {
+  #copy(entry: FileEntry, file: string, content?: Content): string {
     const inspect = this.#inspect?.(entry);
     let hash: ReturnType<typeof startSha256> | undefined;
     let whole: string | undefined;
     let size = 0;
-    for (const chunk of content ? [content.bytes] : chunksOf(file)) {
+    for (const chunk of content ? [content.bytes] : readChunks(file)) {
       size += chunk.length;
       if (size > entry.size) break;
       if (chunk.length === entry.size) whole = content?.sha256 ?? sha256(chunk);
@@ -119,7 +119,7 @@ export class PackageWriter implements Disposable {
 }
 
 /** A package that the reader would refuse must not be written: it may become the only copy of its files. */
-function refuseOver(limit: keyof typeof LIMITS, amount: number, { path }: Entry, unit: string): void {
+function refuseOver(limit: keyof typeof LIMITS, amount: number, { path }: FileEntry, unit: string): void {
   if (amount <= LIMITS[limit]) return;
   throw new RsError("limit", `Cannot pack ${path}: the package would be over ${LIMITS[limit]} ${unit}`, {
     hint: "Leave it out with --ign.",

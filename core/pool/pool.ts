@@ -1,6 +1,6 @@
-import { disk } from "../disk/disk.ts";
-import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../disk/files.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import type { Manifest } from "./manifest.ts";
 import { readManifest } from "./package_reader.ts";
 
@@ -39,18 +39,18 @@ export class Pool {
   }
 
   /** Where a package's current revision is. */
-  fileOf(oid: string): string {
+  currentPath(oid: string): string {
     return `${this.folder}/${oid}.rs`;
   }
 
   /** Where a revision is while it is not the current one. */
-  shelfOf({ oid, digest }: Revision): string {
+  revisionPath({ oid, digest }: Revision): string {
     return `${this.revisions}/${oid}@${digest.slice(0, 16)}.rs`;
   }
 
   /** Where a revision is from when it is added until its transaction ends. */
-  incomingOf(revision: Revision): string {
-    return this.#incoming + this.shelfOf(revision).slice(this.revisions.length);
+  incomingPath(revision: Revision): string {
+    return this.#incoming + this.revisionPath(revision).slice(this.revisions.length);
   }
 
   /** A folder on the pool's file system for packages being written. */
@@ -65,7 +65,7 @@ export class Pool {
     const temp = tempBeside(`${this.scratch()}/package`);
     try {
       (how === "link" ? linkOrCopy : copyNode)(file, temp);
-      disk.rename(temp, this.incomingOf(revision));
+      disk.rename(temp, this.incomingPath(revision));
     } finally {
       removeTree(temp);
     }
@@ -81,10 +81,10 @@ export class Pool {
   }
 
   /** Gives what the transaction added to another one too. */
-  shareIncoming(heir: Pool): void {
+  shareIncoming(successor: Pool): void {
     const names = isFolder(this.#incoming) ? disk.list(this.#incoming).map(({ name }) => name) : [];
     for (const name of names.filter((it) => it.endsWith(".rs"))) {
-      linkOrCopy(`${this.#incoming}/${name}`, `${heir.scratch()}/${name}`);
+      linkOrCopy(`${this.#incoming}/${name}`, `${successor.scratch()}/${name}`);
     }
   }
 
@@ -95,14 +95,14 @@ export class Pool {
 
   /** For a dry run: reads a revision from a file that stays where it is. */
   borrow(revision: Revision, file: string): void {
-    this.#borrowed.set(this.shelfOf(revision), file);
+    this.#borrowed.set(this.revisionPath(revision), file);
   }
 
   /** Finds a revision, or says why it cannot be had. */
   locate(revision: Revision): Located {
     let fault: RsError | undefined;
-    const shelf = this.shelfOf(revision);
-    const files = [this.#borrowed.get(shelf) ?? this.incomingOf(revision), shelf, this.fileOf(revision.oid)];
+    const shelf = this.revisionPath(revision);
+    const files = [this.#borrowed.get(shelf) ?? this.incomingPath(revision), shelf, this.currentPath(revision.oid)];
     for (const file of files.filter(isFile)) {
       try {
         const manifest = this.#manifestOf(file);
@@ -113,7 +113,7 @@ export class Pool {
         fault ??= error;
       }
     }
-    throw fault ?? new RsError("bad-package", `The package ${this.fileOf(revision.oid)} is missing`, {
+    throw fault ?? new RsError("bad-package", `The package ${this.currentPath(revision.oid)} is missing`, {
       hint: "Put it back from a backup, or build it again.",
     });
   }
@@ -125,14 +125,14 @@ export class Pool {
 
   /** Makes a revision the current one. Safe to repeat after a crash. */
   publish(revision: Revision): void {
-    const [shelf, current] = [this.shelfOf(revision), this.fileOf(revision.oid)];
+    const [shelf, current] = [this.revisionPath(revision), this.currentPath(revision.oid)];
     if (!isFile(shelf)) return;
     if (isFile(current)) {
       const digest = attempt(() => this.#manifestOf(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
       const superseded = { oid: revision.oid, digest };
       if (digest !== revision.digest) {
         this.add(superseded, current, "link");
-        disk.rename(this.incomingOf(superseded), this.shelfOf(superseded));
+        disk.rename(this.incomingPath(superseded), this.revisionPath(superseded));
         disk.sync(this.revisions);
       }
     }
@@ -143,8 +143,8 @@ export class Pool {
 
   /** Deletes a revision, and no other package under the same oid. */
   erase(revision: Revision): void {
-    removeTree(this.shelfOf(revision));
-    const current = this.fileOf(revision.oid);
+    removeTree(this.revisionPath(revision));
+    const current = this.currentPath(revision.oid);
     if (attempt(() => this.#manifestOf(current))?.digest === revision.digest) removeTree(current);
   }
 

@@ -1,9 +1,9 @@
-import { disk } from "../disk/disk.ts";
-import { fill } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
+import { disk } from "../fs/disk.ts";
+import { fill } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { sha256 } from "../hash.ts";
 import { Thread } from "../thread.ts";
-import type { Entry } from "./entry.ts";
+import type { FileEntry } from "./entry.ts";
 import type { Content } from "./package_writer.ts";
 
 const MOST_FILE_BYTES = 2 ** 20;
@@ -13,7 +13,7 @@ const BATCHES_AHEAD = 4;
 
 /** An entry on its way into a package, and the file that it stands for. */
 export interface Found {
-  entry: Entry;
+  entry: FileEntry;
   file: string;
   stat: Stat;
   content?: Content;

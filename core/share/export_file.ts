@@ -1,12 +1,12 @@
 import { type MemberSink, TarReader } from "../archive/tar_reader.ts";
 import { TAR_END, tarHeader, tarPadding } from "../archive/tar_writer.ts";
-import { disk } from "../disk/disk.ts";
-import { chunksOf, isFile, removeTree, tempBeside } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
 import { newerFormat, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { isFile, readChunks, removeTree, tempBeside } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
+import { sha256 } from "../hash.ts";
 import type { Package } from "../ledger/records.ts";
 import { checkOid } from "../oid.ts";
-import { sha256 } from "../hash.ts";
 
 // An export is a plain tar: `index.json`, then `<oid>.rs` for each package, which `patch` takes too.
 
@@ -47,7 +47,7 @@ export function writeExport(file: string, packages: (Exported & { file: string }
     };
     const bytes = new TextEncoder().encode(index);
     add(INDEX, bytes.length, [bytes]);
-    for (const { pkg, file } of packages) add(`${pkg.oid}.rs`, Deno.statSync(file).size, chunksOf(file));
+    for (const { pkg, file } of packages) add(`${pkg.oid}.rs`, Deno.statSync(file).size, readChunks(file));
     out.write(TAR_END);
     out.sync();
     disk.rename(temp, file);
@@ -58,7 +58,7 @@ export function writeExport(file: string, packages: (Exported & { file: string }
 
 /** Whether a file starts as an export does. */
 export function isExport(file: string): boolean {
-  const [head = new Uint8Array()] = chunksOf(file);
+  const [head = new Uint8Array()] = readChunks(file);
   return new TextDecoder().decode(head.subarray(512, 540)).startsWith(`{"format":"${FORMAT}"`);
 }
 
@@ -83,7 +83,7 @@ export function readExport(file: string, folder: string): (Exported & { file: st
     };
   });
   try {
-    for (const chunk of chunksOf(file)) tar.write(chunk);
+    for (const chunk of readChunks(file)) tar.write(chunk);
     tar.end();
     if (!packages?.every((it) => disk.lstat(it.file))) {
       throw new RsError("bad-archive", packages ? "it is truncated" : "it is empty");

@@ -1,6 +1,6 @@
-import { disk } from "../disk/disk.ts";
-import { createFile, makeFolders } from "../disk/files.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { createFile, makeFolders } from "../fs/files.ts";
 import { dirname } from "../posix.ts";
 import { readText } from "../text.ts";
 

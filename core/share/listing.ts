@@ -1,6 +1,6 @@
-import { disk } from "../disk/disk.ts";
-import { makeFolders, removeTree, tempBeside } from "../disk/files.ts";
 import { newerFormat, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import { LIMITS } from "../limits.ts";
 import { readText } from "../text.ts";
 import type { Remote } from "./remote.ts";

@@ -1,8 +1,8 @@
-import { disk } from "../disk/disk.ts";
-import { copyNode, isFile, isFolder, makeFolders, removing, tempBeside } from "../disk/files.ts";
-import { localPath } from "../engine/downloads.ts";
-import { causeOf, download, type Network, shown } from "../engine/http.ts";
 import { checkAborted, RsError } from "../error.ts";
+import { localPath } from "../fetch/downloads.ts";
+import { describeFetchError, download, type Network, redactUrl } from "../fetch/http.ts";
+import { disk } from "../fs/disk.ts";
+import { copyNode, isFile, isFolder, makeFolders, removing, tempBeside } from "../fs/files.ts";
 
 /** The largest upload that is held in memory. */
 const WHOLE_BYTES = 256 * 2 ** 20;
@@ -17,7 +17,7 @@ export class Remote {
   constructor(readonly network: Network, url: string) {
     this.#url = url.replace(/\/+$/, "");
     this.#folder = localPath(url);
-    this.label = shown(this.#url);
+    this.label = redactUrl(this.#url);
     if (!this.#folder && !(/^https?:\/\//.test(url) && URL.canParse(url))) {
       throw new RsError("usage", `The cache ${this.label} is not a folder, or an https, http or file URL`);
     }
@@ -85,7 +85,7 @@ export class Remote {
     })
       .catch((error) => {
         checkAborted(signal);
-        throw fail(causeOf(error));
+        throw fail(describeFetchError(error));
       });
     await response.body?.cancel();
     if (!response.ok) throw fail(`the server answered ${response.status} ${response.statusText}`.trim());

@@ -1,9 +1,9 @@
-import { removeTree, tempBeside } from "../disk/files.ts";
-import { type BuildCache, type Built, parseBuilt } from "../engine/cache.ts";
-import type { BuildContext } from "../engine/settings.ts";
-import { Slots } from "../engine/slots.ts";
+import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
+import { removeTree, tempBeside } from "../fs/files.ts";
 import { extract } from "../pool/package_reader.ts";
+import { Semaphore } from "../semaphore.ts";
+import { type BuildCache, type CachedBuild, parseBuilt } from "./build_cache.ts";
 import { isSigned } from "./keys.ts";
 import { readListing } from "./listing.ts";
 import { Remote } from "./remote.ts";
@@ -12,7 +12,7 @@ const REQUESTS_AT_ONCE = 8;
 
 /** A build that a shared cache has, under a trusted signature. */
 export interface Offer {
-  built: Built;
+  built: CachedBuild;
   /** Brings it into the local cache, and says whether that went well. */
   fetch(): Promise<boolean>;
 }
@@ -20,7 +20,7 @@ export interface Offer {
 /** The caches that are asked before any build. Whatever is wrong with one costs a warning and a local build. */
 export class SharedCaches {
   readonly #remotes: Set<Remote>;
-  readonly #slots = new Slots(REQUESTS_AT_ONCE);
+  readonly #slots = new Semaphore(REQUESTS_AT_ONCE);
   readonly #warned = new Set<string>();
 
   constructor(readonly context: BuildContext, readonly local: BuildCache) {
@@ -49,7 +49,7 @@ export class SharedCaches {
     }
   }
 
-  async #fetch(remote: Remote, built: Built): Promise<true> {
+  async #fetch(remote: Remote, built: CachedBuild): Promise<true> {
     const file = tempBeside(`${this.local.folder}/package`);
     const fault = (cause: string): RsError =>
       new RsError("bad-package", `The package of ${built.oid} in ${remote.label} is ${cause}`);
@@ -67,7 +67,7 @@ export class SharedCaches {
 
   /** A cache that cannot be reached is not asked again. */
   #guard<T>(remote: Remote, work: () => Promise<T>): Promise<T | undefined> {
-    return this.#slots.during(async () => {
+    return this.#slots.run(async () => {
       try {
         return this.#remotes.has(remote) ? await work() : undefined;
       } catch (error) {

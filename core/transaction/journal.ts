@@ -1,14 +1,14 @@
-import { disk } from "../disk/disk.ts";
-import { makeFolders, readBytes } from "../disk/files.ts";
-import type { OpenFile } from "../disk/types.ts";
 import { newerFormat, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders, readBytes } from "../fs/files.ts";
+import type { OpenFile } from "../fs/types.ts";
 import { exists, type Layout, workFolder } from "../layout.ts";
 import type { Revision } from "../pool/pool.ts";
 
 const VERSION = 1;
 
 /** A journal's first line. */
-export interface Header {
+export interface JournalHeader {
   version: number;
   id: string;
   command: string;
@@ -18,16 +18,16 @@ export interface Header {
 }
 
 /** What a path was before the transaction first touched it. */
-export type Former =
+export type PreviousState =
   | { kind: "absent" }
   | { kind: "folder"; mode: number; uid: number; gid: number; mtime: number }
   /** A file or symlink, linked into the journal's `old` folder under this name. */
   | { kind: "stashed"; name: string };
 
 /** A line of the journal. */
-export type Note =
+export type JournalRecord =
   /** About to be changed. `writes` is the hash or link target that will be there, which a rollback may discard. */
-  | { type: "touch"; path: string; former?: Former; writes?: string }
+  | { type: "touch"; path: string; former?: PreviousState; writes?: string }
   /** To be done after the commit. */
   | { type: "publish" | "erase"; revision: Revision }
   | { type: "delete"; file: string };
@@ -45,10 +45,10 @@ export function savedFolder(layout: Layout, id: string): string {
 /** An undo log. Nothing in the root changes before its note is durable. */
 export class Journal implements Disposable {
   readonly #file: OpenFile;
-  #pending: (Header | Note)[];
+  #pending: (JournalHeader | JournalRecord)[];
   #folders: string[];
 
-  constructor(layout: Layout, header: Omit<Header, "version">) {
+  constructor(layout: Layout, header: Omit<JournalHeader, "version">) {
     const work = workFolder(layout);
     makeFolders(`${work}/old`);
     this.#file = disk.open(`${work}/journal`, "create");
@@ -56,7 +56,7 @@ export class Journal implements Disposable {
     this.#folders = [work, layout.state, layout.root];
   }
 
-  add(note: Note): void {
+  add(note: JournalRecord): void {
     this.#pending.push(note);
   }
 
@@ -75,10 +75,10 @@ export class Journal implements Disposable {
 }
 
 /** Reads the journal that was left behind, if any of it became durable. */
-export function readJournal(layout: Layout): { header: Header; notes: Note[] } | undefined {
+export function readJournal(layout: Layout): { header: JournalHeader; notes: JournalRecord[] } | undefined {
   const file = `${workFolder(layout)}/journal`;
   if (!exists(file)) return;
-  const [header, ...notes] = wholeLines<Header & Note>(readBytes(file));
+  const [header, ...notes] = readJsonLines<JournalHeader & JournalRecord>(readBytes(file));
   if (header === undefined) return;
   if (header?.version > VERSION) throw newerFormat(file, header.version, VERSION);
   if (areText(header?.id, header?.db, header?.pool) && notes.every(isNote)) return { header, notes };
@@ -87,7 +87,7 @@ export function readJournal(layout: Layout): { header: Header; notes: Note[] } |
   });
 }
 
-function isNote(note: Note | null): boolean {
+function isNote(note: JournalRecord | null): boolean {
   if (note?.type === "touch") return areText(note.path) && !/(^|\/)\.{0,2}(\/|$)/.test(note.path);
   if (note?.type === "delete") return areText(note.file);
   return (note?.type === "publish" || note?.type === "erase") && areText(note.revision?.oid, note.revision?.digest);
@@ -98,7 +98,7 @@ function areText(...values: unknown[]): boolean {
 }
 
 /** Lines of JSON up to the first torn one, which was never synced, and so never acted on. */
-export function wholeLines<Line>(bytes: Uint8Array): Line[] {
+export function readJsonLines<Line>(bytes: Uint8Array): Line[] {
   const lines: Line[] = [];
   try {
     for (const line of new TextDecoder().decode(bytes).split("\n").slice(0, -1)) lines.push(JSON.parse(line));

@@ -1,7 +1,9 @@
-import { NOBODY, type Package } from "../ledger/records.ts";
+import type { Context } from "../context.ts";
+import type { Package } from "../ledger/records.ts";
+import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
-import { type Context, reading, type Store } from "../store.ts";
-import { type Move, type Plan, planMove } from "./plan.ts";
+import { coveredBy, type Move, planMove } from "./plan.ts";
+import { reading } from "./read.ts";
 import { transact, type Transaction } from "./transaction.ts";
 
 /** A move, and the records that change with it though their files do not. */
@@ -10,18 +12,22 @@ export interface Change extends Move {
 }
 
 /** Carries out a change that needs no build or, with `dry`, shows it. */
-export function perform(context: Context, command: string, decide: (store: Store) => Change): Promise<Outcome> {
-  if (context.dry) return reading(context, (store) => foresee(store, decide(store)));
-  return transact(context, command, (transaction) => {
-    const change = decide(transaction.store);
+export function applyChange(
+  context: Context,
+  command: string,
+  decide: (store: Store) => Change | Promise<Change>,
+): Promise<Outcome> {
+  if (context.dry) return reading(context, async (store) => dryRun(store, await decide(store)));
+  return transact(context, command, async (transaction) => {
+    const change = await decide(transaction.store);
     for (const pkg of change.updated ?? []) transaction.record(pkg, change.soft);
     transaction.apply(change);
-    return outcomeOf(transaction);
+    return summarize(transaction);
   });
 }
 
 /** What a transaction has done so far. */
-export function outcomeOf({ steps, saved, covered }: Transaction, built: string[] = []): Outcome {
+export function summarize({ steps, saved, covered }: Transaction, built: string[] = []): Outcome {
   const [first, last] = [new Map<string, Package | undefined>(), new Map<string, Package | undefined>()];
   for (const { before, after } of steps) {
     for (const pkg of before) first.getOrInsert(pkg.oid, pkg), last.set(pkg.oid, undefined);
@@ -41,7 +47,7 @@ export function outcomeOf({ steps, saved, covered }: Transaction, built: string[
 }
 
 /** What a move would do. */
-export function foresee(store: Store, move: Move): Outcome {
+export function dryRun(store: Store, move: Move): Outcome {
   const replaced = move.arriving.flatMap(({ oid }) => store.ledger.find(oid) ?? []);
   const plan = planMove(store, { ...move, leaving: [...move.leaving, ...replaced] });
   const files = plan.actions.filter(({ found, put }) => (put ?? found)?.kind !== "folder");
@@ -58,15 +64,4 @@ export function foresee(store: Store, move: Move): Outcome {
       delete: files.filter((action) => !action.put).map((action) => action.path),
     },
   };
-}
-
-/** The files that arriving packages take over from owners that stay. */
-export function coveredBy({ actions, stacks }: Plan): Outcome["covered"] {
-  return actions.flatMap(({ path, put, stays }) => {
-    const { before, after } = stacks.get(path)!;
-    const under = after.at(-2);
-    if (!put || stays || !under || before.includes(put) || put.fragment !== undefined) return [];
-    if (put.kind === "folder" && under.kind === "folder") return [];
-    return { path, by: put.owner, from: under.owner === NOBODY ? undefined : under.owner };
-  });
 }

@@ -1,6 +1,6 @@
-import { disk } from "../disk/disk.ts";
-import { copyNode, linkOrCopy, makeFolders, removeTree } from "../disk/files.ts";
 import { errnoOf } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { copyNode, linkOrCopy, makeFolders, removeTree } from "../fs/files.ts";
 import { dirname } from "../posix.ts";
 
 /** The name of a copy on its way across a mount. It is fixed, so that recovery knows what to clear away. */

@@ -1,13 +1,14 @@
-import { disk } from "../disk/disk.ts";
-import { isFolder } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { isFolder } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
+import type { Store } from "../ledger/store.ts";
 import { childOf, nameOf, parentOf } from "../paths.ts";
-import { holds } from "../pool/entry.ts";
-import type { Store } from "../store.ts";
-import { claimsOf } from "./claims_of.ts";
-import { endsAsFile, shelterUnowned, unownedClaim } from "./unowned.ts";
+import { hasContent } from "../pool/entry.ts";
+import type { Outcome } from "../results.ts";
+import { computeClaims } from "./package_claims.ts";
+import { endsAsFile, keepFoldersForUnowned, unownedClaim } from "./unowned.ts";
 
 /** Packages that leave and enter a root together. Every command that changes files comes down to this. */
 export interface Move {
@@ -62,7 +63,7 @@ interface Scope {
 /** Compares a move with the ledger and the disk. It only reads, so it also serves `--dry`. */
 export function planMove(store: Store, move: Move): Plan {
   const planner = new Planner(store, move);
-  const stranded = shelterUnowned(planner.stacks, !!move.soft);
+  const stranded = keepFoldersForUnowned(planner.stacks, !!move.soft);
   if (!move.soft) planner.visitFolder("", { shownBefore: true, shownAfter: true, onDisk: true });
   return { stacks: planner.stacks, actions: planner.actions, stranded };
 }
@@ -79,7 +80,7 @@ class Planner {
       const stack = this.#touch(path);
       stack.after = stack.after.filter((claim) => !gone.has(claim.owner));
     }
-    for (const claim of arriving.flatMap((pkg) => claimsOf(store, pkg, gone))) {
+    for (const claim of arriving.flatMap((pkg) => computeClaims(store, pkg, gone))) {
       const { before, after } = this.#touch(claim.path);
       const old = before.find(({ owner }) => owner === claim.owner);
       // No file is written, so what was known of it still holds.
@@ -129,9 +130,9 @@ class Planner {
       throw new RsError("conflict", `${file} is a socket, FIFO or device, and in the way`, { hint: "Move it first." });
     }
     if (found && found.kind !== "folder") {
-      if (was && holds(file, found, was)) action.intact = was;
+      if (was && hasContent(file, found, was)) action.intact = was;
       else if (unowned) action.rescue = "keep";
-      else if (!will || will.kind === "folder" || !holds(file, found, will)) action.rescue = "save";
+      else if (!will || will.kind === "folder" || !hasContent(file, found, will)) action.rescue = "save";
     }
     return action.stays ? undefined : action;
   }
@@ -193,4 +194,15 @@ function isSame(old: Claim, claim: Claim): boolean {
   const fields = ["rank", "kind", "mode", "uid", "gid", "mtime", "target", "link", "source", "fragment"] as const;
   // The hash in a claim on a shared file is that of the merged whole.
   return fields.every((it) => old[it] === claim[it]) && (old.fragment !== undefined || old.sha256 === claim.sha256);
+}
+
+/** The files that arriving packages take over from owners that stay. */
+export function coveredBy({ actions, stacks }: Plan): Outcome["covered"] {
+  return actions.flatMap(({ path, put, stays }) => {
+    const { before, after } = stacks.get(path)!;
+    const under = after.at(-2);
+    if (!put || stays || !under || before.includes(put) || put.fragment !== undefined) return [];
+    if (put.kind === "folder" && under.kind === "folder") return [];
+    return { path, by: put.owner, from: under.owner === NOBODY ? undefined : under.owner };
+  });
 }

@@ -1,11 +1,11 @@
-import { disk } from "../disk/disk.ts";
-import { makeFolders, removeTree, walk } from "../disk/files.ts";
+import type { Context } from "../context.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders, removeTree, walk } from "../fs/files.ts";
 import { exists, type Layout, workFolder } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { Pool } from "../pool/pool.ts";
 import { resolve } from "../posix.ts";
-import type { Context } from "../store.ts";
-import { type Header, type Note, poolMarks, readJournal, savedFolder } from "./journal.ts";
+import { type JournalHeader, type JournalRecord, poolMarks, readJournal, savedFolder } from "./journal.ts";
 import { removeIfEmpty } from "./place.ts";
 import { rollBack } from "./roll_back.ts";
 
@@ -26,7 +26,7 @@ export async function recover(context: Context, crashed: boolean): Promise<void>
     else {
       const saved = savedFolder(layout, `${header.id}-undone`);
       if (exists(`${work}/scan`)) {
-        const { recoverScan } = await import("../root/scan_capture.ts");
+        const { recoverScan } = await import("./restore_snapshot.ts");
         recoverScan({ ...context, layout: { ...layout, db, pool } }, header.id);
       }
       const rescued = rollBack(layout, notes, saved);
@@ -47,12 +47,12 @@ export async function recover(context: Context, crashed: boolean): Promise<void>
   }
 }
 
-function hasCommitted(db: string, header: Header): boolean {
+function hasCommitted(db: string, header: JournalHeader): boolean {
   using ledger = new Ledger(db, "read");
   return ledger.committed() === header.id;
 }
 
-function rollForward(layout: Layout, header: Header, notes: Note[], pool: Pool): void {
+function rollForward(layout: Layout, header: JournalHeader, notes: JournalRecord[], pool: Pool): void {
   const work = workFolder(layout);
   const moved: string[] = [];
   if (exists(`${work}/saved`)) {

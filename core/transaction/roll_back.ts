@@ -1,23 +1,23 @@
-import { disk } from "../disk/disk.ts";
-import { hashFile, removeTree, walk } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
+import { disk } from "../fs/disk.ts";
+import { hashFile, removeTree, walk } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { type Layout, workFolder } from "../layout.ts";
 import { ancestorsOf, byPath, childOf } from "../paths.ts";
-import { dress } from "../pool/entry.ts";
+import { applyMetadata } from "../pool/entry.ts";
 import { dirname } from "../posix.ts";
-import { type Former, type Note } from "./journal.ts";
+import type { JournalRecord, PreviousState } from "./journal.ts";
 import { IN_TRANSIT, moveIntoPlace, removeIfEmpty, saveCopy } from "./place.ts";
 
 interface Touched {
   path: string;
   file: string;
-  former: Former;
+  former: PreviousState;
   /** What the transaction wrote there. Anything else is somebody's work since, and is saved. */
   writes: Set<string>;
 }
 
 /** Puts every journalled path back as it was before the transaction first touched it. Says whether it saved files. */
-export function rollBack(layout: Layout, notes: Note[], saved: string): boolean {
+export function rollBack(layout: Layout, notes: JournalRecord[], saved: string): boolean {
   const touched = collect(layout, notes);
   if (touched.length === 0) return false;
   let rescued = false;
@@ -82,13 +82,13 @@ export function rollBack(layout: Layout, notes: Note[], saved: string): boolean 
     // One that is as it was may be read-only.
     if (found && (["mode", "uid", "gid", "mtime"] as const).every((key) => found[key] === former[key])) continue;
     // Somebody else's folder is not ours to change, so we cannot have.
-    if (found && (Deno.uid() === 0 || found.uid === Deno.uid())) dress(file, { ...former, path, size: 0 });
+    if (found && (Deno.uid() === 0 || found.uid === Deno.uid())) applyMetadata(file, { ...former, path, size: 0 });
   }
   for (const folder of devices.values()) disk.syncFilesystem(disk.lstat(folder) ? folder : dirname(folder));
   return rescued;
 }
 
-function collect(layout: Layout, notes: Note[]): Touched[] {
+function collect(layout: Layout, notes: JournalRecord[]): Touched[] {
   const touched = new Map<string, Touched>();
   for (const note of notes) {
     if (note.type !== "touch") continue;

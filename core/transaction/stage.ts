@@ -1,16 +1,16 @@
-import { disk } from "../disk/disk.ts";
-import { createFile, linkOrCopy, readBytes, removeTree } from "../disk/files.ts";
-import { decodeName, encodeName } from "../disk/names.ts";
 import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { createFile, linkOrCopy, readBytes, removeTree } from "../fs/files.ts";
+import { decodeName, encodeName } from "../fs/names.ts";
 import { sha256 } from "../hash.ts";
 import { workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
-import { dress } from "../pool/entry.ts";
+import type { Store } from "../ledger/store.ts";
+import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Revision } from "../pool/pool.ts";
-import type { Store } from "../store.ts";
 import { mergeFragments } from "./shared_file.ts";
-import { keptFileOf } from "./unowned.ts";
+import { findKeptFile } from "./unowned.ts";
 import { makePrivate, unpackedFile } from "./unpacker.ts";
 
 /** Files made ready beside the root, so that a missing or damaged package is found before anything changes. */
@@ -33,7 +33,7 @@ export class Stage implements Disposable {
   }
 
   /** The ready file for a claim that was fetched. */
-  fileOf(claim: Claim): string {
+  stagedFile(claim: Claim): string {
     return this.#files.get(claim)!;
   }
 
@@ -52,12 +52,12 @@ export class Stage implements Disposable {
     const whole = parts.findLastIndex((claim) => claim.fragment === undefined);
     if (whole >= 0 && !this.#files.has(parts[whole])) this.fetch([parts[whole]]);
     const texts = parts.slice(Math.max(whole, 0)).map((part) =>
-      part.fragment ?? decodeName(readBytes(this.fileOf(part)))
+      part.fragment ?? decodeName(readBytes(this.stagedFile(part)))
     );
     const bytes = encodeName(mergeFragments(texts));
     const top = Object.assign(stack[stack.length - 1], { sha256: sha256(bytes), size: bytes.length });
     createFile(this.#place(top), bytes);
-    dress(this.fileOf(top), top);
+    applyMetadata(this.stagedFile(top), top);
   }
 
   /** Stands in for a fetch of a file that is not kept yet, but still lies in the root. */
@@ -77,7 +77,7 @@ export class Stage implements Disposable {
 
   #fetchKept(claim: Claim): void {
     const { layout } = this.store;
-    const kept = keptFileOf(layout, claim);
+    const kept = findKeptFile(layout, claim);
     if (!kept) {
       const file = `${layout.state}/kept/${claim.source}`;
       throw new RsError("bad-package", `${file}, the kept copy of the unowned ${claim.path}, is missing`);
@@ -107,10 +107,10 @@ export class Stage implements Disposable {
     }
     for (const [body, file] of links) disk.link(body, file);
     for (const claim of claims) {
-      const file = this.fileOf(claim);
+      const file = this.stagedFile(claim);
       const dressed = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
       if (dressed) disk.setMtime(file, claim.mtime);
-      else dress(file, claim);
+      else applyMetadata(file, claim);
     }
   }
 

@@ -1,23 +1,23 @@
-import { disk } from "../disk/disk.ts";
-import { makeFolders } from "../disk/files.ts";
+import type { Context } from "../context.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders } from "../fs/files.ts";
+import { lock } from "../fs/lock.ts";
 import { workFolder } from "../layout.ts";
-import { type Claim, NOBODY, type Package, type Step } from "../ledger/records.ts";
+import { type Claim, type HistoryStep, NOBODY, type Package } from "../ledger/records.ts";
+import { registerLedger } from "../ledger/shared_pool.ts";
+import { Store } from "../ledger/store.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
 import { attempt, Pool, type Revision } from "../pool/pool.ts";
-import { enrol } from "../pool/sharers.ts";
 import { relative } from "../posix.ts";
 import type { Outcome, SavedFile } from "../results.ts";
-import { type Context, Store } from "../store.ts";
-import { carryOut } from "./carry_out.ts";
-import { type Former, Journal, type Note, poolMarks, savedFolder } from "./journal.ts";
-import { lock } from "./lock.ts";
-import { coveredBy } from "./outcome.ts";
+import { applyPlan } from "./apply_plan.ts";
+import { Journal, type JournalRecord, poolMarks, type PreviousState, savedFolder } from "./journal.ts";
 import { duplicate, saveCopy } from "./place.ts";
-import { type Action, type Move, type Plan, planMove } from "./plan.ts";
+import { type Action, coveredBy, type Move, type Plan, planMove } from "./plan.ts";
 import { recover } from "./recover.ts";
-import { keptFileOf } from "./unowned.ts";
+import { findKeptFile } from "./unowned.ts";
 
 /**
  * Runs `work` as the root's one writer. If it returns, all its changes are durable; if it throws, or the process
@@ -32,8 +32,8 @@ export async function transact<T>(
   makeFolders(context.layout.state);
   using _lock = await lock(`${context.layout.state}/lock`, command, context.emit, context.signal);
   await recover(context, true);
-  const heirId = newId();
-  const heir = new Pool(context.layout.pool).within(heirId);
+  const salvageId = newId();
+  const salvagePool = new Pool(context.layout.pool).within(salvageId);
   try {
     return await once(context, command, async (transaction) => {
       try {
@@ -41,7 +41,7 @@ export async function transact<T>(
         checkAborted(context.signal);
         return result;
       } catch (error) {
-        if (salvage) attempt(() => transaction.store.pool.shareIncoming(heir));
+        if (salvage) attempt(() => transaction.store.pool.shareIncoming(salvagePool));
         throw error;
       }
     });
@@ -49,9 +49,9 @@ export async function transact<T>(
     const error = toRsError(thrown, command);
     // The first failure is the one to report, and the build cache has what this would have kept.
     const isRolledBack = !disk.lstat(workFolder(context.layout));
-    if (salvage && isRolledBack) await once(context, command, salvage, heirId).catch(() => {});
+    if (salvage && isRolledBack) await once(context, command, salvage, salvageId).catch(() => {});
     // Unless the salvage committed and could not finish, in which case recovery still needs them.
-    if (!isRolledBack || !disk.lstat(workFolder(context.layout))) attempt(() => heir.dropIncoming());
+    if (!isRolledBack || !disk.lstat(workFolder(context.layout))) attempt(() => salvagePool.dropIncoming());
     throw error;
   }
 }
@@ -95,13 +95,13 @@ async function once<T>(
 export class Transaction implements Disposable {
   readonly saved: SavedFile[] = [];
   readonly covered: Outcome["covered"] = [];
-  readonly steps: Step[] = [];
+  readonly steps: HistoryStep[] = [];
   /** Folders in which packages were unpacked ahead of their move, by digest. */
   readonly unpacked: Map<string, string> = new Map();
   /** For an undo: the history entry whose state it goes back to. */
   restores?: number;
   /** Whether it enters the history even though no package comes or goes. */
-  memorable = false;
+  alwaysInHistory = false;
   #journal?: Journal;
   readonly #touched = new Set<string>();
   /** A folder on each file system that was written to. */
@@ -120,7 +120,7 @@ export class Transaction implements Disposable {
     const leaving = [...new Set([...move.leaving, ...replaced])];
     const plan = planMove(this.store, { ...move, leaving });
     for (const action of plan.actions) if (action.intact && this.#isOnlyCopy(action.intact)) action.rescue = "save";
-    carryOut(this, plan, move.arriving);
+    applyPlan(this, plan, move.arriving);
     this.#writeStacks(plan);
     this.#accountForUnowned(plan);
     this.covered.push(...coveredBy(plan));
@@ -134,7 +134,7 @@ export class Transaction implements Disposable {
   record(pkg: Package, soft = false): void {
     const old = this.store.ledger.find(pkg.oid);
     const { pool } = this.store;
-    const waiting = [pool.incomingOf(pkg), pool.shelfOf(pkg)].some((file) => disk.lstat(file));
+    const waiting = [pool.incomingPath(pkg), pool.revisionPath(pkg)].some((file) => disk.lstat(file));
     if (old?.digest !== pkg.digest || !old.installed || waiting) {
       this.note({ type: "publish", revision: { oid: pkg.oid, digest: pkg.digest } });
     }
@@ -148,7 +148,7 @@ export class Transaction implements Disposable {
   }
 
   /** Adds to the journal. */
-  note(note: Note): void {
+  note(note: JournalRecord): void {
     this.#opened().add(note);
   }
 
@@ -166,7 +166,7 @@ export class Transaction implements Disposable {
     this.#opened();
     if (rescue === "keep") duplicate(file, `${work}/kept/${bottom?.source}`);
     if (rescue === "save") this.#save(file, path);
-    let former: Former | undefined;
+    let former: PreviousState | undefined;
     if (!this.#touched.has(path)) {
       this.#touched.add(path);
       if (!found) former = { kind: "absent" };
@@ -185,11 +185,11 @@ export class Transaction implements Disposable {
   commit(): void {
     const { ledger, layout } = this.store;
     const steps = this.steps.map(withoutNoOps).filter((step) => step.before.length + step.after.length > 0);
-    if (steps.length > 0 || this.#touched.size > 0 || this.memorable || this.restores !== undefined) {
+    if (steps.length > 0 || this.#touched.size > 0 || this.alwaysInHistory || this.restores !== undefined) {
       ledger.addHistory({ time: Date.now(), command: this.command, restores: this.restores, steps });
     }
     if (this.#journal) {
-      enrol(layout);
+      registerLedger(layout);
       this.syncJournal();
       for (const folder of [layout.state, layout.pool]) this.#wroteIn(folder);
       for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
@@ -234,7 +234,7 @@ export class Transaction implements Disposable {
     const { layout, context } = this.store;
     for (const claim of stranded) {
       this.note({ type: "delete", file: `kept/${claim.source}` });
-      const kept = keptFileOf(layout, claim);
+      const kept = findKeptFile(layout, claim);
       if (kept) this.#save(kept, claim.path);
     }
     const hidden = actions.filter(({ rescue, put }) => rescue === "keep" && !put);
@@ -275,7 +275,7 @@ export class Transaction implements Disposable {
   }
 }
 
-function withoutNoOps({ soft, before, after }: Step): Step {
+function withoutNoOps({ soft, before, after }: HistoryStep): HistoryStep {
   const [old, now] = [before, after].map((list) => new Set(list.map((pkg) => JSON.stringify(pkg))));
   return {
     soft,

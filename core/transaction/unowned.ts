@@ -1,21 +1,21 @@
-import { disk } from "../disk/disk.ts";
-import { hashFile } from "../disk/files.ts";
-import type { Stat } from "../disk/types.ts";
+import { disk } from "../fs/disk.ts";
+import { hashFile } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { type Layout, workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { ancestorsOf } from "../paths.ts";
-import { entryOf } from "../pool/entry.ts";
+import { describeFile } from "../pool/entry.ts";
 import type { Stack } from "./plan.ts";
 
 /** The claim that remembers what lay at a path before any package did. */
 export function unownedClaim(path: string, found: Stat, file: string): Claim {
   const sha256 = found.kind === "file" ? hashFile(file) : undefined;
   const source = found.kind === "folder" ? undefined : crypto.randomUUID();
-  return { ...entryOf(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
+  return { ...describeFile(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
 }
 
 /** Where the bytes of a covered unowned file are, unless they were deleted. */
-export function keptFileOf(layout: Layout, { source }: Claim): string | undefined {
+export function findKeptFile(layout: Layout, { source }: Claim): string | undefined {
   return [workFolder(layout), layout.state].map((folder) => `${folder}/kept/${source}`).find((it) => disk.lstat(it));
 }
 
@@ -28,7 +28,7 @@ export function endsAsFile({ after: [bottom] }: Stack): boolean {
  * Gives unowned files that lose their last package the folders to come back to, which may have been that package's.
  * Those that can never come back are taken off their stacks and returned.
  */
-export function shelterUnowned(stacks: Map<string, Stack>, soft: boolean): Claim[] {
+export function keepFoldersForUnowned(stacks: Map<string, Stack>, soft: boolean): Claim[] {
   const stranded: Claim[] = [];
   for (const [path, { after }] of stacks) {
     if (after.at(-1)?.owner !== NOBODY) continue;

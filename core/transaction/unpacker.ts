@@ -1,5 +1,5 @@
-import { disk } from "../disk/disk.ts";
-import { makeFolders, removeTree } from "../disk/files.ts";
+import { disk } from "../fs/disk.ts";
+import { makeFolders, removeTree } from "../fs/files.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
 import { attempt } from "../pool/pool.ts";
 import { Thread } from "../thread.ts";

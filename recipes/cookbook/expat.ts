@@ -1,4 +1,4 @@
-import type { Recipe } from "../types.ts";
+import type { Recipe } from "../../core/dsl/types.ts";
 
 /** The Expat XML parser: a shared library, its headers and xmlwf. */
 export default {

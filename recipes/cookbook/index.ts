@@ -1,4 +1,4 @@
-import type { Recipe } from "../types.ts";
+import type { Recipe } from "../../core/dsl/types.ts";
 import bzip2 from "./bzip2.ts";
 import expat from "./expat.ts";
 import hello from "./hello.ts";
@@ -10,5 +10,5 @@ import ncurses from "./ncurses.ts";
 import sed from "./sed.ts";
 import xz from "./xz.ts";
 
-/** The bundled cookbook. Its files are imported by name so that they are part of any bundle of rs. */
-export const BUNDLED: Recipe[] = [bzip2, expat, hello, jsonC, libyaml, m4, manPages, ncurses, sed, xz];
+/** The bundled recipes. */
+export const RECIPES: Recipe[] = [bzip2, expat, hello, jsonC, libyaml, m4, manPages, ncurses, sed, xz];

@@ -1,4 +1,4 @@
-import type { Recipe } from "../types.ts";
+import type { Recipe } from "../../core/dsl/types.ts";
 
 /** The json-c library. */
 export default {

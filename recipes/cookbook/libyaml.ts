@@ -1,4 +1,4 @@
-import type { Recipe } from "../types.ts";
+import type { Recipe } from "../../core/dsl/types.ts";
 
 /** The LibYAML library. The archive of its git tag has no configure script, so it needs the autotools. */
 export default {

@@ -1,4 +1,4 @@
-import type { Recipe } from "../types.ts";
+import type { Recipe } from "../../core/dsl/types.ts";
 
 /** The wide-character ncurses libraries, their programs and the terminfo database. */
 export default {

@@ -1,9 +1,9 @@
-import { isFile, isFolder, readBytes } from "../../core/disk/files.ts";
-import type { BuildContext } from "../../core/engine/settings.ts";
+import type { BuildContext } from "../../core/context.ts";
+import type { Cookbooks } from "../../core/dsl/cookbooks.ts";
+import { fingerprintRecipe, type LoadedRecipe } from "../../core/dsl/loaded_recipe.ts";
+import type { Blueprint } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
-import type { Source } from "../../core/engine/source.ts";
-import type { Cookbooks } from "../cookbooks.ts";
-import { fingerprintOf, type Written } from "../written.ts";
+import { isFile, isFolder, readBytes } from "../../core/fs/files.ts";
 import type { Preferences } from "./distroprefs/preferences.ts";
 import { Library } from "./library.ts";
 import type { MakeMakerServers } from "./makemaker_servers.ts";
@@ -14,7 +14,7 @@ import type { Steering } from "./project/steering.ts";
 import { SignedMirrors } from "./signature.ts";
 
 /** What a cookbook lays over a distribution's recipe. */
-export interface Overlay extends Written {
+export interface Overlay extends LoadedRecipe {
   /** Changes when the entry or one of its patches does. */
   stamp?: string;
 }
@@ -23,8 +23,8 @@ export interface Overlay extends Written {
 export class Cpan implements AsyncDisposable {
   /** Set while a project's dependencies are installed. */
   steering?: Steering;
-  /** The sources of the distributions that are to be built, by oid. */
-  readonly sources: Map<string, Source> = new Map();
+  /** The distributions that are to be built, by oid. */
+  readonly blueprints: Map<string, Blueprint> = new Map();
   #perl?: Perl;
   #library?: Library;
   #mirrors?: Mirrors;
@@ -65,18 +65,18 @@ export class Cpan implements AsyncDisposable {
 
   /** The cookbooks' entry for a distribution, if they have one. */
   async overlay(name: string): Promise<Overlay | undefined> {
-    const written = await (await this.cookbooks()).find(name);
-    if (!written) return;
-    const { source, style, patches = [] } = written.entry;
+    const loaded = await (await this.cookbooks()).find(name);
+    if (!loaded) return;
+    const { source, style, patches = [] } = loaded.entry;
     // A recipe for another kind of software may have the same name.
     if (source && style !== "perl" && !/^[A-Z]/.test(name)) return;
-    const { text } = fingerprintOf(written, [
+    const { text } = fingerprintRecipe(loaded, [
       source,
       patches.map((file) => isFile(file) && readBytes(file).toBase64()),
     ]);
     // An install with nothing to do gets here too, and is spared node:crypto.
     const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
-    return { ...written, stamp: new Uint8Array(hash).toHex() };
+    return { ...loaded, stamp: new Uint8Array(hash).toHex() };
   }
 
   /** Warns, once for each `topic`. */

@@ -1,6 +1,6 @@
-import { disk } from "../../core/disk/disk.ts";
-import { copyNode, createFile, isFolder, makeFolders, readBytes, removeTree, walk } from "../../core/disk/files.ts";
-import { decodeName, encodeName } from "../../core/disk/names.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { copyNode, createFile, isFolder, makeFolders, readBytes, removeTree, walk } from "../../core/fs/files.ts";
+import { decodeName, encodeName } from "../../core/fs/names.ts";
 import { dirname } from "../../core/posix.ts";
 import type { Perl } from "./perl.ts";
 

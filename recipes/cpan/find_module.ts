@@ -1,4 +1,4 @@
-import type { Asking } from "../../core/engine/blueprint.ts";
+import type { ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
 import { didYouMean } from "../../core/suggest.ts";
@@ -15,14 +15,18 @@ import { compareVersionTexts } from "./version.ts";
 export type Found = { release: Release; tentative?: boolean } | { pkg: Package } | { outside: string };
 
 /** Decides where a module comes from. Undefined if nobody has heard of it. */
-export function findModule(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
-  return cpan.steering ? cpan.steering.find(wanted, asking) : findAnywhere(cpan, wanted, asking);
+export function findModule(cpan: Cpan, wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
+  return cpan.steering ? cpan.steering.find(wanted, resolving) : findAnywhere(cpan, wanted, resolving);
 }
 
 /** The same, whatever a project says. */
-export async function findAnywhere(cpan: Cpan, wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
+export async function findAnywhere(
+  cpan: Cpan,
+  wanted: Prerequisite,
+  resolving: ResolveContext,
+): Promise<Found | undefined> {
   const { library, options, context } = cpan;
-  const { store, by, mode } = asking;
+  const { store, by, mode } = resolving;
   // A copy in the asker's own distribution proves nothing: a release may split a module off, so the index decides.
   const isTheirs = (copy?: Copy): boolean => by !== undefined && copy?.pkg?.name === by.name;
   const core = library.inCore(wanted.module);
@@ -45,17 +49,17 @@ export async function findAnywhere(cpan: Cpan, wanted: Prerequisite, asking: Ask
     // One whose tests failed must not keep a mended release out.
     const sound = exact || copy.pkg.build?.tested || !context.test;
     const release = releaseOf(copy.pkg);
-    if (!sound || !release && !exact || isDowngrade(copy.pkg, asking) && !isPinned(wanted.range)) continue;
+    if (!sound || !release && !exact || isDowngrade(copy.pkg, resolving) && !isPinned(wanted.range)) continue;
     if (await meets(copy, wanted)) return release ? { release, tentative: !exact } : { pkg: copy.pkg };
   }
   const hidden = own && !present && await meets(core, wanted);
   const current = present?.pkg ? present : !hidden && await meets(core, wanted) ? core : undefined;
-  const found = await onMirrors(cpan, wanted, asking, current).catch((error) =>
+  const found = await onMirrors(cpan, wanted, resolving, current).catch((error) =>
     hidden && ["not-found", "unsupported"].includes(error.code) ? undefined : Promise.reject(error)
   );
   // What was built from a folder or from git may be nowhere else.
   for (const copy of found ? [] : pooled) {
-    if (!isDowngrade(copy.pkg, asking) && await meets(copy, wanted)) return { pkg: copy.pkg };
+    if (!isDowngrade(copy.pkg, resolving) && await meets(copy, wanted)) return { pkg: copy.pkg };
   }
   if (!found && hidden) {
     const hider = own.pkg?.oid ?? "a copy that no package owns";
@@ -63,7 +67,7 @@ export async function findAnywhere(cpan: Cpan, wanted: Prerequisite, asking: Ask
       hint: "No mirror has one that would do. Take that copy out of the root.",
     });
   }
-  return found ?? (await isOwnModule(cpan, wanted.module, asking) ? { outside: "itself" } : undefined);
+  return found ?? (await isOwnModule(cpan, wanted.module, resolving) ? { outside: "itself" } : undefined);
 }
 
 /** Whether an earlier build found a prerequisite to be one of its own modules. */
@@ -72,15 +76,20 @@ function metItself(pkg: Package | undefined, wanted: Prerequisite): boolean {
 }
 
 /** `present` is a copy that is in range, but that the user would have replaced by a later one. */
-async function onMirrors(cpan: Cpan, wanted: Prerequisite, asking: Asking, present?: Copy): Promise<Found | undefined> {
+async function onMirrors(
+  cpan: Cpan,
+  wanted: Prerequisite,
+  resolving: ResolveContext,
+  present?: Copy,
+): Promise<Found | undefined> {
   const stay: Found | undefined = present && (present.pkg ? { pkg: present.pkg } : { outside: "core" });
   let listed: { version?: string; release: Release } | undefined;
   for await (const { version, path, mirror } of cpan.mirrors.rows(wanted.module)) {
     const release = { ...releaseAt(path), mirror };
     listed ??= { version, release };
-    if (release.name === asking.by?.name) return { outside: "itself" };
+    if (release.name === resolving.by?.name) return { outside: "itself" };
     if (release.name === "perl" || !accepts(wanted.range, version)) continue;
-    const [installed] = asking.store.ledger.named(release.name);
+    const [installed] = resolving.store.ledger.named(release.name);
     const order = present ? compareVersionTexts(version, await present.version()) : 1;
     // Many modules keep their version from one release to the next.
     if (order < 0 || order === 0 && (!present?.pkg || compareVersionTexts(release.version, present.pkg.version) <= 0)) {
@@ -90,7 +99,7 @@ async function onMirrors(cpan: Cpan, wanted: Prerequisite, asking: Asking, prese
     if (installed?.version === release.version && installed.build?.notes.archname === cpan.perl.archname) {
       return { pkg: installed };
     }
-    if (isDowngrade(release, asking) && !isPinned(wanted.range)) {
+    if (isDowngrade(release, resolving) && !isPinned(wanted.range)) {
       if (stay) return stay;
       throw new RsError(
         "conflict",
@@ -140,7 +149,7 @@ export function releaseOf({ name, version, build }: Package): Release | undefine
   return sha256 && (path || url) ? { name, version, path, url, sha256 } : undefined;
 }
 
-function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { store }: Asking): boolean {
+function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { store }: ResolveContext): boolean {
   return store.ledger.named(name).some((pkg) =>
     compareVersionTexts(version.replace(/-.*/, ""), pkg.version.replace(/-.*/, "")) < 0
   );

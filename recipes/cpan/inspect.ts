@@ -1,11 +1,11 @@
-import { isFile } from "../../core/disk/files.ts";
-import { scratchFolder } from "../../core/engine/home.ts";
-import { Processes } from "../../core/engine/processes.ts";
-import type { Source } from "../../core/engine/source.ts";
+import { firstFile } from "../../core/dsl/styles/style.ts";
 import { RsError } from "../../core/error.ts";
+import type { Source } from "../../core/fetch/source.ts";
+import { isFile } from "../../core/fs/files.ts";
+import { scratchFolder } from "../../core/fs/home.ts";
 import { basename } from "../../core/posix.ts";
+import { Processes } from "../../core/process/processes.ts";
 import { readText } from "../../core/text.ts";
-import { firstFile } from "../styles/style.ts";
 import type { Cpan } from "./cpan.ts";
 import { readMeta } from "./meta.ts";
 import { type Release, splitRelease } from "./release.ts";

@@ -1,12 +1,12 @@
-import { disk } from "../../core/disk/disk.ts";
-import { isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/disk/files.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
 import type { Layout } from "../../core/layout.ts";
 import { NOBODY, type Package } from "../../core/ledger/records.ts";
+import type { Store } from "../../core/ledger/store.ts";
 import { childOf, within } from "../../core/paths.ts";
-import { type Entry, holds } from "../../core/pool/entry.ts";
+import { type FileEntry, hasContent } from "../../core/pool/entry.ts";
 import { extract } from "../../core/pool/package_reader.ts";
 import { attempt } from "../../core/pool/pool.ts";
-import type { Store } from "../../core/store.ts";
 import { ModuleVersions } from "./module_versions.ts";
 import type { Perl } from "./perl.ts";
 import { accepts } from "./range.ts";
@@ -32,7 +32,7 @@ export class Library implements AsyncDisposable {
   readonly #versions: ModuleVersions;
   readonly #coreModules: Set<string>;
   readonly #began = Date.now();
-  #orphans?: Map<string, [Package, Entry][]>;
+  #orphans?: Map<string, [Package, FileEntry][]>;
 
   constructor(readonly perl: Perl, readonly layout: Layout, sandbox: boolean) {
     const lib = childOf(within(layout.root, layout.place) ?? "", "lib/perl5");
@@ -113,20 +113,20 @@ export class Library implements AsyncDisposable {
   }
 
   /** The root's own file may change while perl reads it, so perl gets a copy. */
-  #packed({ pool }: Store, module: string, pkg: Package, entry: Entry & { source?: string }): Copy {
+  #packed({ pool }: Store, module: string, pkg: Package, entry: FileEntry & { source?: string }): Copy {
     const open = (): { file: string } & Disposable => {
       makeFolders(`${this.layout.home}/indexes`);
       const [placed, file] = [childOf(this.layout.root, entry.path), tempBeside(`${this.layout.home}/indexes/module`)];
       const stat = disk.lstat(placed);
-      if (stat && holds(placed, stat, entry)) Deno.copyFileSync(placed, file);
+      if (stat && hasContent(placed, stat, entry)) Deno.copyFileSync(placed, file);
       else extract(pool.locate(pkg).file, new Map([[entry.link ?? entry.source ?? entry.path, file]]));
       return { file, [Symbol.dispose]: () => removeTree(file) };
     };
     return { pkg, version: () => this.#versions.of(module, entry.sha256 ?? "", open) };
   }
 
-  #listOrphans({ ledger, pool }: Store): Map<string, [Package, Entry][]> {
-    const modules = new Map<string, [Package, Entry][]>();
+  #listOrphans({ ledger, pool }: Store): Map<string, [Package, FileEntry][]> {
+    const modules = new Map<string, [Package, FileEntry][]>();
     for (const pkg of ledger.packages().filter(({ installed, build }) => !installed && build?.provider === "cpan")) {
       for (const entry of attempt(() => pool.locate(pkg))?.manifest.entries ?? []) {
         if (entry.kind === "file" && entry.path.endsWith(".pm")) modules.getOrInsert(entry.path, []).push([pkg, entry]);

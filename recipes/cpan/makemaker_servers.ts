@@ -1,8 +1,8 @@
-import { createFile, isFile, isFolder, makeFolders, readBytes, removeTree, tempBeside } from "../../core/disk/files.ts";
-import { Processes } from "../../core/engine/processes.ts";
-import type { Site } from "../../core/engine/site.ts";
+import type { BuildEnvironment } from "../../core/engine/build_environment.ts";
 import { checkAborted } from "../../core/error.ts";
+import { createFile, isFile, isFolder, makeFolders, readBytes, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { resolve } from "../../core/posix.ts";
+import { Processes } from "../../core/process/processes.ts";
 import { decodeText } from "../../core/text.ts";
 import { blibFiles, type Placement } from "./file_install.ts";
 import { SERVER_SCRIPT } from "./makemaker_script.ts";
@@ -28,19 +28,19 @@ export class MakeMakerServers implements AsyncDisposable {
    * Runs the Makefile.PL in a folder. Undefined means that it has to be run the ordinary way, which is also how a
    * failure gets reported.
    */
-  async configure(site: Site, folder: string): Promise<Configured | undefined> {
-    const { env } = site;
+  async configure(buildEnv: BuildEnvironment, folder: string): Promise<Configured | undefined> {
+    const { env } = buildEnv;
     // All that perl looks at as it starts.
     const archFolders = env.PERL5LIB.split(":").map((library) => isFolder(`${library}/${this.perl.archname}`));
     const idle = this.#idle.getOrInsert(
       JSON.stringify([env.PERL5LIB, env.PERL5OPT, env.PERL_USE_UNSAFE_INC, archFolders]),
       [],
     );
-    const server = idle.pop() ?? this.#all[this.#all.push(new Server(this.perl, site, this.#processes)) - 1];
-    const report = `${site.scratch}/placements`;
-    site.log(`$ ${this.perl.path} Makefile.PL\n`);
-    const status = await server.run(site, [folder, report, ...Object.entries({ ...env, PWD: folder }).flat()]);
-    checkAborted(site.signal);
+    const server = idle.pop() ?? this.#all[this.#all.push(new Server(this.perl, buildEnv, this.#processes)) - 1];
+    const report = `${buildEnv.scratch}/placements`;
+    buildEnv.log(`$ ${this.perl.path} Makefile.PL\n`);
+    const status = await server.run(buildEnv, [folder, report, ...Object.entries({ ...env, PWD: folder }).flat()]);
+    checkAborted(buildEnv.signal);
     if (status !== "stale") idle.push(server);
     if (status !== "0" || !isFile(`${folder}/Makefile`)) return;
     const rows = (isFile(report) ? decodeText(readBytes(report)) : "").split("\n").slice(0, -1).map((row) =>
@@ -66,7 +66,7 @@ class Server {
   readonly #ended: Promise<"stale">;
   #onOutput: (text: string) => void = () => {};
 
-  constructor(perl: Perl, { env, context }: Site, processes: Processes) {
+  constructor(perl: Perl, { env, context }: BuildEnvironment, processes: Processes) {
     const folder = tempBeside(`${context.compileIn}/server`);
     makeFolders(folder);
     createFile(`${folder}/Makefile.PL`, "");
@@ -81,18 +81,18 @@ class Server {
   }
 
   /** The child's exit status, or `stale` if this server is of no more use. */
-  async run(site: Site, words: string[]): Promise<string> {
+  async run(buildEnv: BuildEnvironment, words: string[]): Promise<string> {
     const { promise, resolve } = Promise.withResolvers<string>();
     let pending = "";
     this.#onOutput = (text) => {
       const [output, status] = (pending + text).split(this.#token);
       // The end may be the start of the token.
       const sure = status === undefined ? Math.max(0, output.length - this.#token.length) : output.length;
-      if (sure > 0) site.log(output.slice(0, sure));
+      if (sure > 0) buildEnv.log(output.slice(0, sure));
       pending = (pending + text).slice(sure);
       if (status?.endsWith("\n")) resolve(status.trim());
     };
-    const { signal } = site;
+    const { signal } = buildEnv;
     const stop = (): void => this.#stop.abort();
     signal.addEventListener("abort", stop);
     try {

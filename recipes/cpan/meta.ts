@@ -1,5 +1,5 @@
-import { isFile, readBytes } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
+import { isFile, readBytes } from "../../core/fs/files.ts";
 import { decodeText } from "../../core/text.ts";
 import { intersect, parseRange, type Range } from "./range.ts";
 import { isModuleName, type Prerequisite } from "./request.ts";

@@ -1,7 +1,7 @@
-import { isFile } from "../../core/disk/files.ts";
-import { download, shown } from "../../core/engine/http.ts";
-import type { BuildContext } from "../../core/engine/settings.ts";
+import type { BuildContext } from "../../core/context.ts";
 import { RsError } from "../../core/error.ts";
+import { download, redactUrl } from "../../core/fetch/http.ts";
+import { isFile } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
 import { readText } from "../../core/text.ts";
 import { isSha256 } from "./checksums.ts";
@@ -29,7 +29,7 @@ export async function askMetacpan(
   const { download_url: address, checksum_sha256: hash } = tableOf(parseJson(readText(file)));
   const path = typeof address === "string" ? /^https?:\/\/.*?\/authors\/id\/(.+)$/.exec(address)?.[1] : undefined;
   if (!path || !isReleasePath(path)) {
-    throw new RsError("download", `${shown(url)} gave an answer that names no release`);
+    throw new RsError("download", `${redactUrl(url)} gave an answer that names no release`);
   }
   const known = isSha256(hash) ? hash : undefined;
   // An old release may have left the mirrors, and MetaCPAN keeps them all.

@@ -1,9 +1,9 @@
-import { disk } from "../../core/disk/disk.ts";
-import { isFile, removeTree, tempBeside } from "../../core/disk/files.ts";
-import { localPath } from "../../core/engine/downloads.ts";
-import { download, shown } from "../../core/engine/http.ts";
-import type { BuildContext } from "../../core/engine/settings.ts";
+import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
+import { localPath } from "../../core/fetch/downloads.ts";
+import { download, redactUrl } from "../../core/fetch/http.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { isFile, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
 import { resolve } from "../../core/posix.ts";
@@ -29,7 +29,7 @@ export class Mirror implements Disposable {
   constructor(readonly context: BuildContext, given: string, readonly refresh: boolean) {
     const remote = /^https?:\/\//.test(given);
     if (/^\w+:\/\//.test(given) && !(/^(https?|file):/.test(given) && URL.canParse(given))) {
-      throw new RsError("usage", `The mirror ${shown(given)} is not an https, http or file URL`);
+      throw new RsError("usage", `The mirror ${redactUrl(given)} is not an https, http or file URL`);
     }
     this.folder = remote ? undefined : realPath(localPath(given) ?? resolve(given));
     this.url = this.folder ?? given.replace(/\/+$/, "");
@@ -58,7 +58,7 @@ export class Mirror implements Disposable {
     return this.#checksums.getOrInsertComputed(folder, async () => {
       const path = `authors/id/${folder}/CHECKSUMS`;
       const file = await this.file(path, true);
-      return file === undefined ? undefined : parseChecksums(readText(file), shown(this.urlOf(path)));
+      return file === undefined ? undefined : parseChecksums(readText(file), redactUrl(this.urlOf(path)));
     });
   }
 
@@ -119,12 +119,14 @@ export class Mirror implements Disposable {
         disk.setMtime(path, Date.now());
         return cached;
       }
-      if (status !== 200) throw new RsError("download", `${shown(this.url)} is no CPAN mirror: it has no ${INDEX}.gz`);
+      if (status !== 200) {
+        throw new RsError("download", `${redactUrl(this.url)} is no CPAN mirror: it has no ${INDEX}.gz`);
+      }
       const validators = {
         etag: headers.get("etag") ?? undefined,
         modified: headers.get("last-modified") ?? undefined,
       };
-      return PackageIndex.create(path, temp, shown(url), validators);
+      return PackageIndex.create(path, temp, redactUrl(url), validators);
     } finally {
       removeTree(temp);
     }

@@ -1,8 +1,8 @@
-import { hashFile, isFile, removeTree, replaceFile } from "../../core/disk/files.ts";
-import { cachedCopy, obtain } from "../../core/engine/downloads.ts";
-import { shown } from "../../core/engine/http.ts";
-import type { BuildContext } from "../../core/engine/settings.ts";
+import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
+import { cachedCopy, obtain } from "../../core/fetch/downloads.ts";
+import { redactUrl } from "../../core/fetch/http.ts";
+import { hashFile, isFile, removeTree, replaceFile } from "../../core/fs/files.ts";
 import { nameOf, parentOf } from "../../core/paths.ts";
 import { readText } from "../../core/text.ts";
 import { isSha256 } from "./checksums.ts";
@@ -106,7 +106,7 @@ export class Mirrors implements Disposable {
       if (!sha256 && mirror.refresh && !this.context.offline) removeTree(cachedCopy(this.context, { urls }));
       try {
         const file = await obtain(this.context, { urls, sha256 });
-        if (!sha256) this.#warn(`${shown(mirror.url)} has no CHECKSUMS entry for ${path}, so it is unchecked`);
+        if (!sha256) this.#warn(`${redactUrl(mirror.url)} has no CHECKSUMS entry for ${path}, so it is unchecked`);
         else if (!mirror.folder) replaceFile(mirror.receiptOf(path), sha256);
         return file;
       } catch (error) {
@@ -123,7 +123,7 @@ export class Mirrors implements Disposable {
       this.context.offline ? undefined : Promise.reject(error)
     );
     const entry = table?.get(nameOf(path));
-    const where = `The CHECKSUMS beside ${path} on ${shown(mirror.url)}`;
+    const where = `The CHECKSUMS beside ${path} on ${redactUrl(mirror.url)}`;
     if (entry?.cpan_path !== undefined && !path.startsWith(`${entry.cpan_path}/`)) {
       throw new RsError("checksum", `${where} are those of ${entry.cpan_path}`);
     }

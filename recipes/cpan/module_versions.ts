@@ -1,6 +1,6 @@
-import { Namespaces } from "../../core/confine/namespaces.ts";
-import { recall, replaceFile } from "../../core/disk/files.ts";
+import { Namespaces } from "../../core/capture/namespaces.ts";
 import { RsError } from "../../core/error.ts";
+import { readCached, replaceFile } from "../../core/fs/files.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
 
 // Answers "module, tab, file" with the version, a line each. A version line is code, so it gets no stdout and little time.
@@ -46,7 +46,7 @@ export class ModuleVersions implements AsyncDisposable {
   /** With `sandbox`, the version lines can write nowhere and have no network. */
   constructor(readonly perl: Perl, home: string, readonly sandbox: boolean) {
     this.#file = `${home}/indexes/versions-${perl.id}.json`;
-    this.#known = recall(this.#file, (noted: [string, string][]) => new Map(noted)) ?? new Map();
+    this.#known = readCached(this.#file, (noted: [string, string][]) => new Map(noted)) ?? new Map();
   }
 
   /** `content` stands for what is in the file. `open` lends the file, and is called only for new content. */

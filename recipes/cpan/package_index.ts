@@ -1,5 +1,5 @@
-import { readBytes, replaceFile } from "../../core/disk/files.ts";
 import { RsError } from "../../core/error.ts";
+import { readBytes, replaceFile } from "../../core/fs/files.ts";
 import { decodeText } from "../../core/text.ts";
 import { isReleasePath } from "./release.ts";
 

@@ -1,6 +1,6 @@
-import { disk } from "../../core/disk/disk.ts";
-import { isFile, recall, replaceFile } from "../../core/disk/files.ts";
 import { RsError, toRsError } from "../../core/error.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { isFile, readCached, replaceFile } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
 import { resolve } from "../../core/posix.ts";
@@ -57,7 +57,7 @@ export function findPerl(home: string, wanted = "perl"): Perl {
   const file = `${home}/indexes/perl-${id}.json`;
   // A script, such as plenv's shim, may run another perl each time.
   const cacheable = (disk.lstat(real)?.size ?? 0) > 8192;
-  const known = cacheable && recall(file, (noted: Perl) => ({ ...noted, path }));
+  const known = cacheable && readCached(file, (noted: Perl) => ({ ...noted, path }));
   if (known) return known;
   const perl = probe(path, id);
   if (cacheable) replaceFile(file, JSON.stringify(perl));

@@ -1,6 +1,6 @@
-import { isFile, readBytes } from "../../core/disk/files.ts";
+import { firstFile } from "../../core/dsl/styles/style.ts";
+import { isFile, readBytes } from "../../core/fs/files.ts";
 import { decodeText } from "../../core/text.ts";
-import { firstFile } from "../styles/style.ts";
 import type { Cpan } from "./cpan.ts";
 import { needsNewerPerl } from "./find_module.ts";
 import { meets } from "./library.ts";

@@ -1,64 +1,103 @@
-import type { Asking, Resolution } from "../../core/engine/blueprint.ts";
+import type { CallOptions } from "../../core/api/calls.ts";
+import type { FetchedArchive, ProvidedPackage, Provider, ProviderContext } from "../../core/dsl/provider.ts";
+import { getProviderCall } from "../../core/dsl/provider_call.ts";
+import type { Resolver } from "../../core/dsl/resolver.ts";
+import type { Resolution, ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
-import type { Entry } from "../../core/pool/entry.ts";
-import type { Store } from "../../core/store.ts";
-import type { BuiltIn, Resolver } from "../resolver.ts";
+import type { Store } from "../../core/ledger/store.ts";
+import { parsePattern } from "../../core/search_pattern.ts";
+import type { CpanMatches } from "./catalog/search.ts";
 import { Cpan } from "./cpan.ts";
 import { findModule, type Found, needsNewerPerl, releaseOf, unknownModule } from "./find_module.ts";
 import { meets } from "./library.ts";
-import type { CpanOptions } from "./options.ts";
 import { accepts, formatRange, intersect, parseRange } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite, unprefixed } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
 /** Turns modules and distributions into recipes. */
-export class CpanProvider implements BuiltIn {
+export class CpanProvider implements Provider<Resolution> {
   readonly name = "cpan";
   readonly cpan: Cpan;
   #olderThanCore?: Promise<string[]>;
 
-  constructor(resolver: Resolver, options: CpanOptions) {
-    this.cpan = new Cpan(resolver.context, options, () => resolver.cookbooks());
+  constructor(readonly resolver: Resolver, readonly options: CallOptions) {
+    this.cpan = resolver.use(new Cpan(resolver.context, options, () => resolver.cookbooks()));
   }
 
-  async resolve(text: string, asking: Asking, forced: boolean): Promise<Resolution | undefined> {
-    const file = /^[^:]+\.pm$/.test(text) && (await import("./bundle.ts")).bundleAt(this.cpan, text);
-    const resolution = file || await this.#resolve(text, asking, forced);
+  async resolve(text: string, context: ProviderContext): Promise<Resolution | undefined> {
+    const { prefix, ...resolving } = getProviderCall(context);
+    const forced = prefix === this.name;
+    if (prefix && !forced) return;
+    const file = /^[^:]+\.pm$/.test(text) && (await import("./bundle_module.ts")).bundleAt(this.cpan, text);
+    const resolution = file || await this.#resolve(text, resolving, forced);
     if (resolution?.kind !== "build") return resolution;
-    const { blueprint, blueprint: { name, oid, source, notes } } = resolution;
-    this.cpan.sources.set(oid, source);
+    const { blueprint, blueprint: { name, oid, notes } } = resolution;
+    this.cpan.blueprints.set(oid, blueprint);
+    blueprint.discoverDependencies = async (warn) =>
+      (await import("./commands/fetch.ts")).discoverDependencies(this.resolver, this.options, blueprint, warn);
     // A build keeps no record of what core met, so it cannot stand in where the root hides a part of core.
     const older = await (this.#olderThanCore ??= this.cpan.library.olderThanCore());
     if (blueprint.fingerprint !== undefined) blueprint.fingerprint += older.join();
     if (name.startsWith("Bundle-") && !notes.bundle) {
-      await (await import("./bundle.ts")).addContents(this.cpan, blueprint);
+      await (await import("./bundle_module.ts")).addContents(this.cpan, blueprint);
     }
     return resolution;
   }
 
-  async #resolve(text: string, asking: Asking, forced: boolean): Promise<Resolution | undefined> {
+  async #resolve(text: string, resolving: ResolveContext, forced: boolean): Promise<Resolution | undefined> {
     const request = parseRequest(text);
     if (!request && forced) throw new RsError("usage", `${text} is not a module, a release, a URL or a path`);
     // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
-    if (!request || asking.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
+    if (!request || resolving.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
     const { cpan } = this;
-    if ("range" in request && !asking.by) {
+    if ("range" in request && !resolving.by) {
       request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
     }
-    if (request.kind === "module") return await this.#module(request, asking);
-    if (request.kind === "distribution") return await this.#distribution(request, asking);
+    if (request.kind === "module") return await this.#module(request, resolving);
+    if (request.kind === "distribution") return await this.#distribution(request, resolving);
     if (request.kind === "release") {
       const release = releaseAt(request.path);
       if (release.name === "perl") throw needsNewerPerl(cpan, { module: "perl", range: parseRange(release.version) });
-      const known = asking.store.ledger.packages().map(releaseOf).find((it) => it?.path === release.path);
-      return await this.#resolution({ release: known ?? release }, asking);
+      const known = resolving.store.ledger.packages().map(releaseOf).find((it) => it?.path === release.path);
+      return await this.#resolution({ release: known ?? release }, resolving);
     }
     return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeAt(cpan, request) };
   }
 
-  owner(text: string, store: Store): Package | undefined {
+  async isMet(text: string, { oid }: ProvidedPackage, context: ProviderContext): Promise<boolean> {
+    const { store } = getProviderCall(context);
+    const pkg = store.ledger.lookUp(oid);
+    const recorded = [pkg.direct, ...pkg.projects?.map((it) => it.request) ?? []].concat(
+      store.ledger.installed().flatMap(({ needs }) =>
+        needs.filter(({ name }) => name === pkg.name).map((it) => it.request)
+      ),
+    );
+    const wasAsked = recorded.some((request) => request !== undefined && unprefixed(request) === text);
+    return wasAsked ? await this.#stillMeets(text, pkg, store) : this.#findOwner(text, store)?.oid === oid;
+  }
+
+  latest({ oid, name }: ProvidedPackage, context: ProviderContext): string | undefined {
+    const { bundle, path, module } = getProviderCall(context).store.ledger.lookUp(oid).build?.notes ?? {};
+    if (bundle?.startsWith("Bundle::")) return bundle;
+    // Without a range, a name that ends in a number would be read as a name and a version.
+    if (path ?? module) return /-v?\d[\d._]*$/.test(name) ? `${name}~0` : name;
+  }
+
+  async search(text: string): Promise<Partial<CpanMatches>> {
+    const { searchCpan } = await import("./catalog/search.ts");
+    const { warnUnreachable } = await import("../../core/operations/search.ts");
+    return await searchCpan(this.cpan, parsePattern(text)).catch((error) =>
+      warnUnreachable(this.cpan.context, "CPAN", error) ?? {}
+    );
+  }
+
+  async fetch(archives: FetchedArchive[], folder: string): Promise<string[]> {
+    return (await import("./commands/fetch.ts")).layOutMirror(this.cpan, archives, folder);
+  }
+
+  #findOwner(text: string, store: Store): Package | undefined {
     const request = parseRequest(text);
     if (request?.kind === "module") {
       const bundle = store.ledger.named(request.module.replaceAll("::", "-")).find((pkg) => pkg.build?.notes.bundle);
@@ -70,7 +109,8 @@ export class CpanProvider implements BuiltIn {
     return name ? store.ledger.named(name)[0] : undefined;
   }
 
-  async isMet(text: string, pkg: Package, store: Store): Promise<boolean> {
+  /** Whether a request that led to an earlier version of a package is still met. */
+  async #stillMeets(text: string, pkg: Package, store: Store): Promise<boolean> {
     const request = parseRequest(text);
     if (request?.kind === "release") return releaseAt(request.path).version === pkg.version;
     if (request?.kind === "distribution") return accepts(request.range, pkg.version);
@@ -84,100 +124,55 @@ export class CpanProvider implements BuiltIn {
     return rows.some(({ path, version }) => path === pkg.build?.notes.path && accepts(request.range, version));
   }
 
-  unfit({ build }: Package, entries: Entry[]): string | undefined {
-    const { perl } = this.cpan;
-    const { perl: version, archname, startperl } = build?.notes ?? {};
-    const native = entries.find(({ kind, path }) => kind === "file" && path.includes(`/perl5/${archname}/`));
-    const script = entries.find(({ kind, path }) => kind === "file" && /(^|\/)bin\/[^/]+$/.test(path));
-    const series = (text?: string): string | undefined => text?.replace(/\.\d+$/, "");
-    if (native && (archname !== perl.archname || series(version) !== series(perl.version))) {
-      return `was built for perl ${version} (${archname}), which ${native.path} needs, and this is ${perl.version} (${perl.archname})`;
-    }
-    if (script && startperl && startperl !== perl.startperl) {
-      return `has ${startperl} in ${script.path}, and this perl is ${perl.path}`;
-    }
-  }
-
-  latestOf({ name, build }: Package): string | undefined {
-    if (build?.notes.bundle?.startsWith("Bundle::")) return `cpan:${build.notes.bundle}`;
-    // Without a range, a name that ends in a number would be read as a name and a version.
-    if (build?.notes.path ?? build?.notes.module) return /-v?\d[\d._]*$/.test(name) ? `cpan:${name}~0` : `cpan:${name}`;
-  }
-
-  async extrasOf({ build }: Package): Promise<string[]> {
-    const { options } = this.cpan;
-    const lists = [options.withRecommends && build?.notes.recommends, options.withSuggests && build?.notes.suggests];
-    const extras: string[] = [];
-    for (const text of lists.flatMap((list): string[] => list ? JSON.parse(list) : [])) {
-      const { library, mirrors } = this.cpan;
-      const wanted = parseRequest(unprefixed(text));
-      if (wanted?.kind !== "module" || wanted.module === "perl" || await meets(library.inCore(wanted.module), wanted)) {
-        continue;
-      }
-      const rows = await Array.fromAsync(mirrors.rows(wanted.module));
-      const row = rows.find((row) => accepts(wanted.range, row.version) && releaseAt(row.path).name !== "perl");
-      const lack = row ? await this.#disabled(releaseAt(row.path)) : "not on the mirror";
-      if (lack) this.cpan.warn(`${wanted.module} is optional and ${lack}, so it is left out`);
-      else extras.push(text);
-    }
-    return extras;
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.cpan[Symbol.asyncDispose]();
-  }
-
-  async #disabled(release: Release): Promise<string | undefined> {
-    if (!await this.cpan.preferences()) return;
-    const { preference } = await (await import("./distroprefs/choose.ts")).choose(this.cpan, release);
-    return preference?.disabled ? `disabled by ${preference.label}` : undefined;
-  }
-
-  async #module(request: Prerequisite, asking: Asking): Promise<Resolution | undefined> {
+  async #module(request: Prerequisite, resolving: ResolveContext): Promise<Resolution | undefined> {
     const { cpan } = this;
     const bundle = request.module.startsWith("Bundle::") &&
-      await (await import("./bundle.ts")).bundleNamed(cpan, request, asking);
+      await (await import("./bundle_module.ts")).bundleNamed(cpan, request, resolving);
     if (bundle) return bundle;
-    const found = await findModule(cpan, request, asking);
-    if (found && "outside" in found && !asking.by) {
+    const found = await findModule(cpan, request, resolving);
+    if (found && "outside" in found && !resolving.by) {
       cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
     }
-    if (found) return await this.#resolution(found, asking, request.module);
-    if (asking.mode === "settle") return;
-    const named = request.module.includes("::") || asking.by
+    if (found) return await this.#resolution(found, resolving, request.module);
+    if (resolving.mode === "settle") return;
+    const named = request.module.includes("::") || resolving.by
       ? undefined
-      : await this.#byName(request.module, request.range, asking);
+      : await this.#byName(request.module, request.range, resolving);
     if (named) return named;
-    if (!asking.store.ledger.packages().some(({ name }) => name === request.module)) {
+    if (!resolving.store.ledger.packages().some(({ name }) => name === request.module)) {
       throw await unknownModule(cpan, request.module);
     }
   }
 
   async #distribution(
     { name, range }: CpanRequest & { kind: "distribution" },
-    asking: Asking,
+    resolving: ResolveContext,
   ): Promise<Resolution | undefined> {
-    const local = asking.store.ledger.packages().filter((pkg) => pkg.name === name && accepts(range, pkg.version));
+    const local = resolving.store.ledger.packages().filter((pkg) => pkg.name === name && accepts(range, pkg.version));
     const pkg = local.find(({ installed }) => installed) ?? (range.length > 0 ? local[0] : undefined);
     // An orphan of another provider's is taken from the pool as it is.
     if (local.some(({ build }) => build?.provider !== this.name)) return;
     const release = pkg && !pkg.installed && releaseOf(pkg);
-    if (pkg && asking.mode !== "latest") return await this.#resolution(release ? { release } : { pkg }, asking);
-    const found = await this.#byName(name, range, asking);
-    if (found || range.length === 0 || pkg || !asking.store.ledger.packages().some((it) => it.name === name)) {
+    if (pkg && resolving.mode !== "latest") return await this.#resolution(release ? { release } : { pkg }, resolving);
+    const found = await this.#byName(name, range, resolving);
+    if (found || range.length === 0 || pkg || !resolving.store.ledger.packages().some((it) => it.name === name)) {
       return found;
     }
     throw new RsError("not-found", `${name} is wanted at ${formatRange(range)}, which the mirror does not list`);
   }
 
   /** The latest release of a distribution. Knowing one of its modules saves reading the whole index. */
-  async #byName(name: string, range: Prerequisite["range"], asking: Asking): Promise<Resolution | undefined> {
+  async #byName(
+    name: string,
+    range: Prerequisite["range"],
+    resolving: ResolveContext,
+  ): Promise<Resolution | undefined> {
     const among = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
       rows.filter(({ path }) => path.includes(name)).map((row) => ({ ...row, ...releaseAt(row.path) }))
         .filter((release) => release.name === name && accepts(range, release.version))
         .sort((a, b) => compareVersionTexts(b.version, a.version));
     const { mirrors } = this.cpan;
-    const [pkg] = asking.store.ledger.named(name);
+    const [pkg] = resolving.store.ledger.named(name);
     let found: Release & { module: string } | undefined;
     for (const module of [name.replaceAll("-", "::"), pkg?.build?.notes.module]) {
       if (module) found ??= among(await Array.fromAsync(mirrors.rows(module)))[0];
@@ -185,7 +180,7 @@ export class CpanProvider implements BuiltIn {
     found ??= among(await mirrors.allRows())[0];
     if (!found || name === "perl") return;
     const current = pkg && accepts(range, pkg.version) && compareVersionTexts(found.version, pkg.version) <= 0;
-    return await this.#resolution(current ? { pkg } : { release: found }, asking, found.module);
+    return await this.#resolution(current ? { pkg } : { release: found }, resolving, found.module);
   }
 
   /** The release to build an installed package from again, if its overlay has changed since. */
@@ -199,7 +194,7 @@ export class CpanProvider implements BuiltIn {
     return release;
   }
 
-  async #resolution(found: Found, { by }: Asking, module?: string): Promise<Resolution> {
+  async #resolution(found: Found, { by }: ResolveContext, module?: string): Promise<Resolution> {
     const { cpan } = this;
     if (!by && "pkg" in found) {
       const release = await this.#changed(found.pkg);

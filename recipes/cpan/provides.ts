@@ -1,5 +1,5 @@
-import { hashFile, isFile, walk } from "../../core/disk/files.ts";
-import type { Asking } from "../../core/engine/blueprint.ts";
+import type { ResolveContext } from "../../core/engine/blueprint.ts";
+import { hashFile, isFile, walk } from "../../core/fs/files.ts";
 import { readText } from "../../core/text.ts";
 import type { Cpan } from "./cpan.ts";
 import { peek } from "./inspect.ts";
@@ -53,8 +53,8 @@ export async function providesOf(top: string, versions: ModuleVersions): Promise
 }
 
 /** Whether the source of the distribution that asks for a module has that module itself. */
-export async function isOwnModule(cpan: Cpan, module: string, { by }: Asking): Promise<boolean> {
-  const source = by && cpan.sources.get(by.oid);
+export async function isOwnModule(cpan: Cpan, module: string, { by }: ResolveContext): Promise<boolean> {
+  const source = by && cpan.blueprints.get(by.oid)?.source;
   return !!source && await peek(cpan, source, async (top) => {
     return packagesIn(top).has(module) || module in tableOf((await rawMeta(top)).provides);
   });

@@ -1,7 +1,7 @@
+import { toBlueprint } from "../../core/dsl/to_blueprint.ts";
+import type { Entry } from "../../core/dsl/types.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
-import { archiveSource, folderSource, gitSource, lazyArchive, type Source } from "../../core/engine/source.ts";
-import { blueprintOf } from "../blueprint_of.ts";
-import type { Entry } from "../types.ts";
+import { archiveSource, folderSource, gitSource, lazyArchive, type Source } from "../../core/fetch/source.ts";
 import type { Cpan, Overlay } from "./cpan.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
 import { inspect, peek } from "./inspect.ts";
@@ -26,7 +26,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   if (stamp) notes.overlay = stamp;
   if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
-  const blueprint = blueprintOf(context, {
+  const blueprint = toBlueprint(context, {
     ...overlay,
     entry: { ...entry, shared: [...shared, ...entry.shared ?? []] },
     name,
@@ -53,7 +53,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
       ...blueprint.source,
       identify: async (fetcher) => notes.sha256 = await blueprint.source.identify(fetcher),
     },
-    foresee: () =>
+    readDependencies: () =>
       peek(cpan, blueprint.source, async (top) => {
         const meta = await readMeta(top, "META");
         const phases: Phase[] = context.test ? ["build", "test"] : ["build"];

@@ -1,6 +1,6 @@
 import { stripArchiveExtension } from "../../core/archive/extension.ts";
-import { isFile, isFolder } from "../../core/disk/files.ts";
-import { localPath } from "../../core/engine/downloads.ts";
+import { localPath } from "../../core/fetch/downloads.ts";
+import { isFile, isFolder } from "../../core/fs/files.ts";
 import { resolve } from "../../core/posix.ts";
 import { formatRange, parseRange, type Range } from "./range.ts";
 import { isReleasePath } from "./release.ts";

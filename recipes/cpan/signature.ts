@@ -1,9 +1,9 @@
-import { createFile, isFile, makeFolders, readBytes, removeTree, tempBeside } from "../../core/disk/files.ts";
-import { shown } from "../../core/engine/http.ts";
-import { Processes } from "../../core/engine/processes.ts";
-import type { BuildContext } from "../../core/engine/settings.ts";
+import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
+import { redactUrl } from "../../core/fetch/http.ts";
+import { createFile, isFile, makeFolders, readBytes, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { nameOf, parentOf } from "../../core/paths.ts";
+import { Processes } from "../../core/process/processes.ts";
 import { decodeText, readText } from "../../core/text.ts";
 import { type Checksums, isSha256, parseChecksums } from "./checksums.ts";
 import type { Mirror } from "./mirror.ts";
@@ -41,7 +41,7 @@ export class SignedMirrors extends Mirrors {
     const faults: RsError[] = [];
     const rank = (mirror: Mirror): number => mirror.failing ? 2 : mirror.url === preferred ? 0 : 1;
     for (const mirror of this.all.toSorted((a, b) => rank(a) - rank(b))) {
-      const where = shown(mirror.urlOf(`authors/id/${parentOf(path)}/CHECKSUMS`));
+      const where = redactUrl(mirror.urlOf(`authors/id/${parentOf(path)}/CHECKSUMS`));
       const table = await this.#table(mirror, parentOf(path), where).catch((error) => {
         checkAborted(this.context.signal);
         if (!(error instanceof RsError) || error.code !== "download") throw error;

@@ -1,6 +1,6 @@
-import { disk } from "../../core/disk/disk.ts";
-import { isFile, readBytes } from "../../core/disk/files.ts";
-import { decodeName } from "../../core/disk/names.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { isFile, readBytes } from "../../core/fs/files.ts";
+import { decodeName } from "../../core/fs/names.ts";
 import { type Placement, plainFiles, scriptFor } from "./file_install.ts";
 import type { Meta } from "./meta.ts";
 import type { Perl } from "./perl.ts";

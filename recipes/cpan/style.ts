@@ -1,10 +1,10 @@
-import { disk } from "../../core/disk/disk.ts";
-import { isFolder, removeTree, replaceFile } from "../../core/disk/files.ts";
-import { CommandFailed } from "../../core/engine/site.ts";
+import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "../../core/dsl/styles/style.ts";
+import type { Entry } from "../../core/dsl/types.ts";
+import { CommandFailed } from "../../core/engine/build_environment.ts";
 import { RsError } from "../../core/error.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { isFolder, removeTree, replaceFile } from "../../core/fs/files.ts";
 import { dirname } from "../../core/posix.ts";
-import { type Bench, destdirArgs, firstFile, jobsFlag, type Style } from "../styles/style.ts";
-import type { Entry } from "../types.ts";
 import type { Cpan } from "./cpan.ts";
 import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
 import type { Configured } from "./makemaker_servers.ts";
@@ -41,98 +41,98 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
   let files: Placement[] | undefined;
   let served: Configured | undefined;
 
-  async function need({ site }: Bench, prerequisites: Prerequisite[], runtime: boolean): Promise<void> {
-    await site.need(await beyondCore(cpan, prerequisites), runtime);
+  async function need({ buildEnv }: StyleContext, prerequisites: Prerequisite[], runtime: boolean): Promise<void> {
+    await buildEnv.need(await beyondCore(cpan, prerequisites), runtime);
   }
 
-  function wanted({ source }: Bench, phase: Phase): Prerequisite[] {
+  function wanted({ source }: StyleContext, phase: Phase): Prerequisite[] {
     // An old Module::Install asked for whichever MakeMaker its author had.
     const overstated = firstFile(source, "inc/Module/Install.pm");
     return prerequisitesOf(prereqs, [phase]).filter(({ module }) => !overstated || module !== "ExtUtils::MakeMaker");
   }
 
-  function installersFor({ source, site }: Bench): string[] {
-    const usual = installersOf(source, meta, site.blueprint.name);
+  function installersFor({ source, buildEnv }: StyleContext): string[] {
+    const usual = installersOf(source, meta, buildEnv.blueprint.name);
     return usual[1] && usual[1] === preference?.installer ? usual.toReversed() : usual;
   }
 
-  function configureNeedsFor(bench: Bench): Prerequisite[] {
-    const { source, site: { blueprint: { name } } } = bench;
-    const [first] = installersFor(bench);
+  function configureNeedsFor(step: StyleContext): Prerequisite[] {
+    const { source, buildEnv: { blueprint: { name } } } = step;
+    const [first] = installersFor(step);
     if (first === installersOf(source, meta, name)[0]) return configureNeeds(source, meta, name);
     // What the installer of the author's choice implies does not hold for the other.
     const implied = first === "Build.PL" ? [{ module: "Module::Build", range: [] }] : [];
     return [...prerequisitesOf(meta?.prereqs, ["configure"]), ...implied];
   }
 
-  const builder = (bench: Bench): string[] => usesBuild(bench) ? [perl.path, "./Build"] : ["make"];
+  const builder = (step: StyleContext): string[] => usesBuild(step) ? [perl.path, "./Build"] : ["make"];
 
   return {
     // An installer may ask the same question for ever.
     timeouts: { configure: 600, make: 7200, makeInstall: 1800, test: 7200 },
-    links: ({ layout: { place }, site }) =>
-      site.blueprint.depends.length + site.blueprint.buildDepends.length > 0 ||
+    links: ({ layout: { place }, buildEnv }) =>
+      buildEnv.blueprint.depends.length + buildEnv.blueprint.buildDepends.length > 0 ||
       isFolder(`${place}/lib`) && disk.list(`${place}/lib/`).some(({ name }) => /\.(so|a|dylib)\b/.test(name)),
-    prepare: (bench) => prepareEnvironment(cpan, bench),
+    prepare: (step) => prepareEnvironment(cpan, step),
 
-    async before(bench): Promise<void> {
-      meta = await readMeta(bench.source, "META");
-      bench.site.env.PERL_USE_UNSAFE_INC ??= meta?.unsafeInc ?? "1";
-      files = plain ? staticInstall(perl, bench.source, meta) : undefined;
+    async before(step): Promise<void> {
+      meta = await readMeta(step.source, "META");
+      step.buildEnv.env.PERL_USE_UNSAFE_INC ??= meta?.unsafeInc ?? "1";
+      files = plain ? staticInstall(perl, step.source, meta) : undefined;
       // One that a release shipped describes its author's machine.
-      for (const name of ["MYMETA.json", "MYMETA.yml"]) removeTree(`${bench.source}/${name}`);
-      if (!files) await need(bench, configureNeedsFor(bench), false);
+      for (const name of ["MYMETA.json", "MYMETA.yml"]) removeTree(`${step.source}/${name}`);
+      if (!files) await need(step, configureNeedsFor(step), false);
     },
 
-    async configure(bench, args): Promise<void> {
-      if (files) return bench.site.log("A static install: nothing to configure or make.\n");
-      const installers = installersFor(bench);
+    async configure(step, args): Promise<void> {
+      if (files) return step.buildEnv.log("A static install: nothing to configure or make.\n");
+      const installers = installersFor(step);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
       // A server runs as rs does, and outside any sandbox.
       const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
-      if (servable) bench.site.rehearsed?.push(MAY_SKIP);
-      served = servable && !bench.site.rehearsed
-        ? await (await cpan.servers()).configure(bench.site, bench.dir)
+      if (servable) step.buildEnv.previewed?.push(MAY_SKIP);
+      served = servable && !step.buildEnv.previewed
+        ? await (await cpan.servers()).configure(step.buildEnv, step.dir)
         : undefined;
-      if ((files = served?.files)) bench.site.log("A stock Makefile that compiles nothing: make is not needed.\n");
+      if ((files = served?.files)) step.buildEnv.log("A stock Makefile that compiles nothing: make is not needed.\n");
       if (served) return;
       for (const installer of installers) {
         try {
-          await bench.run(perl.path, installer, ...args);
+          await step.run(perl.path, installer, ...args);
           const made = installer === "Build.PL" ? "Build" : "Makefile";
           // The later steps of a rehearsal have to know which it would have been.
-          if (bench.site.rehearsed) replaceFile(`${bench.dir}/${made}`, "");
-          if (firstFile(bench.dir, made)) return;
+          if (step.buildEnv.previewed) replaceFile(`${step.dir}/${made}`, "");
+          if (firstFile(step.dir, made)) return;
           throw new RsError("build", `${installer} wrote no ${made}`);
         } catch (error) {
           const failed = error instanceof CommandFailed || error instanceof RsError && error.code === "build";
           if (!failed || installer === installers.at(-1)) throw error;
-          removeTree(`${bench.dir}/Build`);
+          removeTree(`${step.dir}/Build`);
         }
       }
     },
 
-    async configured(bench): Promise<void> {
-      prereqs = files && meta?.staticInstall && !firstFile(bench.dir, "Makefile")
+    async configured(step): Promise<void> {
+      prereqs = files && meta?.staticInstall && !firstFile(step.dir, "Makefile")
         ? meta.prereqs
-        : await configuredPrereqs(bench.dir, meta);
+        : await configuredPrereqs(step.dir, meta);
       for (const relation of ["recommends", "suggests"] as const) {
         const requests = prerequisitesOf(prereqs, ["runtime"], relation).map(requestFor);
-        if (requests.length > 0) bench.site.blueprint.notes[relation] = JSON.stringify(requests);
+        if (requests.length > 0) step.buildEnv.blueprint.notes[relation] = JSON.stringify(requests);
       }
       // META 1 has no test phase, so its test prerequisites are among these.
       await Promise.all([
-        need(bench, wanted(bench, "runtime"), true),
-        need(bench, files ? [] : wanted(bench, "build"), false),
+        need(step, wanted(step, "runtime"), true),
+        need(step, files ? [] : wanted(step, "build"), false),
       ]);
     },
 
-    async make(bench, args): Promise<void> {
+    async make(step, args): Promise<void> {
       if (files) return;
-      if (usesBuild(bench) || bench.site.context.jobs === 1) return await bench.run(...builder(bench), ...args);
+      if (usesBuild(step) || step.buildEnv.context.jobs === 1) return await step.run(...builder(step), ...args);
       // Not every distribution's rules are safe in parallel.
-      await bench.run("make", jobsFlag(bench), ...args).catch((error) =>
-        error instanceof CommandFailed ? bench.run("make", ...args) : Promise.reject(error)
+      await step.run("make", jobsFlag(step), ...args).catch((error) =>
+        error instanceof CommandFailed ? step.run("make", ...args) : Promise.reject(error)
       );
     },
 
@@ -141,21 +141,21 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       return known && ((prefix) => placeFiles(known, prefix));
     },
 
-    makeInstall(bench, args): Promise<void> {
-      const { destdir } = bench.layout;
-      const where = usesBuild(bench) ? destdir ? ["--destdir", destdir] : [] : destdirArgs(bench);
-      return bench.run(...builder(bench), "install", ...where, ...args);
+    makeInstall(step, args): Promise<void> {
+      const { destdir } = step.layout;
+      const where = usesBuild(step) ? destdir ? ["--destdir", destdir] : [] : destdirArgs(step);
+      return step.run(...builder(step), "install", ...where, ...args);
     },
 
-    beforeTest: (bench) => need(bench, [...files ? wanted(bench, "build") : [], ...wanted(bench, "test")], false),
+    beforeTest: (step) => need(step, [...files ? wanted(step, "build") : [], ...wanted(step, "test")], false),
 
-    test(bench, args): Promise<void> {
-      if (!entry.answers?.test) bench.site.env.NONINTERACTIVE_TESTING ??= "1";
-      if (firstFile(bench.dir, "Makefile", "Build")) return bench.run(...builder(bench), "test", ...args);
-      makeBlib(files ?? [], bench.dir);
-      bench.site.share(`${bench.dir}/blib`);
-      if (!isFolder(`${bench.dir}/t`)) return Promise.resolve(bench.site.log("No tests defined.\n"));
-      return bench.run(perl.path, "-MApp::Prove", "-e", PROVE, "--", "--norc", "--blib", "--recurse", "t");
+    test(step, args): Promise<void> {
+      if (!entry.answers?.test) step.buildEnv.env.NONINTERACTIVE_TESTING ??= "1";
+      if (firstFile(step.dir, "Makefile", "Build")) return step.run(...builder(step), "test", ...args);
+      makeBlib(files ?? [], step.dir);
+      step.buildEnv.share(`${step.dir}/blib`);
+      if (!isFolder(`${step.dir}/t`)) return Promise.resolve(step.buildEnv.log("No tests defined.\n"));
+      return step.run(perl.path, "-MApp::Prove", "-e", PROVE, "--", "--norc", "--blib", "--recurse", "t");
     },
   };
 }
@@ -163,12 +163,12 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
 const PROVE =
   "my $app = App::Prove->new; $app->harness($ENV{HARNESS_SUBCLASS}); $app->process_args(@ARGV); exit !$app->run";
 
-function usesBuild({ dir }: Bench): boolean {
+function usesBuild({ dir }: StyleContext): boolean {
   return firstFile(dir, "Build") !== undefined &&
     (isFolder(`${dir}/_build`) || !firstFile(dir, "Makefile") || !!firstFile(dir, "_build_params"));
 }
 
-function prepareEnvironment({ perl, options }: Cpan, { site: { env }, layout }: Bench): void {
+function prepareEnvironment({ perl, options }: Cpan, { buildEnv: { env }, layout }: StyleContext): void {
   // These stop a distribution from starting an installer of its own.
   env.PERL5_CPAN_IS_RUNNING = env.PERL5_CPANPLUS_IS_RUNNING = String(Deno.pid);
   if (options.perl) env.PATH = env.PATH.replace(`${layout.place}/sbin`, (own) => `${own}:${dirname(perl.path)}`);

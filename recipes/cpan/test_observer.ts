@@ -1,9 +1,9 @@
-import { chunksOf, createFile, isFile, makeFolders } from "../../core/disk/files.ts";
-import type { Site } from "../../core/engine/site.ts";
+import type { BuildEnvironment } from "../../core/engine/build_environment.ts";
+import { createFile, isFile, makeFolders, readChunks } from "../../core/fs/files.ts";
 import { childOf } from "../../core/paths.ts";
-import { readTap, readUnharnessed } from "../trial/tap.ts";
-import type { Observer } from "../trial/trial.ts";
-import type { TestCell, TestFile } from "../trial/types.ts";
+import type { Observer } from "../../core/testing/run_cell.ts";
+import { readTap, readUnharnessed } from "../../core/testing/tap.ts";
+import type { TestCell, TestFile } from "../../core/testing/types.ts";
 import type { Cpan } from "./cpan.ts";
 import { prerequisitesOf, readMeta } from "./meta.ts";
 import { configuredPrereqs } from "./prerequisites.ts";
@@ -71,16 +71,18 @@ sub write_to { local $\; open my $out, '>', shift or return; print $out @_ }
 
 /** Gets from a distribution's test what a report needs: TAP by file, prerequisites and the toolchain. */
 export function testObserver(cpan: Cpan): Observer {
-  const folderOf = (site: Site): string => `${site.scratch}/harness`;
+  const folderOf = (buildEnv: BuildEnvironment): string => `${buildEnv.scratch}/harness`;
   return {
-    attach(site): Record<string, string> {
-      makeFolders(folderOf(site));
-      createFile(`${folderOf(site)}/RsHarness.pm`, HARNESS);
-      return { HARNESS_SUBCLASS: "RsHarness", PERL5LIB: `${site.env.PERL5LIB}:${folderOf(site)}` };
+    attach(buildEnv): Record<string, string> {
+      makeFolders(folderOf(buildEnv));
+      createFile(`${folderOf(buildEnv)}/RsHarness.pm`, HARNESS);
+      return { HARNESS_SUBCLASS: "RsHarness", PERL5LIB: `${buildEnv.env.PERL5LIB}:${folderOf(buildEnv)}` };
     },
-    async observe(site, cell, failed): Promise<void> {
-      if (site.step === "test") cell.files = [...harnessed(folderOf(site)), ...oldStyle(site, cell, failed)];
-      if (failed || site.step === "test" || site.step === "make") await describeSetting(cpan, site, cell);
+    async observe(buildEnv, cell, failed): Promise<void> {
+      if (buildEnv.step === "test") {
+        cell.files = [...harnessed(folderOf(buildEnv)), ...oldStyle(buildEnv, cell, failed)];
+      }
+      if (failed || buildEnv.step === "test" || buildEnv.step === "make") await describeSetting(cpan, buildEnv, cell);
     },
   };
 }
@@ -101,18 +103,22 @@ function harnessed(folder: string): TestFile[] {
 
 function headOf(file: string): string {
   const decoder = new TextDecoder();
-  const chunks = isFile(file) ? chunksOf(file).take(file.endsWith(".tap") ? TAP_MEBIBYTES : 1) : [];
+  const chunks = isFile(file) ? readChunks(file).take(file.endsWith(".tap") ? TAP_MEBIBYTES : 1) : [];
   return Array.from(chunks, (chunk) => decoder.decode(chunk, { stream: true })).join("");
 }
 
 /** MakeMaker runs a `test.pl` with no harness, and goes by its exit status alone. */
-function oldStyle(site: Site, { phases }: TestCell, failed: boolean): TestFile[] {
+function oldStyle(buildEnv: BuildEnvironment, { phases }: TestCell, failed: boolean): TestFile[] {
   const [, output] = /blib\S* test\.pl *\n(.*)$/s.exec(phases.at(-1)?.output ?? "") ?? [];
-  if (output === undefined || !isFile(`${site.dir}/test.pl`)) return [];
+  if (output === undefined || !isFile(`${buildEnv.dir}/test.pl`)) return [];
   return [readUnharnessed("test.pl", output, failed ? Number(/Error (\d+)\s*$/.exec(output)?.[1] ?? 1) : 0)];
 }
 
-async function describeSetting({ library, perl, context }: Cpan, site: Site, cell: TestCell): Promise<void> {
+async function describeSetting(
+  { library, perl, context }: Cpan,
+  buildEnv: BuildEnvironment,
+  cell: TestCell,
+): Promise<void> {
   async function versionOf(module: string): Promise<string | undefined> {
     const file = library.folders.map((folder) => childOf(context.layout.root, `${folder}/${fileOf(module)}`)).find(
       isFile,
@@ -120,13 +126,13 @@ async function describeSetting({ library, perl, context }: Cpan, site: Site, cel
     const copy = file ? library.atPath(module, file) : library.inCore(module);
     return copy && (module === "perl" ? perl.decimal : await copy.version() ?? "0");
   }
-  const meta = await readMeta(site.dir, "META");
-  const prereqs = { ...meta?.prereqs, ...await configuredPrereqs(site.dir, meta) };
+  const meta = await readMeta(buildEnv.dir, "META");
+  const prereqs = { ...meta?.prereqs, ...await configuredPrereqs(buildEnv.dir, meta) };
   const declared = (["configure", "build", "test", "runtime"] as const)
     .flatMap((phase) => prerequisitesOf(prereqs, [phase]).map((it) => ({ phase, ...it })));
   cell.prerequisites = await Promise.all(declared.map(async ({ phase, module, range }) => {
     const have = await versionOf(module);
-    const unmet = DUE[site.step]?.includes(phase) && (have === undefined || !accepts(range, have));
+    const unmet = DUE[buildEnv.step]?.includes(phase) && (have === undefined || !accepts(range, have));
     return { phase, module, need: formatRange(range), have, ...unmet && { unmet } };
   }));
   for (const module of TOOLCHAIN) {

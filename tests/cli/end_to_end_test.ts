@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import { moduleOf } from "../support/fixtures.ts";
 import { CHECKOUT, run, sandbox } from "../support/sandbox.ts";
-import { moduleOf } from "../support/trial.ts";
 
 Deno.test("a recipe is installed, traced, used and verified", async () => {
   await using box = await sandbox();

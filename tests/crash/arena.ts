@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { disk } from "../../core/disk/disk.ts";
-import { copyTree, removeTree } from "../../core/disk/files.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { copyTree, removeTree } from "../../core/fs/files.ts";
 import { assertNoneLost, isAlive, stateOf, until } from "../support/aftermath.ts";
 import { sandbox } from "../support/sandbox.ts";
 import { PRECIOUS, type Scenario } from "./scenarios.ts";

@@ -86,7 +86,7 @@ for (const pool of ["pool", "two/.rs/pool"]) {
 Deno.test("a step does not run if rs dies in the moment of starting it", async () => {
   await using box = await sandbox();
   const script = box.write({
-    "die.ts": `import { Processes } from ${JSON.stringify(`${CHECKOUT}/core/engine/processes.ts`)};
+    "die.ts": `import { Processes } from ${JSON.stringify(`${CHECKOUT}/core/process/processes.ts`)};
       const processes = new Processes();
       processes.watch();
       const { spawn } = Deno.Command.prototype;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { disk } from "../../core/disk/disk.ts";
-import { failure } from "../../core/disk/failure.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { failure } from "../../core/fs/failure.ts";
 import { assertNoneLost, poolOf, stateOf } from "../support/aftermath.ts";
 import { IS_ROOT } from "../support/namespaces.ts";
 import { add, packageOf } from "../support/packages.ts";

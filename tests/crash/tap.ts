@@ -1,4 +1,4 @@
-import { disk } from "../../core/disk/disk.ts";
+import { disk } from "../../core/fs/disk.ts";
 import { Ledger } from "../../core/ledger/ledger.ts";
 
 /** A call that changes the disk or makes it durable. `path` is what it changes. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { parseBuilt } from "../../core/engine/cache.ts";
 import { extract } from "../../core/pool/package_reader.ts";
+import { parseBuilt } from "../../core/share/build_cache.ts";
 import { isSigned } from "../../core/share/keys.ts";
 import { readListing } from "../../core/share/listing.ts";
 import { Remote } from "../../core/share/remote.ts";

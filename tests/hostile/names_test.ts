@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { disk } from "../../core/disk/disk.ts";
-import { createFile, walk } from "../../core/disk/files.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { createFile, walk } from "../../core/fs/files.ts";
 import { RsError } from "../../mod.ts";
 import { CONFINED } from "../support/namespaces.ts";
 import { assertSound } from "../support/packages.ts";

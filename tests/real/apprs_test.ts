@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BUILD } from "../recipes/apprs/sample_build.ts";
+import { BUILD } from "../core/apprs/sample_build.ts";
 import { CHECKOUT, fingerprint, run, sandbox } from "../support/sandbox.ts";
 
 const SAMPLES = `${CHECKOUT}/../shared/apprs`;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { isFile } from "../../core/disk/files.ts";
+import { isFile } from "../../core/fs/files.ts";
 import { formatSnapshot, parseSnapshot } from "../../recipes/cpan/project/snapshot.ts";
 import { cpanSandbox, type Dist } from "../support/cpan.ts";
 import { projectIn } from "../support/project.ts";

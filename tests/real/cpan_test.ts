@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isFile, readBytes, walk } from "../../core/disk/files.ts";
+import { isFile, readBytes, walk } from "../../core/fs/files.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
 import { splitRelease } from "../../recipes/cpan/release.ts";
 import { fileOf } from "../../recipes/cpan/request.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { disk } from "../../core/disk/disk.ts";
+import { disk } from "../../core/fs/disk.ts";
 import { CHECKOUT, run, type Sandbox, sandbox } from "../support/sandbox.ts";
 
 const BYTES = 3 * 2 ** 30;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isFile, makeFolders, removeTree } from "../../core/disk/files.ts";
+import { isFile, makeFolders, removeTree } from "../../core/fs/files.ts";
 import type { Options } from "../../mod.ts";
 import { fingerprint, type Sandbox } from "../support/sandbox.ts";
 import { has } from "../support/tools.ts";

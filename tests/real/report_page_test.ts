@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { junitOf } from "../../recipes/trial/junit.ts";
-import { pageOf } from "../../recipes/trial/page.ts";
-import { cellOf, HOSTILE } from "../recipes/trial/fixtures.ts";
+import { junitOf } from "../../core/testing/junit.ts";
+import { pageOf } from "../../core/testing/page.ts";
+import { cellOf, HOSTILE } from "../core/testing/fixtures.ts";
 import { run } from "../support/sandbox.ts";
 import { has, tempFolder } from "../support/tools.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { removeTree, walk } from "../../core/disk/files.ts";
+import { removeTree, walk } from "../../core/fs/files.ts";
 import type { RsError } from "../../mod.ts";
 import { corpus } from "../support/corpus.ts";
 import { fingerprint, sandbox } from "../support/sandbox.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { decompressFrames } from "../../core/archive/zstd.ts";
-import { walk } from "../../core/disk/files.ts";
+import { walk } from "../../core/fs/files.ts";
 import { exists } from "../../core/layout.ts";
 import type { Root } from "../../mod.ts";
 import { fingerprint } from "./sandbox.ts";

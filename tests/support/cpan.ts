@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
-import { hashFile, isFile } from "../../core/disk/files.ts";
+import { hashFile, isFile } from "../../core/fs/files.ts";
 import type { Options } from "../../mod.ts";
 import { type Files, sandbox, writeFiles } from "./sandbox.ts";
 

@@ -1,9 +1,9 @@
+import { RESOURCES } from "../../core/facts/resource.ts";
+import { FactStore } from "../../core/facts/store.ts";
+import { blankCell } from "../../core/testing/run_cell.ts";
+import type { TestCell } from "../../core/testing/types.ts";
 import { DISTFILE } from "../../recipes/cpan/reports/distfile.ts";
 import { recordResult, TEST_RESULT } from "../../recipes/cpan/reports/result.ts";
-import { RESOURCES } from "../../recipes/facts/resource.ts";
-import { FactStore } from "../../recipes/facts/store.ts";
-import { blankCell } from "../../recipes/trial/trial.ts";
-import type { TestCell } from "../../recipes/trial/types.ts";
 import type { Sandbox } from "./sandbox.ts";
 import { has } from "./tools.ts";
 

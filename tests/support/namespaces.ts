@@ -1,4 +1,4 @@
-import { isFolder } from "../../core/disk/files.ts";
+import { isFolder } from "../../core/fs/files.ts";
 import { CHECKOUT, run, type Sandbox } from "./sandbox.ts";
 import { has, tempFolder } from "./tools.ts";
 
@@ -33,7 +33,7 @@ export async function copyRuntime(box: Sandbox, folder: string): Promise<void> {
     .filter((path) => isFolder(`${npm}/${path}`));
   const script = `to=$1 deno=$2 checkout=$3 npm=$4; shift 4
     mkdir -p "$to/rs" "$to/cache/npm"
-    cd "$checkout"; cp -R deno.json deno.lock mod.ts api cli core recipes tests "$to/rs"
+    cd "$checkout"; cp -R deno.json deno.lock mod.ts cli core recipes tests "$to/rs"
     cd "$npm"; cp -R --parents "$@" "$to/cache/npm"
     cp "$deno" "$to/deno"; chmod -R a+rX "$to"; chmod -R a+w "$to/cache"`;
   const { code, stderr } = await run(["sh", "-ec", script, "sh", folder, Deno.execPath(), CHECKOUT, npm, ...packages]);

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { disk } from "../../core/disk/disk.ts";
-import { hashFile, walk } from "../../core/disk/files.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { hashFile, walk } from "../../core/fs/files.ts";
 import { type ErrorCode, openRoot, type Options, type Recipe, RsError, type RsEvent } from "../../mod.ts";
 import { tempFolder } from "./tools.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "../../recipes/schema.ts";
+import { z } from "../../core/dsl/schema.ts";
 
 const text = z.string();
 const table = z.record(text, text);

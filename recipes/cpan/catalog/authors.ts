@@ -1,5 +1,5 @@
-import { shown } from "../../../core/engine/http.ts";
 import { checkAborted, RsError } from "../../../core/error.ts";
+import { redactUrl } from "../../../core/fetch/http.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Row, textOf } from "../package_index.ts";
 import { authorOf } from "../release.ts";
@@ -29,7 +29,7 @@ export async function authorsOf(cpan: Cpan, rows: Pick<Row, "path">[]): Promise<
   for await (const [mirror] of cpan.mirrors.indexes()) {
     try {
       const file = await mirror.file(`${MAILRC}.gz`) ?? await mirror.file(MAILRC);
-      const text = file ? textOf(file, shown(mirror.urlOf(`${MAILRC}.gz`))) : "";
+      const text = file ? textOf(file, redactUrl(mirror.urlOf(`${MAILRC}.gz`))) : "";
       for (const author of parseAuthors(text)) authors.getOrInsert(author.id, author);
     } catch (error) {
       checkAborted(cpan.context.signal);

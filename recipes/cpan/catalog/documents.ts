@@ -1,9 +1,9 @@
 import { stripArchiveExtension } from "../../../core/archive/extension.ts";
-import { isFile, walk } from "../../../core/disk/files.ts";
 import type { Blueprint } from "../../../core/engine/blueprint.ts";
-import { Processes } from "../../../core/engine/processes.ts";
 import { RsError } from "../../../core/error.ts";
+import { isFile, walk } from "../../../core/fs/files.ts";
 import { nameOf } from "../../../core/paths.ts";
+import { Processes } from "../../../core/process/processes.ts";
 import { readText } from "../../../core/text.ts";
 import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";

@@ -1,6 +1,6 @@
 import { stripArchiveExtension } from "../../../core/archive/extension.ts";
-import { disk } from "../../../core/disk/disk.ts";
 import { RsError } from "../../../core/error.ts";
+import { disk } from "../../../core/fs/disk.ts";
 import { parentOf } from "../../../core/paths.ts";
 import type { Mirror } from "../mirror.ts";
 import type { Mirrors } from "../mirrors.ts";

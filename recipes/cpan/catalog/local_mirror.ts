@@ -1,6 +1,6 @@
-import { disk } from "../../../core/disk/disk.ts";
-import { hashFile, isFile, readBytes, replaceFile, walk } from "../../../core/disk/files.ts";
 import type { Blueprint } from "../../../core/engine/blueprint.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { hashFile, isFile, readBytes, replaceFile, walk } from "../../../core/fs/files.ts";
 import { nameOf, parentOf } from "../../../core/paths.ts";
 import { readText } from "../../../core/text.ts";
 import { type Checksums, parseChecksums } from "../checksums.ts";

@@ -1,5 +1,5 @@
-import type { Blueprint, Steps } from "../../../core/engine/blueprint.ts";
-import type { Site } from "../../../core/engine/site.ts";
+import type { Blueprint, BuildSteps } from "../../../core/engine/blueprint.ts";
+import type { BuildEnvironment } from "../../../core/engine/build_environment.ts";
 import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "../meta.ts";
@@ -17,18 +17,18 @@ export function isDynamic(cpan: Cpan, { source, patches }: Blueprint): Promise<b
 export function configureOnly(cpan: Cpan, blueprint: Blueprint, found: string[]): Blueprint {
   const phases: Phase[] = cpan.context.test ? ["runtime", "build", "test"] : ["runtime", "build"];
 
-  async function plan(site: Site): Promise<Steps> {
-    const install = site.need.bind(site);
-    site.need = (requests, runtime) => {
+  async function plan(buildEnv: BuildEnvironment): Promise<BuildSteps> {
+    const install = buildEnv.need.bind(buildEnv);
+    buildEnv.need = (requests, runtime) => {
       found.push(...requests);
       // What configure asks for is its result, and only later steps would use it.
-      return site.step === "configure" ? Promise.resolve() : install(requests, runtime);
+      return buildEnv.step === "configure" ? Promise.resolve() : install(requests, runtime);
     };
     async function run(): Promise<void> {
-      const prereqs = await configuredPrereqs(site.dir, await readMeta(site.dir, "META"));
+      const prereqs = await configuredPrereqs(buildEnv.dir, await readMeta(buildEnv.dir, "META"));
       found.push(...await beyondCore(cpan, prerequisitesOf(prereqs, phases)));
     }
-    const { build } = await blueprint.plan(site);
+    const { build } = await blueprint.plan(buildEnv);
     const first = build.slice(0, build.findIndex(({ name }) => name === "configure") + 1);
     return { build: [...first, { name: "prerequisites", run }], install: [], test: [] };
   }

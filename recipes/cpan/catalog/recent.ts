@@ -1,5 +1,5 @@
-import { shown } from "../../../core/engine/http.ts";
 import { checkAborted, RsError } from "../../../core/error.ts";
+import { redactUrl } from "../../../core/fetch/http.ts";
 import { parentOf } from "../../../core/paths.ts";
 import { readText } from "../../../core/text.ts";
 import { parseJson, tableOf } from "../meta.ts";
@@ -44,7 +44,7 @@ async function announced(mirror: Mirror, folder: string, count: number): Promise
     );
     if (!file) continue;
     latest ??= new Map();
-    for (const change of changesIn(readText(file), folder, shown(mirror.urlOf(path)))) {
+    for (const change of changesIn(readText(file), folder, redactUrl(mirror.urlOf(path)))) {
       if (change.time > (latest.get(change.path)?.time ?? "")) latest.set(change.path, change);
     }
     if (standing().length >= count) break;

@@ -1,4 +1,4 @@
-import { z } from "../../schema.ts";
+import { z } from "../../../core/dsl/schema.ts";
 
 const text = z.string("must be text").refine((value) => !value.includes("\0"), "must not hold a NUL character");
 const value = text.nullable().transform((given) => given ?? "");

@@ -1,5 +1,5 @@
-import { isFile, isFolder } from "../../../core/disk/files.ts";
 import { messageOf } from "../../../core/error.ts";
+import { isFile, isFolder } from "../../../core/fs/files.ts";
 import { realPath } from "../../../core/layout.ts";
 
 /** The preference files below a folder, in the order in which they count. */

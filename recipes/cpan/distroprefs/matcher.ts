@@ -1,5 +1,5 @@
-import { Processes } from "../../../core/engine/processes.ts";
 import { RsError } from "../../../core/error.ts";
+import { Processes } from "../../../core/process/processes.ts";
 import { plainEnvironment } from "../perl.ts";
 import type { Document } from "./document.ts";
 import type { Loaded } from "./read_yaml.ts";

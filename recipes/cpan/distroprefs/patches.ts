@@ -1,7 +1,7 @@
 import { runDecompressor } from "../../../core/archive/decompressor.ts";
 import { gunzip } from "../../../core/archive/gzip.ts";
-import { isFile, readBytes, replaceFile } from "../../../core/disk/files.ts";
 import { checkAborted, RsError, toRsError } from "../../../core/error.ts";
+import { isFile, readBytes, replaceFile } from "../../../core/fs/files.ts";
 import { sha256 } from "../../../core/hash.ts";
 import { basename, dirname, resolve } from "../../../core/posix.ts";
 import type { Cpan } from "../cpan.ts";

@@ -1,6 +1,6 @@
+import type { Style } from "../../../core/dsl/styles/style.ts";
+import type { Entry } from "../../../core/dsl/types.ts";
 import { RsError } from "../../../core/error.ts";
-import type { Style } from "../../styles/style.ts";
-import type { Entry } from "../../types.ts";
 import type { Cpan } from "../cpan.ts";
 import type { Phase } from "../meta.ts";
 import type { Release } from "../release.ts";

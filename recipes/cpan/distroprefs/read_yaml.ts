@@ -1,5 +1,5 @@
-import { recall, replaceFile } from "../../../core/disk/files.ts";
 import { messageOf } from "../../../core/error.ts";
+import { readCached, replaceFile } from "../../../core/fs/files.ts";
 import { sha256 } from "../../../core/hash.ts";
 import { readText } from "../../../core/text.ts";
 
@@ -38,5 +38,5 @@ function parse(text: string, { parseDocuments }: typeof import("../yaml.ts")): L
 }
 
 function readCache(cache: string): Map<string, Loaded> {
-  return recall(cache, (noted: [string, Loaded][]) => new Map(noted)) ?? new Map();
+  return readCached(cache, (noted: [string, Loaded][]) => new Map(noted)) ?? new Map();
 }

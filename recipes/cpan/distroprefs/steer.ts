@@ -1,5 +1,5 @@
-import { quote } from "../../../core/engine/quote.ts";
-import type { Bench, Default, Style } from "../../styles/style.ts";
+import type { DefaultStep, Style, StyleContext } from "../../../core/dsl/styles/style.ts";
+import { quote } from "../../../core/process/quote.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Phase, type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
 import { beyondCore } from "../prerequisites.ts";
@@ -31,22 +31,22 @@ const JOINED = new Map([["PERL5LIB", ":"], ["PERL5OPT", " "], ["PERL_MM_OPT", " 
 export function steer(cpan: Cpan, style: Style, settings: Settings, label: string): Style {
   const stepEnv: NonNullable<Style["stepEnv"]> = {};
 
-  async function need({ site, source }: Bench, phase: Phase): Promise<void> {
+  async function need({ buildEnv, source }: StyleContext, phase: Phase): Promise<void> {
     const added = await addedPrerequisites(cpan, source, settings, label, [phase]);
-    await site.need(await beyondCore(cpan, added), phase === "runtime");
+    await buildEnv.need(await beyondCore(cpan, added), phase === "runtime");
   }
 
-  function steered(step: StepName): Default {
-    const make = (step === "makeInstall" ? settings.installMake : undefined) ?? settings.make;
-    const more = settings.args?.[step];
-    return (bench, args, entry) => {
+  function steered(name: StepName): DefaultStep {
+    const make = (name === "makeInstall" ? settings.installMake : undefined) ?? settings.make;
+    const more = settings.args?.[name];
+    return (step, args, entry) => {
       function run(program: string, ...rest: string[]): Promise<void> {
         const other = program === "make" ? make : undefined;
-        if (!other && !more) return bench.run(program, ...rest);
+        if (!other && !more) return step.run(program, ...rest);
         const line = [other ?? quote(program), ...rest.map(quote), more ?? []].flat().join(" ");
-        return bench.site.run(["sh", "-c", line], { cwd: bench.dir, shown: line });
+        return step.buildEnv.run(["sh", "-c", line], { cwd: step.dir, shown: line });
       }
-      return style[step]!({ ...bench, run }, args, entry);
+      return style[name]!({ ...step, run }, args, entry);
     };
   }
 
@@ -58,11 +58,11 @@ export function steer(cpan: Cpan, style: Style, settings: Settings, label: strin
     makeInstall: steered("makeInstall"),
     test: steered("test"),
 
-    prepare(bench): void {
-      style.prepare?.(bench);
-      const { site: { env }, layout: { destdir } } = bench;
-      for (const [step, variables] of Object.entries(settings.env ?? {})) {
-        stepEnv[step] = Object.fromEntries(
+    prepare(step): void {
+      style.prepare?.(step);
+      const { buildEnv: { env }, layout: { destdir } } = step;
+      for (const [stepName, variables] of Object.entries(settings.env ?? {})) {
+        stepEnv[stepName] = Object.fromEntries(
           Object.entries(variables).map(([name, value]) => [
             name,
             JOINED.has(name) ? [env[name], value].filter(Boolean).join(JOINED.get(name)) : value,
@@ -78,16 +78,16 @@ export function steer(cpan: Cpan, style: Style, settings: Settings, label: strin
       };
     },
 
-    async before(bench, entry): Promise<void> {
-      await Promise.all([style.before?.(bench, entry), need(bench, "configure")]);
+    async before(step, entry): Promise<void> {
+      await Promise.all([style.before?.(step, entry), need(step, "configure")]);
     },
 
-    async configured(bench): Promise<void> {
-      await Promise.all([style.configured?.(bench), need(bench, "runtime"), need(bench, "build")]);
+    async configured(step): Promise<void> {
+      await Promise.all([style.configured?.(step), need(step, "runtime"), need(step, "build")]);
     },
 
-    async beforeTest(bench): Promise<void> {
-      await Promise.all([style.beforeTest?.(bench), need(bench, "test")]);
+    async beforeTest(step): Promise<void> {
+      await Promise.all([style.beforeTest?.(step), need(step, "test")]);
     },
   };
 }

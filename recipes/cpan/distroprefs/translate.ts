@@ -1,5 +1,5 @@
-import { quote } from "../../../core/engine/quote.ts";
-import type { Answer, Answers, Entry } from "../../types.ts";
+import type { Answer, Answers, Entry } from "../../../core/dsl/types.ts";
+import { quote } from "../../../core/process/quote.ts";
 import type { Cpan } from "../cpan.ts";
 import type { Instructions } from "./document.ts";
 import { patchesOf } from "./patches.ts";

@@ -1,10 +1,10 @@
-import { disk } from "../../../core/disk/disk.ts";
-import { createFile, makeFolders } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { createFile, makeFolders } from "../../../core/fs/files.ts";
 import type { Package } from "../../../core/ledger/records.ts";
+import type { Store } from "../../../core/ledger/store.ts";
 import { dirname } from "../../../core/posix.ts";
-import type { Store } from "../../../core/store.ts";
-import { ownBundleFile } from "../bundle.ts";
+import { ownBundleFile } from "../bundle_module.ts";
 import type { Cpan } from "../cpan.ts";
 import { releaseAt, requestAt } from "../release.ts";
 import { isModuleName } from "../request.ts";

@@ -1,6 +1,6 @@
 import { checkAborted, RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
-import type { Store } from "../../../core/store.ts";
+import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { findModule, releaseOf } from "../find_module.ts";
 import { meets } from "../library.ts";

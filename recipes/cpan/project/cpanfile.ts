@@ -1,6 +1,6 @@
-import { Processes } from "../../../core/engine/processes.ts";
 import { checkAborted, messageOf, RsError } from "../../../core/error.ts";
 import { dirname } from "../../../core/posix.ts";
+import { Processes } from "../../../core/process/processes.ts";
 import { readText } from "../../../core/text.ts";
 import type { Cpan } from "../cpan.ts";
 import { plainEnvironment } from "../perl.ts";

@@ -1,9 +1,9 @@
-import { isFile, isFolder } from "../../../core/disk/files.ts";
+import { firstFile } from "../../../core/dsl/styles/style.ts";
 import { RsError } from "../../../core/error.ts";
+import { isFile, isFolder } from "../../../core/fs/files.ts";
 import { realPath } from "../../../core/layout.ts";
 import { basename, dirname, resolve } from "../../../core/posix.ts";
 import { didYouMean } from "../../../core/suggest.ts";
-import { firstFile } from "../../styles/style.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
 import { readCpanfile } from "./cpanfile.ts";

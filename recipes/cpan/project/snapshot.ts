@@ -1,5 +1,5 @@
-import { isFile } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
+import { isFile } from "../../../core/fs/files.ts";
 import { readText } from "../../../core/text.ts";
 import { accepts } from "../range.ts";
 import { isReleasePath, type Release, releaseAt, splitRelease } from "../release.ts";

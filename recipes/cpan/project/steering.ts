@@ -1,7 +1,7 @@
-import type { Asking } from "../../../core/engine/blueprint.ts";
+import type { ResolveContext } from "../../../core/engine/blueprint.ts";
 import { RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
-import type { Store } from "../../../core/store.ts";
+import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { findAnywhere, type Found, releaseOf } from "../find_module.ts";
 import { meets } from "../library.ts";
@@ -32,7 +32,7 @@ export class Steering {
   }
 
   /** Decides where a module comes from. Undefined if nobody has heard of it. */
-  async find({ module, range }: Prerequisite, asking: Asking): Promise<Found | undefined> {
+  async find({ module, range }: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
     const conflicts = this.conflicts.filter((it) => it.module === module);
     // To be outside a range is to fail any one of its conditions.
     const choices = conflicts.reduce<Range[]>(
@@ -45,7 +45,7 @@ export class Steering {
     let cause: RsError | undefined;
     for (const wanted of choices.map((range) => ({ module, range }))) {
       try {
-        return await this.#fromSnapshot(wanted, asking) ?? await findAnywhere(this.cpan, wanted, asking);
+        return await this.#fromSnapshot(wanted, resolving) ?? await findAnywhere(this.cpan, wanted, resolving);
       } catch (error) {
         if (conflicts.length === 0 || !(error instanceof RsError)) throw error;
         if (!["not-found", "conflict"].includes(error.code)) throw error;
@@ -55,7 +55,7 @@ export class Steering {
     const [conflict] = conflicts;
     throw new RsError(
       "conflict",
-      `${conflict.where} conflicts with ${describe(conflict)}, and ${this.#asker(asking)} needs ${
+      `${conflict.where} conflicts with ${describe(conflict)}, and ${this.#asker(resolving)} needs ${
         describe({ module, range })
       }`,
       { hint: cause?.message },
@@ -84,14 +84,14 @@ export class Steering {
     }
   }
 
-  async #fromSnapshot(wanted: Prerequisite, asking: Asking): Promise<Found | undefined> {
+  async #fromSnapshot(wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
     const { cpan } = this;
-    const { store, by, mode } = asking;
+    const { store, by, mode } = resolving;
     const own = cpan.library.inRoot(store, wanted.module);
     const inCore = await meets(cpan.library.inCore(wanted.module), wanted) && (!own || await meets(own, wanted));
     if (mode === "settle" || by && inCore) return;
     const locked = lockedFor(this.locked, wanted);
-    if (!locked) return this.#frozen ? await this.#unlocked(wanted, asking) : undefined;
+    if (!locked) return this.#frozen ? await this.#unlocked(wanted, resolving) : undefined;
     const release = lockedRelease(locked);
     const known = store.ledger.packages().find((pkg) => isLockedAs(pkg, locked));
     if (known?.installed) return { pkg: known };
@@ -101,17 +101,19 @@ export class Steering {
     return { release: atHand ?? release, tentative: !this.#frozen };
   }
 
-  async #unlocked(wanted: Prerequisite, asking: Asking): Promise<Found> {
+  async #unlocked(wanted: Prerequisite, resolving: ResolveContext): Promise<Found> {
     const { cpan } = this;
     const system = cpan.options.useSystem ? cpan.library.onSystem(wanted.module) : undefined;
     if (await meets(system, wanted)) return { outside: `outside ${await system?.version()}` };
-    if (await isOwnModule(cpan, wanted.module, asking)) return { outside: "itself" };
-    const [file, asker] = [snapshotIn(this.project.folder), this.#asker(asking)];
+    if (await isOwnModule(cpan, wanted.module, resolving)) return { outside: "itself" };
+    const [file, asker] = [snapshotIn(this.project.folder), this.#asker(resolving)];
     const version = lockedFor(this.locked, { ...wanted, range: [] })?.provides.get(wanted.module);
     const message = version === undefined
       ? `${file} has no ${wanted.module}, which ${asker} needs`
       : `${file} has ${wanted.module} ${version}, but ${asker} needs ${formatRange(wanted.range)}`;
-    const tests = asking.by && cpan.context.test ? " If only tests need it, give --no-test: Carton lists no such." : "";
+    const tests = resolving.by && cpan.context.test
+      ? " If only tests need it, give --no-test: Carton lists no such."
+      : "";
     throw new RsError(version === undefined ? "not-found" : "conflict", message, {
       hint: `Install without --frozen, then run rs cpan snapshot.${tests}`,
     });
@@ -148,7 +150,7 @@ export class Steering {
     }
   }
 
-  #asker({ by }: Asking): string {
+  #asker({ by }: ResolveContext): string {
     return by?.oid ?? this.project.file;
   }
 }

@@ -1,7 +1,7 @@
-import { replaceFile } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
+import { replaceFile } from "../../../core/fs/files.ts";
 import { realPath } from "../../../core/layout.ts";
-import type { Store } from "../../../core/store.ts";
+import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { meets } from "../library.ts";
 import { ModuleVersions } from "../module_versions.ts";

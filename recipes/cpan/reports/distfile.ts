@@ -1,4 +1,4 @@
-import type { ResourceKind } from "../../facts/types.ts";
+import type { ResourceKind } from "../../../core/facts/types.ts";
 import { isReleasePath, splitRelease } from "../release.ts";
 
 // Metabase knows no other kinds of archive.

@@ -1,6 +1,6 @@
+import { asciiJson, newStruct } from "../../../core/facts/content.ts";
+import type { FactStruct } from "../../../core/facts/types.ts";
 import { sha256 } from "../../../core/hash.ts";
-import { asciiJson, newStruct } from "../../facts/content.ts";
-import type { FactStruct } from "../../facts/types.ts";
 import { HIDDEN } from "./privacy.ts";
 import { type Report, type Reporter, reportText } from "./report.ts";
 import { ask, type Outgoing, post, type Receipt, receiptOf, type Transport } from "./transport.ts";

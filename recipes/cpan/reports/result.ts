@@ -1,7 +1,7 @@
-import type { FactStore } from "../../facts/store.ts";
-import type { FactType } from "../../facts/types.ts";
-import { z } from "../../schema.ts";
-import type { TestCell } from "../../trial/types.ts";
+import { z } from "../../../core/dsl/schema.ts";
+import type { FactStore } from "../../../core/facts/store.ts";
+import type { FactType } from "../../../core/facts/types.ts";
+import type { TestCell } from "../../../core/testing/types.ts";
 import { resourceOf } from "./distfile.ts";
 import { censor, reportedVariables } from "./privacy.ts";
 

@@ -1,5 +1,5 @@
-import { createFile, isFile } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
+import { createFile, isFile } from "../../../core/fs/files.ts";
 import { readText } from "../../../core/text.ts";
 
 /** What proves to a Metabase who the reporter is, if one has been made. */

@@ -1,10 +1,10 @@
-import type { BuildContext } from "../../../core/engine/settings.ts";
-import { makeFolders } from "../../../core/disk/files.ts";
+import type { BuildContext } from "../../../core/context.ts";
 import { checkAborted, RsError } from "../../../core/error.ts";
-import { lock } from "../../../core/transaction/lock.ts";
-import { Deliveries } from "../../facts/deliveries.ts";
-import { type Condition, parseCondition } from "../../facts/query.ts";
-import type { FactStore } from "../../facts/store.ts";
+import { Deliveries } from "../../../core/facts/deliveries.ts";
+import { type Condition, parseCondition } from "../../../core/facts/query.ts";
+import type { FactStore } from "../../../core/facts/store.ts";
+import { makeFolders } from "../../../core/fs/files.ts";
+import { lock } from "../../../core/fs/lock.ts";
 import type { CpanOptions } from "../options.ts";
 import { DISTFILE } from "./distfile.ts";
 import { metabaseTransport } from "./metabase.ts";

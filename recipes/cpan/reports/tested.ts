@@ -1,5 +1,5 @@
-import type { Condition } from "../../facts/query.ts";
-import type { FactStore } from "../../facts/store.ts";
+import type { Condition } from "../../../core/facts/query.ts";
+import type { FactStore } from "../../../core/facts/store.ts";
 import type { Perl } from "../perl.ts";
 import { resourceOf } from "./distfile.ts";
 import { type Result, resultOf, TEST_RESULT } from "./result.ts";

@@ -1,5 +1,5 @@
-import { causeOf } from "../../../core/engine/http.ts";
 import { messageOf } from "../../../core/error.ts";
+import { describeFetchError } from "../../../core/fetch/http.ts";
 import type { Report } from "./report.ts";
 
 const PATIENCE_MS = 60_000;
@@ -60,7 +60,7 @@ export async function ask({ url, ...request }: Outgoing, outer: AbortSignal): Pr
     return { status, reason: `${url} answered ${status}${said && `: ${said}`}`, unsure: status === 504 };
   } catch (error) {
     const whole = messageOf(error instanceof Error && error.cause || error);
-    const reason = `${url} did not answer: ${causeOf(error)}`;
+    const reason = `${url} did not answer: ${describeFetchError(error)}`;
     return { status: 0, reason, unsure: !/\(Connect\)|connect error|dns error|port \d+ are blocked/.test(whole) };
   } finally {
     clearTimeout(timer);

@@ -1,4 +1,4 @@
-import { asciiJson } from "../../facts/content.ts";
+import { asciiJson } from "../../../core/facts/content.ts";
 import { outputOf, type Report, type Reporter } from "./report.ts";
 import { ask, type Outgoing, post, receiptOf, type Transport } from "./transport.ts";
 

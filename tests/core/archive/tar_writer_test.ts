@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { type TarMember, TarReader } from "../../../core/archive/tar_reader.ts";
 import { tarHeader } from "../../../core/archive/tar_writer.ts";
-import { readBytes } from "../../../core/disk/files.ts";
-import { decodeName } from "../../../core/disk/names.ts";
+import { readBytes } from "../../../core/fs/files.ts";
+import { decodeName } from "../../../core/fs/names.ts";
 import { fc } from "../../support/property.ts";
 import { tempFolder } from "../../support/tools.ts";
 import { file, folder, hardlink, type Item, join, readTar, sh, symlink, tar } from "./fixtures.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { disk } from "../../../core/disk/disk.ts";
-import { walk } from "../../../core/disk/files.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { walk } from "../../../core/fs/files.ts";
 import { tarball } from "../../support/cpan.ts";
 import { awaitFile, printed } from "../../support/namespaces.ts";
 import { fails, readFiles, type Sandbox, sandbox, writeFiles } from "../../support/sandbox.ts";

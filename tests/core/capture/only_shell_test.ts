@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { usesOnlyShell } from "../../../recipes/only_shell.ts";
+import { usesOnlyShell } from "../../../core/dsl/only_shell.ts";
 
 const judge = (source: string): boolean => usesOnlyShell({ toString: () => source });
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { disk } from "../../../core/disk/disk.ts";
-import { walk } from "../../../core/disk/files.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { walk } from "../../../core/fs/files.ts";
 import { awaitFile, CONFINED, printed } from "../../support/namespaces.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 

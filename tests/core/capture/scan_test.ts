@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { disk } from "../../../core/disk/disk.ts";
+import { disk } from "../../../core/fs/disk.ts";
 import { fails, fingerprint, sandbox } from "../../support/sandbox.ts";
 
 Deno.test("unowned files that a failed install overwrote or deleted come back", async () => {

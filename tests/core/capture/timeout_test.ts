@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { Deadline } from "../../../core/engine/deadline.ts";
 import { LIMITS } from "../../../core/limits.ts";
+import { Deadline } from "../../../core/process/deadline.ts";
 import type { Provider } from "../../../mod.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
 import { CONFINED } from "../../support/namespaces.ts";

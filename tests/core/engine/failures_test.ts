@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Processes } from "../../../core/engine/processes.ts";
+import { Processes } from "../../../core/process/processes.ts";
 import type { StepContext } from "../../../mod.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
+import { savedForms } from "../../support/fixtures.ts";
 import { fails, type Files, sandbox } from "../../support/sandbox.ts";
 import { has } from "../../support/tools.ts";
-import { savedForms } from "../../support/trial.ts";
 
 const options = { ignore: !has("patch") };
 const change = (from: string, to: string, old = "a", next = "b"): string =>

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import type { Options, Recipe } from "../../../mod.ts";
+import { moduleOf } from "../../support/fixtures.ts";
 import { CHECKOUT, readFiles, run, type Sandbox, sandbox, writeFiles } from "../../support/sandbox.ts";
 import { has } from "../../support/tools.ts";
-import { moduleOf } from "../../support/trial.ts";
 
 /** What has to be built for a new root that shares the sandbox's cache. */
 async function builtAnew(box: Sandbox, request: string | Recipe, options: Options = {}): Promise<string[]> {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { hashFile } from "../../../core/disk/files.ts";
+import { hashFile } from "../../../core/fs/files.ts";
 import type { Recipe } from "../../../mod.ts";
+import { DATA_MAKEFILE, project, repository, tarball } from "../../support/fixtures.ts";
 import { fails, readFiles, sandbox } from "../../support/sandbox.ts";
-import { DATA_MAKEFILE, project, repository, tarball } from "../../support/trial.ts";
 
 const FILES = { Makefile: DATA_MAKEFILE, data: "x" };
 const INSTALLED = { "share/data": "x" };

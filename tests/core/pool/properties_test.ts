@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { compressFrame, decompressFrames } from "../../../core/archive/zstd.ts";
-import { removeTree } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
+import { removeTree } from "../../../core/fs/files.ts";
 import { sha256 } from "../../../core/hash.ts";
-import type { Entry } from "../../../core/pool/entry.ts";
+import type { FileEntry } from "../../../core/pool/entry.ts";
 import { MANIFEST_END, manifestLine, ManifestParser, manifestStart } from "../../../core/pool/manifest.ts";
 import { extract } from "../../../core/pool/package_reader.ts";
 import { PackageWriter } from "../../../core/pool/package_writer.ts";
@@ -28,7 +28,7 @@ const members = fc.array(
 ).map((drawn) => {
   let folder = "";
   return drawn.map(({ name, kind, mode, uid, mtime, bytes }, index) => {
-    const entry: Entry = { path: `${folder}${index}${name}`, kind, mode, uid, gid: uid, mtime, size: 0 };
+    const entry: FileEntry = { path: `${folder}${index}${name}`, kind, mode, uid, gid: uid, mtime, size: 0 };
     if (kind === "folder") folder = `${entry.path}/`;
     else Object.assign(entry, kind === "file" ? { size: bytes.length, sha256: sha256(bytes) } : { target: name });
     return { entry, bytes };
@@ -51,17 +51,17 @@ function unlessRefused<T>(read: () => T): T | undefined {
   }
 }
 
-function manifestOf(entries: Entry[]): Uint8Array {
+function manifestOf(entries: FileEntry[]): Uint8Array {
   return Buffer.from(manifestStart({}) + entries.map((it, i) => manifestLine(it, i === 0)).join("") + MANIFEST_END);
 }
 
-function parse(bytes: Uint8Array, chunk = bytes.length): Entry[] {
+function parse(bytes: Uint8Array, chunk = bytes.length): FileEntry[] {
   const parser = new ManifestParser("manifest");
   for (let at = 0; at < bytes.length; at += chunk) parser.write(bytes.subarray(at, at + chunk));
   return parser.end().entries;
 }
 
-function pack(folder: string, list: { entry: Entry; bytes: Uint8Array }[]): Uint8Array {
+function pack(folder: string, list: { entry: FileEntry; bytes: Uint8Array }[]): Uint8Array {
   using writer = new PackageWriter(folder, {});
   for (const { entry, bytes } of list) {
     Deno.writeFileSync(`${folder}/content`, bytes);
@@ -72,7 +72,7 @@ function pack(folder: string, list: { entry: Entry; bytes: Uint8Array }[]): Uint
 }
 
 /** Unpacks a package, and checks that each file is what its manifest says. */
-function unpack(folder: string, bytes: Uint8Array, entries: Entry[]): Entry[] {
+function unpack(folder: string, bytes: Uint8Array, entries: FileEntry[]): FileEntry[] {
   const wanted = new Map(entries.map(({ path }, index) => [path, `${folder}/out-${index}`]));
   for (const file of wanted.values()) removeTree(file);
   Deno.writeFileSync(`${folder}/a.rs`, bytes);

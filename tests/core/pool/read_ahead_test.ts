@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { disk } from "../../../core/disk/disk.ts";
-import { createFile, hashFile, readBytes } from "../../../core/disk/files.ts";
-import { entryOf } from "../../../core/pool/entry.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { createFile, hashFile, readBytes } from "../../../core/fs/files.ts";
+import { describeFile } from "../../../core/pool/entry.ts";
 import { readAhead } from "../../../core/pool/read_ahead.ts";
 import { Thread } from "../../../core/thread.ts";
 import { fingerprint, type Sandbox, sandbox } from "../../support/sandbox.ts";
@@ -15,7 +15,7 @@ function foundIn(box: Sandbox, paths: string[]) {
   return paths.map((path) => {
     const file = `${box.root.path}/${path}`;
     const stat = disk.lstat(file)!;
-    return { entry: entryOf(path, stat, file), file, stat };
+    return { entry: describeFile(path, stat, file), file, stat };
   });
 }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { makeFolders } from "../../../core/disk/files.ts";
+import { makeFolders } from "../../../core/fs/files.ts";
 import { type Exported, readExport, writeExport } from "../../../core/share/export_file.ts";
 import { RsError } from "../../../mod.ts";
 import { cpanSandbox } from "../../support/cpan.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isFile, removeTree } from "../../../core/disk/files.ts";
+import { isFile, removeTree } from "../../../core/fs/files.ts";
 import { listingText, type Signed } from "../../../core/share/listing.ts";
 import type { Options } from "../../../mod.ts";
 import { fails, readFiles, sandbox } from "../../support/sandbox.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { disk } from "../../../core/disk/disk.ts";
-import { removeTree } from "../../../core/disk/files.ts";
+import { disk } from "../../../core/fs/disk.ts";
+import { removeTree } from "../../../core/fs/files.ts";
 import { ancestorsOf } from "../../../core/paths.ts";
 import { assertNoneLost, seeded } from "../../support/aftermath.ts";
 import { packageOf } from "../../support/packages.ts";

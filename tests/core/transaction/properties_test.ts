@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { removeTree } from "../../../core/disk/files.ts";
 import { RsError } from "../../../core/error.ts";
-import { layoutOf, workFolder } from "../../../core/layout.ts";
-import { Journal, type Note, readJournal } from "../../../core/transaction/journal.ts";
+import { removeTree } from "../../../core/fs/files.ts";
+import { resolveLayout, workFolder } from "../../../core/layout.ts";
+import { Journal, type JournalRecord, readJournal } from "../../../core/transaction/journal.ts";
 import { saveCopy } from "../../../core/transaction/place.ts";
 import { mergeFragments } from "../../../core/transaction/shared_file.ts";
 import { fc } from "../../support/property.ts";
@@ -12,13 +12,13 @@ import { tempFolder } from "../../support/tools.ts";
 const HEADER = { id: "id", command: "patch a\nb", db: "ledger.db", pool: "pool" };
 const notes = fc.array(
   fc.string({ unit: "binary", minLength: 1 }).filter((it) => !/[/\0]|^\.\.?$/.test(it))
-    .map((path): Note => ({ type: "touch", path, former: { kind: "absent" } })),
+    .map((path): JournalRecord => ({ type: "touch", path, former: { kind: "absent" } })),
   { maxLength: 5 },
 );
 
 Deno.test("a journal is read back, and one that is torn anywhere gives the notes before the tear", () => {
   using temp = tempFolder();
-  const layout = layoutOf({ root: temp.path, home: temp.path });
+  const layout = resolveLayout({ root: temp.path, home: temp.path });
   const file = `${workFolder(layout)}/journal`;
   fc.assert(
     fc.property(notes, fc.nat(), fc.uint8Array(), (notes, at, junk) => {
@@ -39,7 +39,7 @@ Deno.test("a journal is read back, and one that is torn anywhere gives the notes
 
 Deno.test("a journal with a line that is JSON but no note is refused by name", () => {
   using temp = tempFolder();
-  const layout = layoutOf({ root: temp.path, home: temp.path });
+  const layout = resolveLayout({ root: temp.path, home: temp.path });
   const odd = fc.oneof(
     fc.jsonValue({ maxDepth: 1 }),
     fc.constantFrom({ type: "touch" }, { type: "touch", path: "../x" }),

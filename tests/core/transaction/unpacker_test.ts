@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
-import { disk } from "../../../core/disk/disk.ts";
+import { disk } from "../../../core/fs/disk.ts";
 import { readManifest } from "../../../core/pool/package_reader.ts";
 import { Unpacker } from "../../../core/transaction/unpacker.ts";
 import type { Plugin } from "../../../mod.ts";

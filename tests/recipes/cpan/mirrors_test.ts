@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { hashFile, walk } from "../../../core/disk/files.ts";
+import { hashFile, walk } from "../../../core/fs/files.ts";
 import type { Options, Outcome, RsEvent } from "../../../mod.ts";
 import { cpanSandbox, type Dist } from "../../support/cpan.ts";
 import { CHECKOUT, fails, run } from "../../support/sandbox.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { walk } from "../../../core/disk/files.ts";
+import { walk } from "../../../core/fs/files.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
 import { fingerprint } from "../../support/sandbox.ts";
 

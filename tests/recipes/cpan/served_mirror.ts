@@ -1,4 +1,4 @@
-import { hashFile, isFile, readBytes } from "../../../core/disk/files.ts";
+import { hashFile, isFile, readBytes } from "../../../core/fs/files.ts";
 
 /** Answers a request in place of the folder, or leaves it to the folder. */
 export type Fault = (url: URL) => Response | undefined;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isFile } from "../../../core/disk/files.ts";
+import { isFile } from "../../../core/fs/files.ts";
 import { ModuleVersions } from "../../../recipes/cpan/module_versions.ts";
 import { findPerl } from "../../../recipes/cpan/perl.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
@@ -76,7 +76,7 @@ Deno.test("neither a test nor a version line can write outside a smoke test's sa
 Deno.test("a smoke test refuses to start where there can be no sandbox", async () => {
   await using box = await sandbox();
   const script = box.write({
-    "smoke.ts": `import { Namespaces } from "${CHECKOUT}/core/confine/namespaces.ts";
+    "smoke.ts": `import { Namespaces } from "${CHECKOUT}/core/capture/namespaces.ts";
       import { openRoot } from "${CHECKOUT}/mod.ts";
       Namespaces.prototype.attempt = async () => "not allowed";
       const root = await openRoot({ root: "root", mirror: "mirror", sandbox: false });

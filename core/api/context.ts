@@ -1,0 +1,53 @@
+import type { BuildContext } from "../context.ts";
+import { buildIgnoreTree } from "../ignore.ts";
+import { type Layout, realPath } from "../layout.ts";
+import type { Options } from "./options.ts";
+
+/** Turns the options of one call into what the core takes. */
+export async function createContext(layout: Layout, options: Options, closed: AbortSignal): Promise<BuildContext> {
+  const { ign = {}, onEvent, onReview, compileAs } = options;
+  // Another user cannot enter root's home.
+  const compileIn = realPath(options.compileIn ?? (compileAs ? "/var/tmp" : `${layout.home}/build`));
+  const tree = typeof ign === "string" ? await readIgnore(ign, options.signal) : ign;
+  return {
+    layout,
+    ignore: buildIgnoreTree(tree, typeof ign === "string" ? ign : "ign", layout, [compileIn]),
+    emit(event): void {
+      try {
+        onEvent?.(event);
+      } catch {
+        // A listener's fault must not stop a transaction halfway.
+      }
+    },
+    signal: options.signal ? AbortSignal.any([options.signal, closed]) : closed,
+    dry: !!options.dry,
+    jobs: options.jobs ?? navigator.hardwareConcurrency,
+    compileIn,
+    compileAs,
+    distfiles: [options.distfiles ?? []].flat(),
+    bootstrap: !!options.bootstrap,
+    strip: !!options.strip,
+    test: !options.noTest,
+    force: !!options.force,
+    latest: !!options.latest,
+    keepGoing: !!options.keepGoing,
+    keepBuildDeps: !!options.keepBuildDeps,
+    keep: options.rm ? "none" : options.noRm ? "all" : "failed",
+    capture: options.capture ?? "auto",
+    sandbox: !!options.sandbox,
+    timeout: options.timeout,
+    cacheLimit: (options.cacheLimit ?? 5000) * 1e6,
+    offline: !!options.offline,
+    caches: [options.cache ?? []].flat(),
+    trustedKeys: [options.trustedKeys ?? []].flat(),
+    plugins: options.plugins ?? [],
+    debug: options.debugShell ? options.onShell : undefined,
+    review: options.review ? onReview : undefined,
+  };
+}
+
+async function readIgnore(file: string, signal?: AbortSignal): Promise<unknown> {
+  return (await import("../apprs/detect.ts")).isPerl(file)
+    ? (await import("../apprs/settings.ts")).loadIgnore(file, signal)
+    : (await import("../dsl/module.ts")).loadModule(file);
+}

@@ -1,0 +1,88 @@
+import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { isFile, readChunks } from "../fs/files.ts";
+import { realPath } from "../layout.ts";
+import type { Store } from "../ledger/store.ts";
+import { byPath, childOf } from "../paths.ts";
+import type { FileEntry } from "../pool/entry.ts";
+import type { Holding } from "./database.ts";
+import { type Member, OldPackage, writePackage } from "./package.ts";
+
+/** A package as it arrived. */
+export interface Carried {
+  digest: string;
+  /** Whether it has no paths but those that it owns. */
+  whole: boolean;
+  /** What the user has to know of it. */
+  remark?: string;
+}
+
+/**
+ * Converts a package of the old pool into ours. What its file lacks is taken from the root. If some bytes are in
+ * neither, it is only lent to this transaction for its claims: no later command may put made-up bytes in the root.
+ */
+export async function carryOver(
+  store: Store,
+  oid: string,
+  oldPool: string,
+  owned?: Holding["paths"],
+): Promise<Carried> {
+  const { pool, layout, context } = store;
+  const source = `${oldPool}/${oid}.rs`;
+  const opened = open(source);
+  using old = typeof opened === "string" ? undefined : opened;
+  if (old && realPath(oldPool) === layout.pool) {
+    throw new RsError("conflict", `${oldPool} holds packages of rs too, so ${source} would be replaced`, {
+      hint: "Move App::rs's packages to a folder of their own, and give that as --pool.",
+    });
+  }
+  const members = new Map(old?.members.map((member) => [member.entry.path, member]));
+  const lacking = [...owned?.values() ?? []].filter(({ entry: { path, kind } }) =>
+    !members.has(path) || kind === "folder" && members.get(path)?.entry.kind !== kind
+  );
+  let lost = 0;
+  for (const { entry, current } of lacking) {
+    const found = current ? fromRoot(layout.root, entry) : undefined;
+    if (!found) lost++;
+    members.set(
+      entry.path,
+      found ?? { entry: { ...entry, size: 0 }, content: entry.kind === "file" ? () => [] : undefined },
+    );
+  }
+  const file = `${pool.scratch()}/${oid}.converted`;
+  const digest = await writePackage(
+    [...members.values()].sort((a, b) => byPath(a.entry, b.entry)),
+    file,
+    context.signal,
+  );
+  if (lost > 0 || !old && !owned) pool.borrow({ oid, digest }, file);
+  else pool.add({ oid, digest }, file, "link");
+
+  const fault = typeof opened === "string" ? opened : lacking.length > 0 && `${source} lacks ${lacking[0].entry.path}`;
+  const outcome = lost > 0
+    ? `${oid} keeps its paths, but its version of ${lost} of them is not in the root either, so it cannot be restored`
+    : owned && `${oid} was packed again from its files in the root`;
+  return {
+    digest,
+    whole: members.size === owned?.size,
+    remark: fault ? [fault, outcome ?? []].flat().join("; ") : undefined,
+  };
+}
+
+/** The package, or why it cannot be had. */
+function open(file: string): OldPackage | string {
+  try {
+    return isFile(file) ? new OldPackage(file) : `${file} is missing`;
+  } catch (error) {
+    // A file that may not be read today is no reason to go without it for ever.
+    if (!(error instanceof RsError) || error.code === "io") throw error;
+    return error.message;
+  }
+}
+
+function fromRoot(root: string, entry: FileEntry): Member | undefined {
+  if (entry.kind !== "file") return { entry };
+  const file = childOf(root, entry.path);
+  const stat = disk.lstat(file);
+  return stat?.kind === "file" && stat.size === entry.size ? { entry, content: () => readChunks(file) } : undefined;
+}

@@ -1,0 +1,108 @@
+import { RsError, toRsError } from "../error.ts";
+import type { Layer } from "../ledger/records.ts";
+import { checkOid } from "../oid.ts";
+import { ancestorsOf } from "../paths.ts";
+import type { FileEntry } from "../pool/entry.ts";
+import { BinaryReader, malformed } from "./binary.ts";
+import { type Item, readTree } from "./tree.ts";
+
+/** What an App::rs database says of one package. */
+export interface Holding {
+  oid: string;
+  /** When it last took a path, in milliseconds since the epoch. */
+  time: number;
+  /** The rank of that moment, which is its place in the list of packages. */
+  rank: number;
+  /** `entry` describes the current owner's version, so it is this package's only where `current`. */
+  paths: Map<string, { entry: FileEntry; rank: number; current: boolean }>;
+}
+
+/** A package taking paths in one second. App::rs keeps no finer order, but tells each path's current owner. */
+interface Arrival {
+  oid: string;
+  time: number;
+  /** Arrivals of the same second that it is known to cover. */
+  covers: Set<Arrival>;
+  rank: number;
+}
+
+/** Reads who owns what, less the paths to `skip`. Ranks start at 1, and the packages come oldest first. */
+export function readDatabase(file: string, skip: (path: string) => boolean): Holding[] {
+  try {
+    using reader = new BinaryReader(file);
+    return holdingsOf(readTree(reader).filter(({ entry, special }) => !special && !skip(entry.path)));
+  } catch (error) {
+    if (!(error instanceof RsError)) throw toRsError(error, `read ${file}`);
+    const code = error.code === "limit" ? "limit" : "bad-input";
+    throw new RsError(code, `Cannot read the App::rs database ${file}: ${error.message}`, {}, error);
+  }
+}
+
+function holdingsOf(items: Item[]): Holding[] {
+  const arrivals = new Map<string, Arrival>();
+  const stacks = items.map((item) => {
+    const { times, current } = ownersOf(item);
+    const stack = [...times].map(([oid, time]) =>
+      arrivals.getOrInsertComputed(`${time} ${oid}`, () => ({ oid: checkOid(oid), time, covers: new Set(), rank: 0 }))
+    );
+    const top = stack.find(({ oid }) => oid === current);
+    for (const other of stack) if (top?.time === other.time) top.covers.add(other);
+    return { entry: item.entry, stack, top };
+  });
+  rank([...arrivals.values()]);
+
+  const entries = new Map(items.map(({ entry }) => [entry.path, entry]));
+  const holdings = new Map<string, Holding>();
+  for (const { entry, stack, top } of stacks) {
+    const highest = Math.max(...stack.map(({ rank }) => rank));
+    for (const arrival of stack) {
+      const { oid, time } = arrival;
+      const holding = holdings.getOrInsertComputed(oid, () => ({ oid, time: 0, rank: 0, paths: new Map() }));
+      if (arrival.rank > holding.rank) Object.assign(holding, { time: time * 1000, rank: arrival.rank });
+      // The current owner is on top whatever the clock said.
+      const rank = arrival === top && top.rank < highest ? highest + 1 : arrival.rank;
+      for (const folder of ancestorsOf(entry.path)) {
+        if (!holding.paths.has(folder)) holding.paths.set(folder, { entry: entries.get(folder)!, rank, current: true });
+      }
+      holding.paths.set(entry.path, { entry, rank, current: arrival === top || entry.kind === "folder" });
+    }
+  }
+  return [...holdings.values()].sort((a, b) => a.rank - b.rank);
+}
+
+/** Gives odd ranks in order of time, which leaves room above each for a current owner that is out of order. */
+function rank(arrivals: Arrival[]): void {
+  const seen = new Set<Arrival>();
+  let next = -1;
+  function visit(arrival: Arrival): void {
+    if (seen.has(arrival)) return;
+    seen.add(arrival);
+    arrival.covers.forEach(visit);
+    arrival.rank = next += 2;
+  }
+  arrivals.sort((a, b) => a.time - b.time || (a.oid < b.oid ? -1 : 1)).forEach(visit);
+}
+
+function ownersOf({ entry, owner = new Map() }: Item): { times: Map<string, number>; current?: string } {
+  const bad = (): RsError => malformed(`${entry.path} has a bad owner`);
+  if (typeof owner === "string") throw bad();
+  // The shape tells, and not the kind: a folder's owners may well be called "current" and "record".
+  const [record, named] = [owner.get("record"), owner.get("current")];
+  const current = typeof record === "object" && typeof named === "string" ? named : undefined;
+  const times = new Map<string, number>();
+  for (const [oid, time] of typeof record === "object" ? record : owner) {
+    if (typeof time !== "string" || !/^\d{1,12}(\.\d+)?$/.test(time)) throw bad();
+    times.set(oid, Number(time));
+  }
+  if (current !== undefined && !times.has(current)) throw bad();
+  return { times, current };
+}
+
+/** The layers that give each path its rank. `whole` says that the package file has no other paths. */
+export function layersOf({ paths, rank }: Holding, whole: boolean): Layer[] {
+  const groups = [...Map.groupBy(paths.keys(), (path) => paths.get(path)!.rank)];
+  const layers = groups.sort(([, a], [, b]) => b.length - a.length)
+    .map(([rank, paths], index): Layer => whole && index === 0 ? { rank } : { rank, paths });
+  // The last layer places the package in the list.
+  return layers.at(-1)?.rank === rank ? layers : [...layers, { rank, paths: [] }];
+}

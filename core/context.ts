@@ -1,0 +1,48 @@
+import type { Emit } from "./events.ts";
+import type { IgnoreTree } from "./ignore.ts";
+import type { Layout } from "./layout.ts";
+import type { Plugin } from "./plugins.ts";
+import type { Workplace } from "./results.ts";
+
+/** What commands that build are given. */
+export interface BuildContext extends Context {
+  jobs: number;
+  compileIn: string;
+  compileAs?: string;
+  distfiles: string[];
+  bootstrap: boolean;
+  strip: boolean;
+  test: boolean;
+  /** Install in spite of failing tests. */
+  force: boolean;
+  latest: boolean;
+  keepGoing: boolean;
+  keepBuildDeps: boolean;
+  /** Which build folders stay. */
+  keep: "all" | "failed" | "none";
+  capture: "auto" | "overlay" | "scan";
+  sandbox: boolean;
+  /** Seconds that one step may take. */
+  timeout?: number;
+  /** Bytes that the caches in `home` may take. */
+  cacheLimit: number;
+  /** Use caches only. */
+  offline: boolean;
+  /** The shared caches, and the public keys whose signatures count in them. */
+  caches: string[];
+  trustedKeys: string[];
+  plugins: Plugin[];
+  /** Is given the place where a step failed, while its dependencies are still in the root. */
+  debug?: (workplace: Workplace) => void | Promise<void>;
+  review?: (oid: string, output: string) => boolean | Promise<boolean>;
+}
+
+/** What every command is given. */
+export interface Context {
+  layout: Layout;
+  /** The user's ignore tree, and the places that rs itself writes to. */
+  ignore: IgnoreTree;
+  emit: Emit;
+  signal: AbortSignal;
+  dry: boolean;
+}

@@ -1,0 +1,83 @@
+import type { BuildEnvironment } from "../engine/build_environment.ts";
+import { disk } from "../fs/disk.ts";
+import { isFolder } from "../fs/files.ts";
+import type { Layout } from "../layout.ts";
+
+// Inherited from the user's shell, these would send an install elsewhere or change what it does.
+const MISLEADING = [
+  ...["DESTDIR", "MAKEFLAGS", "MFLAGS", "GNUMAKEFLAGS", "MAKELEVEL", "CDPATH", "BASH_ENV", "CONFIG_SITE"],
+  ...["CMAKE_GENERATOR", "CMAKE_INSTALL_PREFIX", "CMAKE_INSTALL_MODE", "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"],
+  ...["PERL_INSTALL_ROOT", "PERL_LOCAL_LIB_ROOT", "PERL5OPT", "PERL5LIB", "PERLLIB", "PERL_MM_OPT", "PERL_MB_OPT"],
+];
+
+/** The variables that let programs, manuals and libraries in a root be found, added to those in `base`. */
+export function rootEnvironment({ place, destdir }: Layout, base: Record<string, string>): Record<string, string> {
+  const prepend = (name: string, ...folders: string[]): [string, string] => {
+    const own = folders.map((folder) => `${place === "/" ? "" : place}/${folder}`);
+    const rest = base[name]?.split(":").filter((folder) => !own.includes(folder));
+    // An empty part tells man and info to search their usual places too.
+    return [name, [...own, ...base[name] ? rest : /^(MAN|INFO)/.test(name) ? [""] : []].join(":")];
+  };
+  return Object.fromEntries([
+    prepend("PATH", "bin", "sbin"),
+    prepend("MANPATH", "share/man", "man"),
+    prepend("INFOPATH", "share/info"),
+    prepend("PKG_CONFIG_PATH", "lib/pkgconfig", "share/pkgconfig"),
+    prepend("PERL5LIB", "lib/perl5"),
+    // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
+    ...destdir ? [prepend("LD_LIBRARY_PATH", "lib")] : [],
+  ]);
+}
+
+/** Sets a build's environment, so that it finds its dependencies and installs where it should. */
+export function prepareEnvironment(
+  { env, context, blueprint }: BuildEnvironment,
+  source: string,
+  links: boolean,
+): void {
+  const { layout, jobs, bootstrap } = context;
+  for (const name of MISLEADING) delete env[name];
+  const perlWord = `"${layout.prefix.replace(/["\\]/g, "\\$&")}"`;
+  Object.assign(env, rootEnvironment(layout, env), {
+    PREFIX: layout.prefix,
+    ROOT: layout.root,
+    JOBS: String(jobs),
+    SRCDIR: source,
+    // An installer that skips a file which looks current would leave it out of the package.
+    EU_INSTALL_ALWAYS_COPY: "1",
+    CMAKE_INSTALL_ALWAYS: "1",
+    // C packages with Perl bindings run MakeMaker too. The ledger does the job of its bookkeeping files.
+    PERL_MM_OPT: `INSTALL_BASE=${perlWord} NO_PERLLOCAL=1 NO_PACKLIST=1`,
+    PERL_MB_OPT: `--install_base ${perlWord} --create_packlist 0`,
+    PERL_MM_USE_DEFAULT: "1",
+    MODULEBUILDRC: "NONE",
+  });
+  if (links) {
+    addLinking(env, layout, bootstrap, bootstrap || blueprint.depends.length + blueprint.buildDepends.length > 0);
+  }
+}
+
+function addLinking(env: Record<string, string>, { place, prefix }: Layout, bootstrap: boolean, flags: boolean): void {
+  const add = (name: string, separator: string, ...values: string[]): void => {
+    env[name] = [...values, env[name]].filter(Boolean).join(separator);
+  };
+  const lib = `${prefix === "/" ? "" : prefix}/lib`;
+  // These reach even a Makefile that ignores the flags, and cope with any character but a colon.
+  add("CPATH", ":", `${place}/include`);
+  add("LIBRARY_PATH", ":", `${place}/lib`);
+  add("LD_RUN_PATH", ":", lib);
+  add("CMAKE_PREFIX_PATH", ":", place);
+  add("ACLOCAL_PATH", ":", `${place}/share/aclocal`);
+  // Flags are split into words by whoever reads them.
+  if (!/^[\p{L}\p{N}_@%+./-]+$/u.test(place)) return;
+  const loader = bootstrap && isFolder(`${place}/lib`)
+    ? disk.list(`${place}/lib/`).map(({ name }) => name).sort().find((name) =>
+      /^ld(-linux|-musl|64).*\.so\.\d+$/.test(name)
+    )
+    : undefined;
+  add("LDFLAGS", " ", `-Wl,-rpath,${lib}`, loader ? `-Wl,--dynamic-linker=${lib}/${loader}` : "");
+  // -L comes before a project's own folders, where an older version of its library would win, so only when needed.
+  if (!flags) return;
+  add("CPPFLAGS", " ", `-I${place}/include`);
+  add("LDFLAGS", " ", `-L${place}/lib`);
+}

@@ -1,0 +1,291 @@
+// Resolution turns the text of a request into a build, an installed package, or something outside the root:
+//
+// 1. The path of a recipe's file is loaded.
+// 2. Otherwise the providers are asked in order, or only the one that the request's prefix names. The first answer wins.
+// 3. What no provider knows may still be in the pool, under that name.
+//
+// A provider answers with a recipe, or with a finished `Resolution` if it is part of rs and can read the ledger itself.
+
+import type { BuildContext } from "../context.ts";
+import type { Blueprint, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import { checkAborted, messageOf, RsError } from "../error.ts";
+import type { Need, Package } from "../ledger/records.ts";
+import { Store } from "../ledger/store.ts";
+import { joinOid } from "../oid.ts";
+import { resolve as resolvePath } from "../posix.ts";
+import { didYouMean } from "../suggest.ts";
+import { compareRecipeVersions } from "../version.ts";
+import { Cookbooks, isRecipe } from "./cookbooks.ts";
+import { findInPool } from "./ledger_provider.ts";
+import {
+  evaluate,
+  findOrigin,
+  isRecipeFile,
+  type LoadedRecipe,
+  loadEntry,
+  locateRequest,
+  moduleOrigin,
+  type RecipeOrigin,
+} from "./loaded_recipe.ts";
+import { loadModule } from "./module.ts";
+import type { ProvidedPackage, Provider, ProviderContext } from "./provider.ts";
+import { type ProviderCall, withProviderCall } from "./provider_call.ts";
+import { answersTo, findPin, splitPrefix, withoutVersion } from "./requests.ts";
+import type { Recipe, RecipeOptions } from "./types.ts";
+
+/** Any provider. Those that are part of rs may answer with more than a recipe as it is written. */
+export type AnyProvider = Provider<Recipe | LoadedRecipe | Resolution>;
+
+/** A newer build for an installed package. */
+export interface Update {
+  request: string;
+  blueprint: Blueprint;
+}
+
+/** The providers of one command, as the engine sees them. It disposes of what they hold. */
+export class Resolver extends AsyncDisposableStack implements RequestResolver {
+  readonly options: RecipeOptions;
+  /** In the order in which they are asked. */
+  readonly providers: AnyProvider[] = [];
+  #cookbooks?: Promise<Cookbooks>;
+  /** The recipes that providers and files gave, by request, so that one request is one build. */
+  readonly #recipes = new Map<string, Promise<Blueprint>>();
+
+  constructor(
+    readonly context: BuildContext,
+    private readonly loadCookbooks: (options: RecipeOptions) => Promise<Cookbooks>,
+  ) {
+    super();
+    const { layout: { root, prefix }, jobs, bootstrap } = context;
+    this.options = { root, prefix, jobs, bootstrap };
+  }
+
+  cookbooks(): Promise<Cookbooks> {
+    return this.#cookbooks ??= this.loadCookbooks(this.options);
+  }
+
+  /** The blueprint of a recipe that a program handed over. */
+  async given(
+    recipe: unknown,
+    origin: RecipeOrigin = findOrigin(recipe, "the recipe"),
+    provider = "recipe",
+  ): Promise<Blueprint> {
+    return this.#toBlueprint(await loadEntry(evaluate(recipe, this.options, origin.label), origin), provider);
+  }
+
+  async resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
+    const resolution = await this.#resolve(request, resolving);
+    // `--latest` upgrades dependencies too, except those that the user pinned.
+    const pinned = resolving.by && resolving.mode === "latest" && resolution.kind === "build" &&
+      resolving.store.ledger.named(resolution.blueprint.name).some(findPin);
+    return pinned ? await this.#resolve(request, { ...resolving, mode: "normal" }) : resolution;
+  }
+
+  async isMet({ request, name }: Need, store: Store): Promise<boolean> {
+    const [pkg] = store.ledger.named(name);
+    if (!pkg) return true;
+    const maker = this.#findMaker(pkg);
+    const met = maker && await this.#askIsMet(maker, request, pkg, store);
+    return met ?? (!request.startsWith(`${name}@`) || answersTo(pkg, request));
+  }
+
+  /** The installed package that a user means: by a request that leads to it, its oid or its name. */
+  async identify(store: Store, word: string): Promise<Package> {
+    const request = locateRequest(word, Deno.cwd());
+    const installed = store.ledger.installed();
+    const needed = installed.flatMap((pkg) => pkg.needs).find((need) => need.request === request);
+    const known = installed.find((pkg) => pkg.direct === request) ?? installed.find((pkg) => pkg.oid === word);
+    if (known) return known;
+    const named = installed.find((pkg) => answersTo(pkg, word));
+    if (needed || named) return store.ledger.lookUp(needed?.name ?? (named?.name === word ? word : named!.oid));
+    for (const provider of this.#select(request)) {
+      for (const pkg of installed) if (await this.#askIsMet(provider, request, pkg, store)) return pkg;
+    }
+    return store.ledger.lookUp(word);
+  }
+
+  /** The later version of an installed package, if its provider has one. */
+  async findUpdate(pkg: Package, store: Store): Promise<Update | undefined> {
+    const request = await this.#latestRequest(pkg, store);
+    if (request === undefined) return;
+    const latest = await this.resolve(request, { store, mode: "latest" }).catch((error) => {
+      // A recipe that is gone, or whose provider has only an older one, has no later version.
+      if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
+    });
+    if (latest?.kind !== "build") return;
+    const { blueprint, blueprint: { name, oid, version } } = latest;
+    const order = this.#findMaker(pkg)?.compareVersions?.(version, pkg.version) ??
+      compareRecipeVersions(version, pkg.version);
+    // A provider that gave a whole resolution has compared the versions itself.
+    const later = order > 0 || !this.#recipes.has(request);
+    if (name === pkg.name && oid !== pkg.oid && later) return { request, blueprint };
+  }
+
+  /** Calls a provider's method. Whatever that throws becomes an error that names the provider. */
+  async call<T>(
+    provider: AnyProvider,
+    subject: string,
+    method: (context: ProviderContext) => T | Promise<T>,
+    call?: ProviderCall,
+  ): Promise<T> {
+    const { signal, dry } = this.context;
+    try {
+      return await method(withProviderCall({ ...this.options, signal, dry }, call));
+    } catch (error) {
+      checkAborted(signal);
+      if (error instanceof RsError) throw error;
+      throw new RsError(
+        "bad-input",
+        `The provider ${provider.name} failed on ${subject}: ${messageOf(error)}`,
+        {},
+        error,
+      );
+    }
+  }
+
+  async #resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
+    if (isRecipeFile(request)) {
+      const blueprint = this.#recipes.getOrInsertComputed(request, () => this.#fromFile(resolvePath(request)));
+      return preferInstalled(await blueprint, request, resolving);
+    }
+    for (const provider of this.#select(request)) {
+      const resolution = await this.#ask(provider, request, resolving);
+      if (resolution) return resolution;
+    }
+    const orphan = findInPool(request, resolving.store, this.context.test);
+    if (orphan) return orphan;
+    throw await this.#explainUnknown(request);
+  }
+
+  async #ask(provider: AnyProvider, request: string, resolving: ResolveContext): Promise<Resolution | undefined> {
+    const known = await this.#recipes.get(request);
+    if (known && known.provider !== provider.name) return;
+    const ask = (context: ProviderContext): ReturnType<AnyProvider["resolve"]> =>
+      provider.resolve(unprefix(provider, request), context);
+    const answer = known
+      ? undefined
+      : await this.call(provider, request, ask, { ...resolving, prefix: splitPrefix(request).prefix });
+    if (!answer && !known) return;
+    if (answer && isResolution(answer)) return answer;
+    const blueprint = await this.#recipes.getOrInsertComputed(
+      request,
+      () =>
+        answer && isLoaded(answer)
+          ? this.#toBlueprint(answer, provider.name)
+          : this.given(answer, findOrigin(answer, `the provider ${provider.name}`), provider.name),
+    );
+    const [pkg] = resolving.store.ledger.named(blueprint.name);
+    const kept = pkg && pkg.oid !== blueprint.oid && resolving.mode !== "latest" && this.#findMaker(pkg) === provider &&
+      await this.#askIsMet(provider, request, pkg, resolving.store);
+    return kept ? { kind: "package", pkg } : preferInstalled(blueprint, request, resolving);
+  }
+
+  async #askIsMet(provider: AnyProvider, request: string, pkg: Package, store: Store): Promise<boolean | undefined> {
+    const ask = (context: ProviderContext): boolean | Promise<boolean> | undefined =>
+      provider.isMet?.(unprefix(provider, request), describeTo(provider, pkg, store), context);
+    return await this.call(provider, request, ask, { store, mode: "normal" });
+  }
+
+  async #latestRequest(pkg: Package, store: Store): Promise<string | undefined> {
+    const maker = this.#findMaker(pkg);
+    if (maker?.latest) {
+      const ask = (context: ProviderContext): string | undefined | Promise<string | undefined> =>
+        maker.latest?.(describeTo(maker, pkg, store), context);
+      const request = await this.call(maker, pkg.oid, ask, { store, mode: "latest" });
+      return request && `${maker.name}:${request}`;
+    }
+    if (pkg.origin !== "install") return;
+    const request = findRequest(pkg, store);
+    return answersTo(pkg, request) ? pkg.name : withoutVersion(request);
+  }
+
+  /** The providers that a request is offered to. */
+  #select(request: string): AnyProvider[] {
+    const named = this.providers.filter(({ name }) => name === splitPrefix(request).prefix);
+    return named.length > 0 ? named : this.providers;
+  }
+
+  #findMaker(pkg: Package): AnyProvider | undefined {
+    return this.providers.find(({ name }) => name === pkg.build?.provider);
+  }
+
+  async #fromFile(file: string): Promise<Blueprint> {
+    const value = evaluate(await loadModule(file), this.options, file);
+    const entries = Object.values(Object(value));
+    if (!isRecipe(Object(value)) && entries.length > 0 && entries.every((it) => !Array.isArray(it))) {
+      throw new RsError("bad-input", `${file} exports no recipe with a name and a version`, {
+        hint: `If it is a cookbook: rs --build ${file} install NAME`,
+      });
+    }
+    return await this.given(value, moduleOrigin(file));
+  }
+
+  async #toBlueprint(loaded: LoadedRecipe, provider: string): Promise<Blueprint> {
+    const { toBlueprint } = await import("./to_blueprint.ts");
+    const { name, version } = loaded.entry;
+    if (name === undefined) throw new RsError("bad-input", `${loaded.origin.label}: the recipe has no name`);
+    try {
+      joinOid(name, version ?? "");
+    } catch (error) {
+      throw new RsError("bad-input", `${loaded.origin.label}: ${messageOf(error)}`, {}, error);
+    }
+    return toBlueprint(this.context, { ...loaded, name, version: version ?? "", provider });
+  }
+
+  async #explainUnknown(request: string): Promise<RsError> {
+    const cookbooks = await this.cookbooks();
+    const [{ prefix }, names] = [splitPrefix(request), this.providers.map(({ name }) => name)];
+    if (prefix && !names.includes(prefix)) {
+      return new RsError("not-found", `${request}: there is no provider ${prefix}`, {
+        hint: didYouMean(prefix, names),
+      });
+    }
+    if (cookbooks.names().includes(request)) {
+      return new RsError("not-found", `The cookbook's entry for ${request} has no source`, {
+        hint: `Give it one, or build a release with rs compile ${request}-VERSION.tar.gz.`,
+      });
+    }
+    return new RsError("not-found", `No recipe or provider knows ${request}`, {
+      hint: didYouMean(request, cookbooks.names()),
+    });
+  }
+}
+
+function isResolution(answer: object): answer is Resolution {
+  return "kind" in answer && ("blueprint" in answer || "pkg" in answer || "identity" in answer);
+}
+
+function isLoaded(answer: object): answer is LoadedRecipe {
+  return "entry" in answer && "origin" in answer;
+}
+
+function unprefix({ name }: AnyProvider, request: string): string {
+  const { prefix, rest } = splitPrefix(request);
+  return prefix === name ? rest : request;
+}
+
+/** What the user, or else another package, asked for. */
+function findRequest({ name, direct }: Package, { ledger }: Store): string {
+  return direct ?? ledger.installed().flatMap(({ needs }) => needs).find((need) => need.name === name)?.request ?? name;
+}
+
+function describeTo(provider: AnyProvider, pkg: Package, store: Store): ProvidedPackage {
+  const { oid, name, version } = pkg;
+  return {
+    oid,
+    name,
+    version,
+    // Lazy, because finding it reads every package's edges.
+    get request(): string {
+      return unprefix(provider, findRequest(pkg, store));
+    },
+  };
+}
+
+/** A dependency by name is met by the version that is there, which only `--latest` replaces. */
+function preferInstalled(blueprint: Blueprint, request: string, { store, by, mode }: ResolveContext): Resolution {
+  const [pkg] = store.ledger.named(blueprint.name);
+  const anyVersion = request === blueprint.name || mode === "settle" && !request.includes(blueprint.version);
+  const other = pkg && (pkg.oid === blueprint.oid ? pkg.origin !== "install" || mode === "settle" : anyVersion);
+  return by && other && mode !== "latest" ? { kind: "package", pkg } : { kind: "build", blueprint };
+}

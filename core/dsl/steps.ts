@@ -1,0 +1,113 @@
+import type { BuildStep, BuildSteps } from "../engine/blueprint.ts";
+import type { BuildEnvironment } from "../engine/build_environment.ts";
+import { RsError } from "../error.ts";
+import { isFolder, makeFolders } from "../fs/files.ts";
+import { join } from "../posix.ts";
+import type { Dialogue } from "../process/dialogue.ts";
+import { prepareEnvironment } from "./environment.ts";
+import { type LoadedRecipe, locateRequest } from "./loaded_recipe.ts";
+import { usesOnlyShell } from "./only_shell.ts";
+import { BASH, shellFor } from "./shell.ts";
+import { detectStyle, STYLES } from "./styles/detect.ts";
+import type { Style, StyleContext } from "./styles/style.ts";
+import type { Answers, StepContext } from "./types.ts";
+
+const BUILD = ["preConfigure", "configure", "postConfigure", "make", "postMake"] as const;
+const INSTALL = ["makeInstall", "postMakeInstall"] as const;
+type StepName = typeof BUILD[number] | typeof INSTALL[number] | "test";
+
+/** Lays out a recipe's steps for an unpacked source. `provided` is a provider's own style. */
+export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedRecipe, provided?: Style): BuildSteps {
+  const source = join(buildEnv.top, entry.subdir ?? "");
+  if (!isFolder(source)) {
+    throw new RsError("bad-input", `The source of ${buildEnv.blueprint.oid} has no folder ${entry.subdir}`);
+  }
+  const { layout } = buildEnv.context;
+  let chosen: Style | undefined;
+  // Not before it is needed: preConfigure may generate the very files that tell.
+  const style = (): Style => chosen ??= provided ?? STYLES[entry.style ?? detectStyle(source)];
+  const styleContext: StyleContext = {
+    buildEnv,
+    layout,
+    source,
+    dir: source,
+    run: (...argv) => buildEnv.run(argv, { cwd: styleContext.dir }),
+  };
+  buildEnv.dir = source;
+  prepareEnvironment(buildEnv, source, provided?.links?.(styleContext) ?? true);
+  provided?.prepare?.(styleContext);
+  Object.assign(buildEnv.env, entry.env);
+
+  function enter(name: StepName): void {
+    if (name === "makeInstall" || name === "postMakeInstall") {
+      if (layout.destdir) buildEnv.env.DESTDIR = layout.destdir;
+    } else if (name === "test") delete buildEnv.env.DESTDIR;
+    if (name !== "configure") return;
+    const byDefault = entry.configure === undefined || Array.isArray(entry.configure);
+    if (!(entry.separateBuild ?? (byDefault && style().separateBuild))) return;
+    makeFolders(buildEnv.dir = styleContext.dir = `${buildEnv.scratch}/build`);
+    buildEnv.share(styleContext.dir);
+  }
+
+  function planStep(name: StepName): BuildStep[] {
+    const value = entry[name];
+    const hasDefault = name === "configure" || name === "make" || name === "makeInstall";
+    if (
+      value === false && name !== "configure" ||
+      value === undefined && !hasDefault && !(name === "test" && provided?.test)
+    ) return [];
+    async function run(): Promise<void> {
+      enter(name);
+      if (name === "test") await provided?.beforeTest?.(styleContext);
+      if (typeof value === "string") {
+        await buildEnv.run([...BASH, `exec 2>&1; ${value}`], { cwd: styleContext.dir, shown: value.trim() });
+      } else if (typeof value === "function") await value(createStepContext(styleContext, origin.folder));
+      else if (value !== false && (hasDefault || name === "test")) {
+        await style()[name]?.(styleContext, value ?? [], entry);
+      }
+      if (name === "configure") await provided?.configured?.(styleContext);
+    }
+    const answers = hasDefault || name === "test" ? entry.answers?.[name] : undefined;
+    const dialogue = answers && toDialogue(answers);
+    const stage = name === "makeInstall" && value === undefined ? provided?.stage : undefined;
+    return [{
+      name,
+      inProcess: typeof value === "function" && !usesOnlyShell(value),
+      timeout: provided?.timeouts?.[name],
+      stage,
+      code: typeof value === "function" ? String(value) : undefined,
+      // Installers that were told to take their defaults would never ask.
+      env: { ...dialogue && { PERL_MM_USE_DEFAULT: "" }, ...provided?.stepEnv?.[name] },
+      dialogue,
+      run,
+    }];
+  }
+
+  const first: BuildStep[] = provided?.before
+    ? [{ name: "prepare", run: () => provided.before!(styleContext, entry) }]
+    : [];
+  return { build: [...first, ...BUILD.flatMap(planStep)], install: INSTALL.flatMap(planStep), test: planStep("test") };
+}
+
+function createStepContext({ buildEnv, dir, layout: { prefix, root } }: StyleContext, folder: string): StepContext {
+  const { jobs, bootstrap } = buildEnv.context;
+  return {
+    $: shellFor(buildEnv, dir),
+    prefix,
+    root,
+    jobs,
+    bootstrap,
+    dir,
+    env: buildEnv.env,
+    need: (...requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),
+    log: (message) => buildEnv.log(`${message}\n`),
+    signal: buildEnv.signal,
+  };
+}
+
+function toDialogue(answers: Answers): Dialogue {
+  const { talk, anyOrder = false, reuse = false, timeout = 15 } = "talk" in answers ? answers : { talk: answers };
+  const pattern = (question: string | RegExp): string =>
+    typeof question === "string" ? question : `(?${question.flags.replace(/[^ims]/g, "")}:${question.source})`;
+  return { talk: talk.map(([question, answer]) => [pattern(question), answer]), anyOrder, reuse, timeout };
+}

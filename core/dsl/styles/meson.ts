@@ -1,0 +1,25 @@
+import { join } from "../../posix.ts";
+import { quote } from "../../process/quote.ts";
+import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+
+/** Meson, which never builds in the source itself. */
+export const meson: Style = {
+  separateBuild: true,
+  async configure({ buildEnv: { env }, source, dir, layout, run }, args): Promise<void> {
+    // Meson installs with only the rpaths that LDFLAGS names. Unlike make, it reads quotes there, so any prefix will do.
+    const { LDFLAGS = "" } = env;
+    const rpath = `-Wl,-rpath,${join(layout.prefix, "lib")}`;
+    if (!LDFLAGS.includes(rpath) && !layout.prefix.includes(",")) env.LDFLAGS = `${quote(rpath)} ${LDFLAGS}`;
+    await run(
+      ...["meson", "setup", `--prefix=${layout.prefix}`, "--libdir=lib", "--buildtype=release", ...args],
+      ...[dir === source ? "build" : ".", source],
+    );
+    env.LDFLAGS = LDFLAGS;
+  },
+  make: (step, args) => step.run("meson", "compile", "-C", findBuildTree(step), jobsFlag(step), ...args),
+  makeInstall: (step, args) => step.run("meson", "install", "-C", findBuildTree(step), "--no-rebuild", ...args),
+};
+
+function findBuildTree({ dir }: StyleContext): string {
+  return firstFile(dir, "build.ninja") ? "." : "build";
+}

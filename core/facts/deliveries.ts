@@ -1,0 +1,26 @@
+import type { Database } from "../ledger/database.ts";
+
+/** That a fact has been sent. */
+export interface Delivery {
+  guid: string;
+  url: string;
+  /** 0 from just before it left until the answer came. */
+  confirmed: number;
+}
+
+/** What has been sent, by subject: facts that say the same share one, so that only one of them goes. */
+export class Deliveries {
+  constructor(readonly db: Database) {}
+
+  of(subject: string): Delivery | undefined {
+    return this.db.get<Delivery>("SELECT guid, url, confirmed FROM deliveries WHERE subject = ?", subject);
+  }
+
+  note(subject: string, { guid, url, confirmed }: Delivery): void {
+    this.db.run("INSERT OR REPLACE INTO deliveries VALUES (?, ?, ?, ?)", subject, guid, url, confirmed);
+  }
+
+  forget(subject: string): void {
+    this.db.run("DELETE FROM deliveries WHERE subject = ?", subject);
+  }
+}

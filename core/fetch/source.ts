@@ -1,0 +1,139 @@
+import type { BuildContext } from "../context.ts";
+import { RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
+import { copyTree, hashFile, isFolder, walk } from "../fs/files.ts";
+import { startSha256 } from "../hash.ts";
+import { realPath } from "../layout.ts";
+import { nameOf } from "../paths.ts";
+import type { HookInfo } from "../plugins.ts";
+import type { Processes } from "../process/processes.ts";
+import { type Download, obtain } from "./downloads.ts";
+import { redactUrl } from "./http.ts";
+
+/** What a source needs to fetch itself. */
+export interface Fetcher {
+  context: BuildContext;
+  processes: Processes;
+  /** Runs what downloads a package's source between the fetch hooks, which are called once for each package. */
+  fetching?<T>(pkg: Omit<HookInfo, "root">, work: () => T | Promise<T>): Promise<T>;
+}
+
+/** Where a build's files come from. */
+export interface Source {
+  /** Its hash is not known beforehand, so `identify` may have to download it. */
+  unhashed?: boolean;
+  /** It is an archive at a URL or path, and not one that a provider finds on its own mirror. */
+  byUrl?: boolean;
+  /** A hash of the content, got as cheaply as can be. */
+  identify(fetcher: Fetcher): Promise<string>;
+  /** Does whatever needs the network, so that it need not hold a job slot. */
+  fetch?(fetcher: Fetcher): Promise<unknown>;
+  /** Fills the empty folder `into`, and returns the top of the source. */
+  unpack(fetcher: Fetcher, into: string): Promise<string>;
+}
+
+/** No files at all, for a recipe that only has dependencies or writes its own. */
+export const NO_SOURCE: Source = {
+  identify: () => Promise.resolve(""),
+  unpack: (_, into) => Promise.resolve(into),
+};
+
+/** An archive, downloaded or local. */
+export function archiveSource(wanted: Download): Source {
+  return { ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256), byUrl: true };
+}
+
+/** An archive that `find` comes up with when it is needed. With its hash known, that may be never. */
+export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?: string): Source {
+  let found: Promise<string> | undefined;
+  const fetch = (fetcher: Fetcher): Promise<string> => found ??= find(fetcher);
+  return {
+    unhashed: sha256 === undefined,
+    fetch,
+    identify: async (fetcher) => sha256 ?? hashFile(await fetch(fetcher)),
+    async unpack(fetcher, into): Promise<string> {
+      const { unpack } = await import("../archive/unpack.ts");
+      return unpack(await fetch(fetcher), into, fetcher.context.signal);
+    },
+  };
+}
+
+/** A folder, which is copied so that the build leaves it alone. */
+export function folderSource(given: string): Source {
+  const folder = realPath(given);
+  function skipper({ context: { layout, compileIn } }: Fetcher): (path: string) => boolean {
+    if (!isFolder(folder)) throw new RsError("not-found", `The source folder ${given} does not exist`);
+    const ours = new Set([layout.root, layout.state, layout.home, layout.pool, compileIn]);
+    return (path) => nameOf(path) === ".git" || ours.has(`${folder}/${path}`);
+  }
+  return {
+    identify(fetcher): Promise<string> {
+      const hash = startSha256();
+      for (const [path, { kind, mode }] of walk(folder, skipper(fetcher))) {
+        const file = `${folder}/${path}`;
+        const content = kind === "file" ? hashFile(file) : kind === "symlink" ? disk.readlink(file) : "";
+        hash.update(JSON.stringify([path, kind, mode, content]));
+      }
+      return Promise.resolve(hash.digest("hex"));
+    },
+    unpack(fetcher, into): Promise<string> {
+      copyTree(folder, into, skipper(fetcher));
+      // The original may be read-only, but a build writes in its tree.
+      disk.chmod(into, 0o755);
+      for (const [path, { kind, mode }] of walk(into)) {
+        if (kind !== "symlink" && !(mode & 0o200)) disk.chmod(`${into}/${path}`, mode | 0o200);
+      }
+      return Promise.resolve(into);
+    },
+  };
+}
+
+/** A folder that is built in as it is. */
+export function preparedSource(folder: string): Source {
+  if (!isFolder(folder)) throw new RsError("not-found", `${folder} is not a folder, as --prepared needs`);
+  return { identify: NO_SOURCE.identify, unpack: () => Promise.resolve(realPath(folder)) };
+}
+
+/** A branch, tag or commit of a git repository. */
+export function gitSource(url: string, ref = "HEAD"): Source {
+  if (ref.startsWith("-")) throw new RsError("bad-input", `${JSON.stringify(ref)} is not a git ref`);
+  let commit: string | undefined;
+
+  function git({ context, processes }: Fetcher, ...args: string[]): Promise<string> {
+    if (context.offline && !/^(\/|file:)/.test(url)) {
+      throw new RsError("download", `${redactUrl(url)} cannot be reached, because --offline was given`);
+    }
+    // Run from a git hook, these would point git at the user's own repository.
+    const { GIT_DIR: _, GIT_WORK_TREE: _tree, GIT_INDEX_FILE: _index, ...env } = Deno.env.toObject();
+    const spawn = { env: { ...env, GIT_TERMINAL_PROMPT: "0" }, signal: context.signal };
+    return processes.output(
+      ["git", "-c", "advice.detachedHead=false", ...args],
+      `check out ${ref} of ${redactUrl(url)}`,
+      spawn,
+    );
+  }
+
+  return {
+    async identify(fetcher): Promise<string> {
+      if (/^[0-9a-f]{40,64}$/.test(ref)) return ref;
+      const rows = (await git(fetcher, "ls-remote", "--", url, ref, `${ref}^{}`)).split("\n").map((row) =>
+        row.split("\t")
+      );
+      const names = [ref, `refs/tags/${ref}`, `refs/heads/${ref}`].flatMap((name) => [`${name}^{}`, name]);
+      commit ??= names.map((name) => rows.find((row) => row[1] === name)?.[0]).find((found) => found);
+      if (!commit && !/^[0-9a-f]{4,}$/.test(ref)) {
+        throw new RsError("not-found", `${redactUrl(url)} has no branch or tag ${ref}`);
+      }
+      return commit ?? `${url}#${ref}`;
+    },
+    async unpack(fetcher, into): Promise<string> {
+      if (!commit) await this.identify(fetcher);
+      await git(fetcher, "clone", "--quiet", "--no-checkout", "--no-hardlinks", "--", url, into);
+      await git(fetcher, "-C", into, "checkout", "--quiet", commit ?? ref, "--");
+      if (disk.lstat(`${into}/.gitmodules`)) {
+        await git(fetcher, "-C", into, "submodule", "update", "--init", "--recursive");
+      }
+      return into;
+    },
+  };
+}

@@ -1,0 +1,116 @@
+import type { BuildContext } from "../context.ts";
+import { locateRequest } from "../dsl/loaded_recipe.ts";
+import type { FetchedArchive } from "../dsl/provider.ts";
+import { emptyStore } from "../dsl/resolve_alone.ts";
+import type { Resolver } from "../dsl/resolver.ts";
+import type { Blueprint } from "../engine/blueprint.ts";
+import { withTemporaryRoot } from "../engine/temporary_root.ts";
+import { checkAborted, RsError } from "../error.ts";
+import { type Fetcher, NO_SOURCE } from "../fetch/source.ts";
+import { hashFile, isFile, readBytes, replaceFile } from "../fs/files.ts";
+import { useHome } from "../fs/home.ts";
+import { basename, resolve } from "../posix.ts";
+import { Processes } from "../process/processes.ts";
+import { openResolver, type ResolverOptions } from "./open_resolver.ts";
+
+/** What `fetch` put in a folder. */
+export interface Fetched {
+  /** An absolute path. */
+  dir: string;
+  /** Each source, with its path in the folder. */
+  files: { oid: string; path: string }[];
+  /** The packages for which an offline install may lack something, and why. */
+  incomplete: { oid: string; reason: string }[];
+}
+
+/** Lays out the sources of some requests, and of all that they need in an empty root, as a mirror. */
+export async function fetch(
+  given: BuildContext,
+  options: ResolverOptions & { output?: string },
+  requests: string[],
+): Promise<Fetched> {
+  const result: Fetched = { dir: resolve(options.output ?? "mirror"), files: [], incomplete: [] };
+  using _home = useHome(given.layout.home);
+  using context = withTemporaryRoot(given, "root");
+  await using resolver = await openResolver(context, options);
+  await using processes = new Processes();
+  const fetcher = { context, processes };
+  const lacks = (oid: string, reason: string): void => {
+    result.incomplete.push({ oid, reason });
+    context.emit({ type: "warning", message: `${oid}: ${reason}` });
+  };
+
+  const closure = await resolveClosure(resolver, requests, async (blueprint) => {
+    const { runtime, build } = await blueprint.readDependencies?.(fetcher) ??
+      { runtime: blueprint.depends, build: blueprint.buildDepends };
+    const discovered = await blueprint.discoverDependencies?.((reason) => lacks(blueprint.oid, reason));
+    return [...runtime, ...build, ...discovered ?? []];
+  });
+  const archives = new Map<Blueprint, FetchedArchive>();
+  for (const blueprint of closure.filter(({ source }) => source !== NO_SOURCE)) {
+    const { oid } = blueprint;
+    const { file, name } = await fetchArchive(fetcher, blueprint) ?? {};
+    if (!file || !name) {
+      lacks(oid, "its source is a folder or a git repository, which a mirror cannot hold");
+      continue;
+    }
+    archives.set(blueprint, { oid, name, file });
+    // An install looks among the distfiles for what it would download by URL.
+    if (!blueprint.source.byUrl) continue;
+    const target = `${result.dir}/distfiles/${name}`;
+    const there = isFile(target);
+    if (!there && !context.dry) replaceFile(target, readBytes(file));
+    if (!there || hashFile(target) === hashFile(file)) result.files.push({ oid, path: `distfiles/${name}` });
+    else lacks(oid, `another archive is already there as ${target}`);
+  }
+  for (const provider of resolver.providers) {
+    const own = [...archives].flatMap(([blueprint, archive]) => blueprint.provider === provider.name ? archive : []);
+    const paths = await resolver.call(provider, result.dir, (context) => provider.fetch?.(own, result.dir, context));
+    result.files.push(...paths?.map((path, index) => ({ oid: own[index].oid, path })) ?? []);
+  }
+  const order = closure.map(({ oid }) => oid);
+  result.files.sort((a, b) => order.indexOf(a.oid) - order.indexOf(b.oid) || (a.path < b.path ? -1 : 1));
+  return result;
+}
+
+/** All that the requests lead to, themselves first. */
+async function resolveClosure(
+  resolver: Resolver,
+  requests: string[],
+  needsOf: (blueprint: Blueprint) => Promise<string[]>,
+): Promise<Blueprint[]> {
+  const { context } = resolver;
+  using store = emptyStore(context);
+  const found = new Map<string, Blueprint>();
+  for (const request of requests) {
+    const resolution = await resolver.resolve(locateRequest(request, Deno.cwd()), { store, mode: "normal" });
+    if (resolution.kind === "build") found.set(resolution.blueprint.oid, resolution.blueprint);
+  }
+  // As in an install, what was asked for wins over what a dependency would choose.
+  const asked = new Set([...found.values()].map(({ name }) => name));
+  for (const by of found.values()) {
+    checkAborted(context.signal);
+    try {
+      for (const request of new Set(await needsOf(by)).difference(asked)) {
+        const resolution = await resolver.resolve(request, { store, by, mode: "normal" });
+        if (resolution.kind !== "build" || asked.has(resolution.blueprint.name)) continue;
+        found.getOrInsert(resolution.blueprint.oid, resolution.blueprint);
+      }
+    } catch (error) {
+      if (!(error instanceof RsError) || error.code === "aborted") throw error;
+      throw new RsError(error.code, `Cannot fetch all that ${by.oid} needs: ${error.message}`, error.details, error);
+    }
+  }
+  return [...found.values()];
+}
+
+/** A source's archive, with the name that it has where it came from. */
+async function fetchArchive(
+  fetcher: Fetcher,
+  { source }: Blueprint,
+): Promise<{ file: string; name: string } | undefined> {
+  const file = await source.fetch?.(fetcher);
+  if (typeof file !== "string") return;
+  const downloaded = file.startsWith(`${fetcher.context.layout.home}/downloads/`);
+  return { file, name: downloaded ? basename(file).replace(/^[\da-f]+-/, "") : basename(file) };
+}

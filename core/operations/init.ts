@@ -1,0 +1,43 @@
+import type { BuildContext } from "../context.ts";
+import { disk } from "../fs/disk.ts";
+import { createFile, isFile, makeFolders } from "../fs/files.ts";
+import { dirname, resolve } from "../posix.ts";
+import { readText } from "../text.ts";
+
+const LIBRARY = new URL("../../mod.ts", import.meta.url).href;
+
+const STARTER = `import { cookbook } from "@rs/build";
+
+// Use it with: rs --build cookbook.ts install greeting
+export default cookbook({
+  greeting: {
+    version: "1.0",
+    makeInstall: 'mkdir -p "$PREFIX/share" && echo hello > "$PREFIX/share/greeting"',
+  },
+});
+`;
+
+/** Sets a folder up so that an editor with Deno's language server completes recipe keys. It overwrites nothing. */
+export function init({ dry, emit }: BuildContext, given: string): { dry: boolean; created: string[] } {
+  const folder = resolve(given);
+  const config = ["deno.json", "deno.jsonc"].map((name) => `${folder}/${name}`).find(isFile);
+  const imports = { "@rs/build": LIBRARY };
+  if (config && !readText(config).includes("@rs/build")) {
+    emit({
+      type: "warning",
+      message: `${config} is left as it is. Add this to its "imports": ${JSON.stringify(imports).slice(1, -1)}`,
+    });
+  }
+  const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+  const files = Object.entries({
+    ...!config && { "deno.json": json({ imports }) },
+    ".vscode/settings.json": json({ "deno.enable": true }),
+    "cookbook.ts": STARTER,
+  })
+    .map(([name, text]) => ({ file: `${folder}/${name}`, text })).filter(({ file }) => !disk.lstat(file));
+  for (const { file, text } of dry ? [] : files) {
+    makeFolders(dirname(file));
+    createFile(file, text);
+  }
+  return { dry, created: files.map(({ file }) => file) };
+}

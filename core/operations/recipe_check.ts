@@ -1,0 +1,50 @@
+import type { BuildContext } from "../context.ts";
+import { modulesAt } from "../dsl/cookbooks.ts";
+import type { LoadedRecipe } from "../dsl/loaded_recipe.ts";
+import { typeCheck } from "../dsl/type_check.ts";
+import { RsError } from "../error.ts";
+import { isFile, isFolder, readBytes } from "../fs/files.ts";
+import { joinOid } from "../oid.ts";
+import { resolve } from "../posix.ts";
+import { loadCookbooks, type ResolverOptions } from "./open_resolver.ts";
+
+/** Type-checks and validates modules or folders of them: by default those of `build`, or else the working folder. */
+export async function checkRecipes(
+  context: BuildContext,
+  options: ResolverOptions,
+  given: string[],
+): Promise<{ files: string[]; recipes: string[] }> {
+  const configured = [options.build ?? []].flat().filter((it) => typeof it === "string");
+  const paths = (given.length > 0 ? given : configured.length > 0 ? configured : ["."]).map((path) => resolve(path));
+  const files = paths.flatMap(modulesAt);
+  if (files.length === 0) throw new RsError("not-found", `There is no recipe in ${paths.join(" or ")}`);
+  const { root, prefix } = context.layout;
+  const recipes = new Set<string>();
+  for (const bootstrap of [false, true]) {
+    const cookbooks = await loadCookbooks({ ...context, emit: () => {} }, {
+      ...options,
+      build: [...paths, ...configured],
+    }, { root, prefix, jobs: context.jobs, bootstrap });
+    for (const name of cookbooks.names()) {
+      const loaded = (await cookbooks.find(name))!;
+      if (!files.includes(loaded.origin.module ?? "")) continue;
+      checkFiles(loaded);
+      recipes.add(joinOid(name, loaded.entry.version ?? ""));
+    }
+  }
+  // Deno itself reads nothing but UTF-8.
+  const typed = files.filter((file) =>
+    /\.m?ts$/i.test(file) && !new TextDecoder().decode(readBytes(file)).match(/[\0\uFFFD]/)
+  );
+  if (typed.length > 0) await typeCheck(context, typed);
+  return { files, recipes: [...recipes].sort() };
+}
+
+function checkFiles({ entry: { source, patches = [], depends = [], buildDepends = [] }, origin }: LoadedRecipe): void {
+  const files = [
+    ...patches,
+    ...[source?.file ?? [], source?.dir ?? [], depends, buildDepends].flat().filter((it) => it.startsWith("/")),
+  ];
+  const missing = files.find((file) => !isFile(file) && !isFolder(file));
+  if (missing) throw new RsError("bad-input", `${origin.label}: ${missing} does not exist`);
+}

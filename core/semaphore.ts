@@ -1,0 +1,30 @@
+/** A counting semaphore. Of those who wait, the most urgent goes first, and equals go in order. */
+export class Semaphore {
+  #free: number;
+  readonly #queue: { priority: () => number; wake: () => void }[] = [];
+
+  constructor(count: number) {
+    this.#free = count;
+  }
+
+  async acquire(priority: () => number = () => 0): Promise<void> {
+    if (this.#free > 0) this.#free--;
+    else await new Promise<void>((wake) => this.#queue.push({ priority, wake }));
+  }
+
+  release(): void {
+    if (this.#queue.length === 0) return void this.#free++;
+    const priorities = this.#queue.map(({ priority }) => priority());
+    this.#queue.splice(priorities.indexOf(Math.max(...priorities)), 1)[0].wake();
+  }
+
+  /** Runs `work` in a slot. */
+  async run<T>(work: () => T | Promise<T>, priority?: () => number): Promise<T> {
+    await this.acquire(priority);
+    try {
+      return await work();
+    } finally {
+      this.release();
+    }
+  }
+}

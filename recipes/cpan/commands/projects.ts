@@ -1,0 +1,73 @@
+import { type CallOptions, optionalText, requireText } from "../../../core/api/calls.ts";
+import type { BuildContext } from "../../../core/context.ts";
+import type { RequestResolver } from "../../../core/engine/blueprint.ts";
+import { install } from "../../../core/engine/install.ts";
+import { RsError } from "../../../core/error.ts";
+import { openResolver } from "../../../core/operations/open_resolver.ts";
+import type { Outcome } from "../../../core/results.ts";
+import { reading } from "../../../core/transaction/read.ts";
+import { writeBundle } from "../project/autobundle.ts";
+import { projectRequests } from "../project/project_requests.ts";
+import { projectFolder, readProject, selectedDemands } from "../project/read_project.ts";
+import { readSnapshot, snapshotIn } from "../project/snapshot.ts";
+import { Steering } from "../project/steering.ts";
+import { type Listing, takeSnapshot } from "../project/take_snapshot.ts";
+import { getCpan } from "./get_cpan.ts";
+
+/** Installs what a project asks for, and lets go of what it no longer does. */
+export async function installProject(context: BuildContext, options: CallOptions, given: unknown): Promise<Outcome> {
+  const [path = ".", ...others] = [given].flat();
+  if (others.length > 0 || typeof path !== "string") throw new RsError("usage", "--deps takes one project's folder");
+  if (options.frozen && options.latest) throw new RsError("usage", "--frozen and --latest exclude each other");
+  const folder = projectFolder(path);
+  const anyVersion: CallOptions = { ...options, version: undefined };
+  await using resolver = await openResolver(context, anyVersion);
+  const cpan = getCpan(resolver);
+  const project = await readProject(cpan, folder);
+  if (!project) {
+    throw new RsError("not-found", `${folder} has no cpanfile, META.json or META.yml`, {
+      hint: "If it has a Makefile.PL or a Build.PL, run that first: it writes MYMETA.json.",
+    });
+  }
+  const snapshot = options.latest ? undefined : readSnapshot(folder);
+  if (options.frozen && !snapshot) {
+    throw new RsError("not-found", `${snapshotIn(folder)} does not exist`, {
+      hint: "Install without --frozen, then run rs cpan snapshot.",
+    });
+  }
+  const demands = selectedDemands(cpan, project);
+  const steering = cpan.steering = new Steering(cpan, project, demands, snapshot ?? []);
+  // With `latest`, the engine asks again for the dependencies of what is installed, so that those converge too.
+  const latest = context.latest || snapshot !== undefined || steering.conflicts.length > 0;
+  const providers: RequestResolver = {
+    resolve: (request, resolving) =>
+      resolver.resolve(
+        request,
+        resolving.mode === "latest" && !context.latest ? { ...resolving, mode: "normal" } : resolving,
+      ),
+    isMet: (need, store) => resolver.isMet(need, store),
+  };
+  return await install({ ...context, latest }, {
+    command: `install --deps ${options.frozen ? "--frozen " : ""}${folder}`,
+    requests: (await projectRequests(steering, demands)).map((text) => ({ text })),
+    providers,
+    project: folder,
+    approve: (store) => steering.refuseConflicts(store),
+  });
+}
+
+/** Writes a folder's `cpanfile.snapshot`. */
+export async function snapshot(context: BuildContext, options: CallOptions, given: string): Promise<Listing> {
+  await using resolver = await openResolver(context, options);
+  return await reading(context, (store) => takeSnapshot(getCpan(resolver), store, projectFolder(requireText(given))));
+}
+
+/** Writes a bundle of the root's CPAN packages. */
+export async function autobundle(
+  context: BuildContext,
+  options: CallOptions,
+  name?: string,
+): Promise<Listing & { module: string }> {
+  await using resolver = await openResolver(context, options);
+  return await reading(context, (store) => writeBundle(getCpan(resolver), store, optionalText(name)));
+}
