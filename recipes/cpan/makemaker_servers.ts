@@ -5,7 +5,7 @@ import { resolve } from "../../core/posix.ts";
 import { Processes } from "../../core/process/processes.ts";
 import { decodeText } from "../../core/text.ts";
 import { blibFiles, type Placement } from "./file_install.ts";
-import { SERVER_SCRIPT } from "./makemaker_script.ts";
+import SERVER_SCRIPT from "./makemaker_server.pl" with { type: "text" };
 import type { Perl } from "./perl.ts";
 
 /** What a Makefile.PL was proven to come down to, if anything. */

@@ -2,26 +2,7 @@ import { Namespaces } from "../../core/capture/namespaces.ts";
 import { RsError } from "../../core/error.ts";
 import { readCached, replaceFile } from "../../core/fs/files.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
-
-// Answers "module, tab, file" with the version, a line each. A version line is code, so it gets no stdout and little time.
-const SERVER = String.raw`
-open my $out, '>&', STDOUT; open STDOUT, '>', '/dev/null'; select $out; $| = 1; select STDOUT;
-my $metadata = eval { require Module::Metadata } or require ExtUtils::MakeMaker;
-$SIG{ALRM} = sub { die "timeout\n" };
-while (my $line = <STDIN>) {
-  my ($module, $file) = map { pack 'H*', $_ } split ' ', $line;
-  my $version = eval {
-    alarm 10;
-    return MM->parse_version($file) unless $metadata;
-    my $info = Module::Metadata->new_from_file($file, collect_pod => 0);
-    my $own = $info->version($module);
-    defined $own || grep({ $_ eq $module } $info->packages_inside) ? $own : $info->version;
-  };
-  alarm 0;
-  $version = defined $version ? "$version" : '';
-  $version =~ s/\s//g;
-  print $out "$version\n";
-}`;
+import SERVER from "./module_versions.pl" with { type: "text" };
 
 const MOST_REMEMBERED = 20_000;
 // A version line can turn off the server's own alarm.

@@ -4,20 +4,9 @@ import { isFile, readCached, replaceFile } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
 import { resolve } from "../../core/posix.ts";
+import DESCRIBE_PERL from "./describe_perl.pl" with { type: "text" };
 
 const FORMAT = 1;
-
-// Prints what rs needs to know, a line each. A folder is "core" if it is the same as one of perl's own two.
-const PROBE = String.raw`
-use Config; use Cwd 'abs_path';
-my %own = map { (abs_path($_) || $_) => 1 } @Config{qw(privlibexp archlibexp)};
-print "$_\t$Config{$_}\n" for qw(version archname startperl osname osvers make);
-print "decimal\t$]\n";
-print +($own{abs_path($_) || $_} ? "core" : "other"), "\t$_\n" for grep { m{^/} } @INC;
-eval { require Module::CoreList; 1 } or exit;
-my $listed = $Module::CoreList::version{$] + 0} || $Module::CoreList::version{$]} || {};
-print "module\t$_\n" for grep { !Module::CoreList::is_deprecated($_, $]) } keys %$listed;
-`;
 
 /** The perl that distributions are built for. */
 export interface Perl {
@@ -73,7 +62,8 @@ export function plainEnvironment(): Record<string, string> {
 
 function runProbe(path: string): Deno.CommandOutput {
   try {
-    return new Deno.Command(path, { args: ["-e", PROBE], env: plainEnvironment(), clearEnv: true }).outputSync();
+    return new Deno.Command(path, { args: ["-e", DESCRIBE_PERL], env: plainEnvironment(), clearEnv: true })
+      .outputSync();
   } catch (error) {
     throw toRsError(error, `run ${path}`, "missing-tool");
   }

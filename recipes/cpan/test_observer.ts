@@ -9,6 +9,7 @@ import { prerequisitesOf, readMeta } from "./meta.ts";
 import { configuredPrereqs } from "./prerequisites.ts";
 import { accepts, formatRange } from "./range.ts";
 import { fileOf } from "./request.ts";
+import HARNESS from "./test_harness.pl" with { type: "text" };
 
 const TOOLCHAIN = [
   ...["CPAN::Meta", "Cwd", "ExtUtils::CBuilder", "ExtUtils::Install", "ExtUtils::MakeMaker", "ExtUtils::ParseXS"],
@@ -21,53 +22,6 @@ const DUE: Record<string, string[]> = {
   make: ["build", "runtime"],
   test: ["build", "runtime", "test"],
 };
-
-// The distribution's own `make test` runs as always. This harness only keeps each file's TAP, stderr and status apart.
-const HARNESS = String.raw`package RsHarness;
-use TAP::Harness;
-our @ISA = 'TAP::Harness';
-(my $folder = __FILE__) =~ s{/[^/]*$}{};
-my ($stem, $tap, $stderr);
-
-sub make_parser {
-  my ($self, $job) = @_;
-  # A test may run a harness of its own.
-  delete $ENV{HARNESS_SUBCLASS};
-  my $count = 0;
-  $count++ while -e ($stem = "$folder/$count") . '.name';
-  write_to("$stem.name", $job->description);
-  open $tap, '>', "$stem.tap";
-  # Unbuffered, so that a test which hangs shows how far it got.
-  select((select($tap), $| = 1)[0]);
-  open $stderr, '>&', \*STDERR;
-  open STDERR, '>', "$stem.err";
-  my ($parser, $session) = $self->SUPER::make_parser($job);
-  $parser->callback(ALL => sub {
-    my $line = $_[0]->raw;
-    utf8::encode($line) if utf8::is_utf8($line);
-    local $\;
-    print $tap "$line\n" if tell($tap) < ${TAP_MEBIBYTES * 2 ** 20};
-  });
-  return ($parser, $session);
-}
-
-sub finish_parser {
-  my ($self, $parser, $session) = @_;
-  close $tap;
-  undef $tap;
-  open STDERR, '>&', $stderr;
-  if (open my $said, '<', "$stem.err") { print STDERR $_ while <$said> }
-  write_to("$stem.end", join "\n", $parser->wait || 0, $parser->parse_errors);
-  return $self->SUPER::finish_parser($parser, $session);
-}
-
-# An older harness dies at a bail-out without finishing the file.
-END { write_to("$stem.end", 0) if $tap }
-
-sub jobs { 1 }
-sub write_to { local $\; open my $out, '>', shift or return; print $out @_ }
-1;
-`;
 
 /** Gets from a distribution's test what a report needs: TAP by file, prerequisites and the toolchain. */
 export function testObserver(cpan: Cpan): Observer {
