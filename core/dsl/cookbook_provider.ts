@@ -1,6 +1,6 @@
-import { redactUrl } from "../fetch/http.ts";
 import type { RecipeInfo } from "../results.ts";
 import { parsePattern } from "../search_pattern.ts";
+import { redactUrl } from "../secrets.ts";
 import type { Cookbooks } from "./cookbooks.ts";
 import type { LoadedRecipe } from "./loaded_recipe.ts";
 import type { Provider } from "./provider.ts";

@@ -4,7 +4,8 @@ import { hashFile, isFile, removeTree } from "../fs/files.ts";
 import { markUsed } from "../fs/home.ts";
 import { sha256 } from "../hash.ts";
 import { fileURLToPath } from "../posix.ts";
-import { download, redactUrl } from "./http.ts";
+import { redactUrl } from "../secrets.ts";
+import { download } from "./http.ts";
 
 /** A file to be had from any of several places. */
 export interface Download {

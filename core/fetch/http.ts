@@ -3,6 +3,7 @@ import { checkAborted, messageOf, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import { dirname } from "../posix.ts";
+import { redactUrl } from "../secrets.ts";
 
 const TRIES = 3;
 const FIRST_PAUSE_MS = 250;
@@ -10,11 +11,6 @@ const SILENCE_MS = 30_000;
 
 /** What a download needs to know. */
 export type Network = Pick<BuildContext, "emit" | "signal" | "offline">;
-
-/** A URL without its password, fit for messages. */
-export function redactUrl(url: string): string {
-  return url.replace(/^(\w+:\/\/)[^/@]*@/, "$1");
-}
 
 /** Why a `fetch` failed, without the URL that Deno repeats. */
 export function describeFetchError(error: unknown): string {

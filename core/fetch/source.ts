@@ -7,8 +7,8 @@ import { realPath } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import type { HookInfo } from "../plugins.ts";
 import type { Processes } from "../process/processes.ts";
+import { redactUrl } from "../secrets.ts";
 import { type Download, obtain } from "./downloads.ts";
-import { redactUrl } from "./http.ts";
 
 /** What a source needs to fetch itself. */
 export interface Fetcher {

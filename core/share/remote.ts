@@ -1,8 +1,9 @@
 import { checkAborted, RsError } from "../error.ts";
 import { localPath } from "../fetch/downloads.ts";
-import { describeFetchError, download, type Network, redactUrl } from "../fetch/http.ts";
+import { describeFetchError, download, type Network } from "../fetch/http.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, isFile, isFolder, makeFolders, removing, tempBeside } from "../fs/files.ts";
+import { redactUrl } from "../secrets.ts";
 
 /** The largest upload that is held in memory. */
 const WHOLE_BYTES = 256 * 2 ** 20;

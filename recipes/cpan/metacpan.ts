@@ -1,8 +1,9 @@
 import type { BuildContext } from "../../core/context.ts";
 import { RsError } from "../../core/error.ts";
-import { download, redactUrl } from "../../core/fetch/http.ts";
+import { download } from "../../core/fetch/http.ts";
 import { isFile } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import { readText } from "../../core/text.ts";
 import { isSha256 } from "./checksums.ts";
 import { parseJson, tableOf } from "./meta.ts";

@@ -1,12 +1,13 @@
 import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
 import { localPath } from "../../core/fetch/downloads.ts";
-import { download, redactUrl } from "../../core/fetch/http.ts";
+import { download } from "../../core/fetch/http.ts";
 import { disk } from "../../core/fs/disk.ts";
 import { isFile, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
 import { realPath } from "../../core/layout.ts";
 import { resolve } from "../../core/posix.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import { readText } from "../../core/text.ts";
 import { type Checksums, parseChecksums } from "./checksums.ts";
 import { PackageIndex } from "./package_index.ts";

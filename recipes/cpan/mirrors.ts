@@ -1,9 +1,9 @@
 import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
 import { cachedCopy, obtain } from "../../core/fetch/downloads.ts";
-import { redactUrl } from "../../core/fetch/http.ts";
 import { hashFile, isFile, removeTree, replaceFile } from "../../core/fs/files.ts";
 import { nameOf, parentOf } from "../../core/paths.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import { readText } from "../../core/text.ts";
 import { isSha256 } from "./checksums.ts";
 import { Mirror } from "./mirror.ts";

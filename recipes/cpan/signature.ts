@@ -1,9 +1,9 @@
 import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
-import { redactUrl } from "../../core/fetch/http.ts";
 import { createFile, isFile, makeFolders, readBytes, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { nameOf, parentOf } from "../../core/paths.ts";
 import { Processes } from "../../core/process/processes.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import { decodeText, readText } from "../../core/text.ts";
 import { type Checksums, isSha256, parseChecksums } from "./checksums.ts";
 import type { Mirror } from "./mirror.ts";

@@ -1,5 +1,5 @@
 import { checkAborted, RsError } from "../../../core/error.ts";
-import { redactUrl } from "../../../core/fetch/http.ts";
+import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Row, textOf } from "../package_index.ts";
 import { authorOf } from "../release.ts";

@@ -1,6 +1,6 @@
 import { checkAborted, RsError } from "../../../core/error.ts";
-import { redactUrl } from "../../../core/fetch/http.ts";
 import { parentOf } from "../../../core/paths.ts";
+import { redactUrl } from "../../../core/secrets.ts";
 import { readText } from "../../../core/text.ts";
 import { parseJson, tableOf } from "../meta.ts";
 import type { Mirror } from "../mirror.ts";
