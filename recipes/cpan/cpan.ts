@@ -10,7 +10,7 @@ import type { MakeMakerServers } from "./makemaker_servers.ts";
 import { Mirrors } from "./mirrors.ts";
 import type { CpanOptions } from "./options.ts";
 import { findPerl, type Perl } from "./perl.ts";
-import type { Steering } from "./project/steering.ts";
+import type { ProjectResolver } from "./project/project_resolver.ts";
 import { SignedMirrors } from "./signature.ts";
 
 /** What a cookbook lays over a distribution's recipe. */
@@ -22,7 +22,7 @@ export interface Overlay extends LoadedRecipe {
 /** What the provider's parts share during one command. Each is set up when it is first used. */
 export class Cpan implements AsyncDisposable {
   /** Set while a project's dependencies are installed. */
-  steering?: Steering;
+  project?: ProjectResolver;
   /** The distributions that are to be built, by oid. */
   readonly blueprints: Map<string, Blueprint> = new Map();
   #perl?: Perl;

@@ -1,3 +1,16 @@
+// A module comes from the first of these places that has a version in range:
+//
+// 1. The sources and the snapshot of the project that is being installed (project/project_resolver.ts).
+// 2. Core Perl, for a prerequisite. It precedes the root, so that a build's inputs do not depend on what is installed.
+// 3. The root and, with `--use-system`, perl's site and vendor folders.
+// 4. The pool, which keeps packages that were uninstalled.
+// 5. The mirrors' indexes, in order.
+// 6. MetaCPAN, if the range may call for a release that is older than the indexed one.
+// 7. The source of the distribution that asks, which may list its own modules as prerequisites.
+//
+// The mode `latest` passes over 3 and 4 where the index has something newer. The mode `settle` stops after 3: the
+// engine uses it to ask whether what is installed will do, so as to break a cycle.
+
 import type { ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
@@ -14,12 +27,12 @@ import { compareVersionTexts } from "./version.ts";
 /** What meets a module: a release to build (or to take from the pool), a package as it is, or something outside. */
 export type Found = { release: Release; tentative?: boolean } | { pkg: Package } | { outside: string };
 
-/** Decides where a module comes from. Undefined if nobody has heard of it. */
+/** Decides where a module comes from. Undefined if it is unknown. */
 export function findModule(cpan: Cpan, wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
-  return cpan.steering ? cpan.steering.find(wanted, resolving) : findAnywhere(cpan, wanted, resolving);
+  return cpan.project ? cpan.project.find(wanted, resolving) : findAnywhere(cpan, wanted, resolving);
 }
 
-/** The same, whatever a project says. */
+/** Looks for a module everywhere but in a project's sources and snapshot. */
 export async function findAnywhere(
   cpan: Cpan,
   wanted: Prerequisite,
@@ -27,12 +40,11 @@ export async function findAnywhere(
 ): Promise<Found | undefined> {
   const { library, options, context } = cpan;
   const { store, by, mode } = resolving;
-  // A copy in the asker's own distribution proves nothing: a release may split a module off, so the index decides.
-  const isTheirs = (copy?: Copy): boolean => by !== undefined && copy?.pkg?.name === by.name;
+  // A new release may have split the module off, so a copy in an earlier release of the dependent does not count.
+  const isDependents = (copy?: Copy): boolean => by !== undefined && copy?.pkg?.name === by.name;
   const core = library.inCore(wanted.module);
-  const own = [library.inRoot(store, wanted.module)].find((copy) => !isTheirs(copy));
+  const own = [library.inRoot(store, wanted.module)].find((copy) => !isDependents(copy));
   const present = await meets(own, wanted) ? own : undefined;
-  // Core first, so that what a build needs never depends on what else happens to be installed.
   if (by && await meets(core, wanted) && (!own || present)) return { outside: "core" };
   if (present?.pkg && (mode !== "latest" || present.pkg.build?.provider !== "cpan")) return { pkg: present.pkg };
   if (by && !present?.pkg) {
@@ -41,20 +53,20 @@ export async function findAnywhere(
   }
   if (mode === "settle") return present?.pkg && { pkg: present.pkg };
 
-  if (by && metItself(store.ledger.find(by.oid), wanted)) return { outside: "itself" };
+  if (by && wasOwnModule(store.ledger.find(by.oid), wanted)) return { outside: "itself" };
 
   const exact = wanted.range.some(({ operator }) => operator === "==");
-  const pooled = newestFirst(library.inPool(store, wanted.module)).filter((copy) => !isTheirs(copy));
+  const pooled = sortNewestFirst(library.inPool(store, wanted.module)).filter((copy) => !isDependents(copy));
   for (const copy of exact || mode === "normal" && !options.refresh ? pooled : []) {
-    // One whose tests failed must not keep a mended release out.
-    const sound = exact || copy.pkg.build?.tested || !context.test;
-    const release = releaseOf(copy.pkg);
-    if (!sound || !release && !exact || isDowngrade(copy.pkg, resolving) && !isPinned(wanted.range)) continue;
+    // A build whose tests failed must not be preferred to a later release that may pass them.
+    const usable = exact || copy.pkg.build?.tested || !context.test;
+    const release = findRelease(copy.pkg);
+    if (!usable || !release && !exact || isDowngrade(copy.pkg, resolving) && !isPinned(wanted.range)) continue;
     if (await meets(copy, wanted)) return release ? { release, tentative: !exact } : { pkg: copy.pkg };
   }
   const hidden = own && !present && await meets(core, wanted);
   const current = present?.pkg ? present : !hidden && await meets(core, wanted) ? core : undefined;
-  const found = await onMirrors(cpan, wanted, resolving, current).catch((error) =>
+  const found = await findOnMirrors(cpan, wanted, resolving, current).catch((error) =>
     hidden && ["not-found", "unsupported"].includes(error.code) ? undefined : Promise.reject(error)
   );
   // What was built from a folder or from git may be nowhere else.
@@ -71,18 +83,18 @@ export async function findAnywhere(
 }
 
 /** Whether an earlier build found a prerequisite to be one of its own modules. */
-function metItself(pkg: Package | undefined, wanted: Prerequisite): boolean {
+function wasOwnModule(pkg: Package | undefined, wanted: Prerequisite): boolean {
   return !!pkg?.build?.against.some(({ request, identity }) => identity === "itself" && request === requestFor(wanted));
 }
 
 /** `present` is a copy that is in range, but that the user would have replaced by a later one. */
-async function onMirrors(
+async function findOnMirrors(
   cpan: Cpan,
   wanted: Prerequisite,
   resolving: ResolveContext,
   present?: Copy,
 ): Promise<Found | undefined> {
-  const stay: Found | undefined = present && (present.pkg ? { pkg: present.pkg } : { outside: "core" });
+  const unchanged: Found | undefined = present && (present.pkg ? { pkg: present.pkg } : { outside: "core" });
   let listed: { version?: string; release: Release } | undefined;
   for await (const { version, path, mirror } of cpan.mirrors.rows(wanted.module)) {
     const release = { ...releaseAt(path), mirror };
@@ -93,14 +105,14 @@ async function onMirrors(
     const order = present ? compareVersionTexts(version, await present.version()) : 1;
     // Many modules keep their version from one release to the next.
     if (order < 0 || order === 0 && (!present?.pkg || compareVersionTexts(release.version, present.pkg.version) <= 0)) {
-      return stay;
+      return unchanged;
     }
-    // It has no file of its own, or one that does not tell its version.
+    // The release is installed, so the module has no file of its own, or no version in it.
     if (installed?.version === release.version && installed.build?.notes.archname === cpan.perl.archname) {
       return { pkg: installed };
     }
     if (isDowngrade(release, resolving) && !isPinned(wanted.range)) {
-      if (stay) return stay;
+      if (unchanged) return unchanged;
       throw new RsError(
         "conflict",
         `${wanted.module} is only in ${release.name}-${release.version}, which is older than ${installed.oid}`,
@@ -111,7 +123,7 @@ async function onMirrors(
     }
     return { release };
   }
-  if (stay) return stay;
+  if (unchanged) return unchanged;
   if (listed?.release.name === "perl" || wanted.module === "perl") throw needsNewerPerl(cpan, wanted);
   const older = isPinned(wanted.range) ? await askMetacpan(cpan.context, cpan.options, wanted) : undefined;
   if (older) return { release: older };
@@ -137,14 +149,14 @@ export function needsNewerPerl({ perl }: Cpan, wanted: Prerequisite): RsError {
   });
 }
 
-/** The error for a module that nobody has. */
+/** The error for an unknown module. */
 export async function unknownModule(cpan: Cpan, module: string): Promise<RsError> {
   const names = [...(await cpan.cookbooks()).names(), ...(await cpan.mirrors.allRows()).map((row) => row.module)];
   return new RsError("not-found", `No recipe or CPAN mirror has ${module}`, { hint: didYouMean(module, names) });
 }
 
 /** The release that a package was built from, if it can be had again. */
-export function releaseOf({ name, version, build }: Package): Release | undefined {
+export function findRelease({ name, version, build }: Package): Release | undefined {
   const { path, url, sha256 } = build?.notes ?? {};
   return sha256 && (path || url) ? { name, version, path, url, sha256 } : undefined;
 }
@@ -155,6 +167,6 @@ function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { sto
   );
 }
 
-function newestFirst<T extends { pkg: Package }>(copies: T[]): T[] {
+function sortNewestFirst<T extends { pkg: Package }>(copies: T[]): T[] {
   return copies.toSorted((a, b) => compareVersionTexts(b.pkg.version, a.pkg.version));
 }

@@ -9,7 +9,7 @@ import { readText } from "../../core/text.ts";
 import type { Cpan } from "./cpan.ts";
 import { readMeta } from "./meta.ts";
 import { type Release, splitRelease } from "./release.ts";
-import { fileOf } from "./request.ts";
+import { toModuleFile } from "./request.ts";
 
 /** Unpacks a source for a look, and runs none of its installer. */
 export async function peek<T>({ context }: Cpan, source: Source, look: (top: string) => T | Promise<T>): Promise<T> {
@@ -36,7 +36,7 @@ export function inspect(cpan: Cpan, source: Source, label: string): Promise<Pick
     const module = said("NAME|module_name");
     const name = meta?.name ?? (said("DISTNAME|dist_name") ?? module)?.replaceAll("::", "-") ?? filed.name;
     const main = module ?? name.replaceAll("-", "::");
-    const file = [said("VERSION_FROM|dist_version_from|all_from"), `lib/${fileOf(main)}`].map((path) =>
+    const file = [said("VERSION_FROM|dist_version_from|all_from"), `lib/${toModuleFile(main)}`].map((path) =>
       `${top}/${path}`
     ).find(isFile);
     const written = said("VERSION|dist_version")?.match(/^v?\d[\d._]*$/)?.[0];

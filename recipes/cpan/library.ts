@@ -10,7 +10,7 @@ import { attempt } from "../../core/pool/pool.ts";
 import { ModuleVersions } from "./module_versions.ts";
 import type { Perl } from "./perl.ts";
 import { accepts } from "./range.ts";
-import { fileOf, type Prerequisite } from "./request.ts";
+import { type Prerequisite, toModuleFile } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
 /** A copy of a module. Its version takes running Perl, so it is found only when it matters. */
@@ -54,7 +54,7 @@ export class Library implements AsyncDisposable {
 
   inRoot(store: Store, module: string): Copy | undefined {
     for (const folder of this.folders) {
-      const path = `${folder}/${fileOf(module)}`;
+      const path = `${folder}/${toModuleFile(module)}`;
       const claim = store.ledger.claims.stack(path).at(-1);
       const pkg = claim && claim.owner !== NOBODY ? store.ledger.find(claim.owner) : undefined;
       if (claim && pkg && claim.sha256) return this.#packed(store, module, pkg, claim);
@@ -87,13 +87,13 @@ export class Library implements AsyncDisposable {
   /** The copies in orphans, newest first. */
   inPool(store: Store, module: string): (Copy & { pkg: Package })[] {
     this.#orphans ??= this.#listOrphans(store);
-    return this.folders.flatMap((folder) => this.#orphans?.get(`${folder}/${fileOf(module)}`) ?? [])
+    return this.folders.flatMap((folder) => this.#orphans?.get(`${folder}/${toModuleFile(module)}`) ?? [])
       .map(([pkg, entry]) => ({ ...this.#packed(store, module, pkg, entry), pkg }));
   }
 
   /** Whether a version of a distribution that is out of the root, though only just, has a module's file. */
   wasIn({ ledger, pool }: Store, name: string, module: string): boolean {
-    const paths = this.folders.map((folder) => `${folder}/${fileOf(module)}`);
+    const paths = this.folders.map((folder) => `${folder}/${toModuleFile(module)}`);
     return ledger.packages().filter((pkg) => !pkg.installed && pkg.name === name)
       .some((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries.some(({ path }) => paths.includes(path)));
   }
@@ -108,7 +108,7 @@ export class Library implements AsyncDisposable {
   }
 
   #inFolders(module: string, folders: string[]): Copy | undefined {
-    const file = folders.map((folder) => `${folder}/${fileOf(module)}`).find(isFile);
+    const file = folders.map((folder) => `${folder}/${toModuleFile(module)}`).find(isFile);
     return file === undefined ? undefined : this.atPath(module, file);
   }
 

@@ -18,14 +18,14 @@ export async function findOptionalRequests(cpan: Cpan, { build }: Package): Prom
     }
     const rows = await Array.fromAsync(mirrors.rows(wanted.module));
     const row = rows.find((row) => accepts(wanted.range, row.version) && releaseAt(row.path).name !== "perl");
-    const lack = row ? await whyDisabled(cpan, releaseAt(row.path)) : "not on the mirror";
+    const lack = row ? await explainDisabled(cpan, releaseAt(row.path)) : "not on the mirror";
     if (lack) cpan.warn(`${wanted.module} is optional and ${lack}, so it is left out`);
     else extras.push(text);
   }
   return extras;
 }
 
-async function whyDisabled(cpan: Cpan, release: Release): Promise<string | undefined> {
+async function explainDisabled(cpan: Cpan, release: Release): Promise<string | undefined> {
   if (!await cpan.preferences()) return;
   const { preference } = await (await import("./distroprefs/choose.ts")).choose(cpan, release);
   return preference?.disabled ? `disabled by ${preference.label}` : undefined;

@@ -18,10 +18,10 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const { stamp, ...overlay }: Overlay = await cpan.overlay(name) ??
     { entry: {}, origin: { label: name, folder: "/" } };
   const forked = !given && overlay.entry.source !== undefined;
-  const preferred = given || forked ? undefined : await preferredFor(cpan, release, overlay.entry);
+  const preferred = given || forked ? undefined : await applyDistroprefs(cpan, release, overlay.entry);
   if (preferred?.instead) return await recipeFor(cpan, preferred.instead, undefined, module);
   const entry = preferred?.entry ?? overlay.entry;
-  const source = forked ? undefined : given ?? sourceOf(cpan, release);
+  const source = forked ? undefined : given ?? createSource(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
   if (stamp) notes.overlay = stamp;
   if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
@@ -74,7 +74,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   };
 }
 
-async function preferredFor(cpan: Cpan, release: Release, cookbook: Entry): Promise<Preferred | undefined> {
+async function applyDistroprefs(cpan: Cpan, release: Release, cookbook: Entry): Promise<Preferred | undefined> {
   if (release.path === undefined || !await cpan.preferences()) return;
   return await (await import("./distroprefs/prefer.ts")).prefer(cpan, release, cookbook);
 }
@@ -94,7 +94,7 @@ export async function recipeAt(
   return await recipeFor(cpan, release, source);
 }
 
-function sourceOf({ mirrors, options }: Cpan, release: Release): Source {
+function createSource({ mirrors, options }: Cpan, release: Release): Source {
   const { path, url = "", sha256 } = release;
   if (path === undefined) return archiveSource({ urls: [url], sha256 });
   let hash = options.checkSigs ? undefined : sha256;

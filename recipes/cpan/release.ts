@@ -21,27 +21,27 @@ export interface Release {
 export function splitRelease(path: string): Pick<Release, "name" | "version"> {
   const whole = stripArchiveExtension(nameOf(path)).replace(/-(withoutworldwriteables|undef)$/, "");
   const [stem, trial = ""] = whole.split(/(?=-TRIAL\d*$)/);
-  const start = versionStart(stem) || stem.length;
+  const start = findVersionStart(stem) || stem.length;
   // The dot in `Logger.0.34` separates, and that in `Logger-.34` is a decimal point.
   const version = stem.slice(start).replace(/\d\.\d/.test(stem.slice(start)) ? /^[-_.]+/ : /^[-_]+/, "");
   return { name: stem.slice(0, start).replace(/\.pm$/, ""), version: version && version + trial };
 }
 
 /** The name runs on for as long as its words end in a letter or, like `Win32-` and `X11-`, have a hyphen after them. */
-function versionStart(stem: string): number {
+function findVersionStart(stem: string): number {
   for (const { 0: word, index } of stem.matchAll(/[-+.]*[^-+.]+/gy)) {
     const next = stem.at(index + word.length);
     if (next === "-") continue;
     // A last word such as those of `Foo-1a` and `Safe-b2` is a version as a whole.
     if (next === undefined && /^-(\d+[a-z]|[a-z\d]*[a-z]\d+)$/i.test(word)) return index;
-    const name = namePart(word);
+    const name = stripVersion(word);
     if (name !== word) return index + name.length;
   }
   return stem.length;
 }
 
 /** A word less any version that is joined to it, as in `Tk804`, `Bioinf_V2` and `forms_0_2a`. */
-function namePart(word: string): string {
+function stripVersion(word: string): string {
   const [head] = word.split(/\d_\d/, 1);
   const lastLetter = head.split("").findLastIndex((character) => /[a-z]/i.test(character));
   return head.slice(0, lastLetter + 1).replace(/[-_.]v$/i, "");
@@ -58,7 +58,7 @@ export function isReleasePath(path: string): boolean {
 }
 
 /** The PAUSE id in a path below `authors/id`. */
-export function authorOf(path: string): string {
+export function parseAuthor(path: string): string {
   return path.split("/")[2] ?? "";
 }
 

@@ -30,15 +30,15 @@ export function isModuleName(text: string): boolean {
 /** Reads a request. Undefined if it is nothing that CPAN could have. */
 export function parseRequest(text: string): CpanRequest | undefined {
   if (/\p{Cc}/u.test(text)) return;
-  const repository = asRepository(text);
+  const repository = parseRepository(text);
   if (repository) return repository;
   if (/^https?:\/\//.test(text)) return { kind: "archive", url: text };
   if (/^(?!file:)[\w+]+:\/\//.test(text)) return;
-  return asModule(text) ?? asLocal(text) ?? asArchive(text) ?? asDistribution(text);
+  return parseModule(text) ?? parseLocalPath(text) ?? parseArchive(text) ?? parseDistribution(text);
 }
 
 /** `git://…`, `ssh://…`, `git+https://…`, `user@host:path` or any URL that ends in `.git`, then `@ref` or `#ref`. */
-function asRepository(text: string): CpanRequest | undefined {
+function parseRepository(text: string): CpanRequest | undefined {
   // An `@` before the path belongs to the user's name.
   const [host] = /^[\w+]+:\/\/[^/]*|^[\w.-]+@[\w.-]+:/.exec(text) ?? [];
   if (!host) return;
@@ -48,21 +48,21 @@ function asRepository(text: string): CpanRequest | undefined {
 }
 
 /** `Foo::Bar` or `Foo/Bar.pm`, with or without versions. */
-function asModule(text: string): CpanRequest | undefined {
+function parseModule(text: string): CpanRequest | undefined {
   const [name, versions] = splitVersions(text);
   const module = /^\w+(\/\w+)*\.pm$/.test(name) ? name.slice(0, -".pm".length).replaceAll("/", "::") : name;
-  return isModuleName(module) ? { kind: "module", module, range: rangeOf(versions) } : undefined;
+  return isModuleName(module) ? { kind: "module", module, range: parseVersions(versions) } : undefined;
 }
 
 /** What is written as a path or, failing that, is there on the disk. */
-function asLocal(text: string): CpanRequest | undefined {
+function parseLocalPath(text: string): CpanRequest | undefined {
   const path = resolve(localPath(text) ?? text);
   const local = /^(\.|\/|file:)/.test(text) || text.includes("/") && isFolder(path) || isArchive(text) && isFile(path);
   if (local) return isFolder(path) ? { kind: "folder", path } : { kind: "archive", url: path };
 }
 
 /** `AUTHOR/Dist-1.2.tar.gz`, or a longer part of its path on a mirror. Any other archive is a file that is missing. */
-function asArchive(text: string): CpanRequest | undefined {
+function parseArchive(text: string): CpanRequest | undefined {
   if (!isArchive(text)) return;
   const [, author, rest] = /^(?:authors\/id\/)?(?:\w\/[\w-]{2}\/)?([A-Z][A-Z\d-]+)\/(.+)$/.exec(text) ?? [];
   const path = author && `${author[0]}/${author.slice(0, 2)}/${author}/${rest}`;
@@ -70,11 +70,11 @@ function asArchive(text: string): CpanRequest | undefined {
 }
 
 /** `Try-Tiny`, with or without versions, or the oid `Try-Tiny-0.31`. */
-function asDistribution(text: string): CpanRequest | undefined {
+function parseDistribution(text: string): CpanRequest | undefined {
   const [name, versions] = splitVersions(text);
   const [, stem, version] = /^(\w[\w+-]*)-(v?\d[\d._]*)$/.exec(text) ?? [];
-  if (stem && parseVersion(version)) return { kind: "distribution", name: stem, range: rangeOf(`@${version}`) };
-  if (/^\w[\w+-]*$/.test(name)) return { kind: "distribution", name, range: rangeOf(versions) };
+  if (stem && parseVersion(version)) return { kind: "distribution", name: stem, range: parseVersions(`@${version}`) };
+  if (/^\w[\w+-]*$/.test(name)) return { kind: "distribution", name, range: parseVersions(versions) };
 }
 
 function isArchive(text: string): boolean {
@@ -88,7 +88,7 @@ function splitVersions(text: string): [string, string] {
 }
 
 /** Quotes are dropped, since they reach rs when no shell has been in between. */
-function rangeOf(versions: string): Range {
+function parseVersions(versions: string): Range {
   const text = versions.slice(1).trim().replace(/^(["'])(.*)\1$/, "$2");
   return parseRange(versions.startsWith("@") ? `== ${text}` : text);
 }
@@ -104,7 +104,7 @@ export function describe({ module, range }: Prerequisite): string {
 }
 
 /** A module's file, relative to a library folder. */
-export function fileOf(module: string): string {
+export function toModuleFile(module: string): string {
   return `${module.replaceAll("::", "/")}.pm`;
 }
 

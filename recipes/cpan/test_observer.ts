@@ -8,7 +8,7 @@ import type { Cpan } from "./cpan.ts";
 import { prerequisitesOf, readMeta } from "./meta.ts";
 import { configuredPrereqs } from "./prerequisites.ts";
 import { accepts, formatRange } from "./range.ts";
-import { fileOf } from "./request.ts";
+import { toModuleFile } from "./request.ts";
 import HARNESS from "./test_harness.pl" with { type: "text" };
 
 const TOOLCHAIN = [
@@ -74,9 +74,10 @@ async function describeSetting(
   cell: TestCell,
 ): Promise<void> {
   async function versionOf(module: string): Promise<string | undefined> {
-    const file = library.folders.map((folder) => childOf(context.layout.root, `${folder}/${fileOf(module)}`)).find(
-      isFile,
-    );
+    const file = library.folders.map((folder) => childOf(context.layout.root, `${folder}/${toModuleFile(module)}`))
+      .find(
+        isFile,
+      );
     const copy = file ? library.atPath(module, file) : library.inCore(module);
     return copy && (module === "perl" ? perl.decimal : await copy.version() ?? "0");
   }

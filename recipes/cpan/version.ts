@@ -12,14 +12,14 @@ export function parseVersion(given: string): Version | undefined {
   const text = given.trim();
   if (text === "undef") return [0];
   const components = text.replace(/[v_]/g, "").split(".");
-  if (DOTTED.test(text)) return saturated(components);
+  if (DOTTED.test(text)) return saturate(components);
   if (!DECIMAL.test(text)) return;
   const [whole, fraction = ""] = components;
-  return saturated([whole, ...(fraction.match(/\d{1,3}/g) ?? []).map((group) => group.padEnd(3, "0"))]);
+  return saturate([whole, ...(fraction.match(/\d{1,3}/g) ?? []).map((group) => group.padEnd(3, "0"))]);
 }
 
 /** version.pm stops reading at a component that overflows. */
-function saturated(components: string[]): Version {
+function saturate(components: string[]): Version {
   const numbers = components.map(Number);
   const overflow = numbers.findIndex((number) => number > LARGEST);
   return overflow < 0 ? numbers : [...numbers.slice(0, overflow), LARGEST];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { isFile, readBytes, walk } from "../../core/fs/files.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
 import { splitRelease } from "../../recipes/cpan/release.ts";
-import { fileOf } from "../../recipes/cpan/request.ts";
+import { toModuleFile } from "../../recipes/cpan/request.ts";
 import { corpus } from "../support/corpus.ts";
 import { fc } from "../support/property.ts";
 import { fingerprint, run, type Sandbox, sandbox } from "../support/sandbox.ts";
@@ -39,9 +39,9 @@ async function perl({ root, env }: Sandbox, code: string, ...args: string[]): Pr
 /** Loads some modules, and the main module of every distribution in the root. */
 async function assertLoads(box: Sandbox, modules: string[]): Promise<void> {
   const { archname } = findPerl(box.env.RS_HOME);
-  const mains = (await box.root.list()).map(({ name }) => fileOf(name.replaceAll("-", "::")))
+  const mains = (await box.root.list()).map(({ name }) => toModuleFile(name.replaceAll("-", "::")))
     .filter((file) => ["", archname].some((folder) => isFile(`${box.root.path}/lib/perl5/${folder}/${file}`)));
-  await perl(box, "for my $file (splice @ARGV) { require $file }", ...modules.map(fileOf), ...mains);
+  await perl(box, "for my $file (splice @ARGV) { require $file }", ...modules.map(toModuleFile), ...mains);
 }
 
 function filesIn(folder: string): string[] {

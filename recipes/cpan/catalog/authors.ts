@@ -2,7 +2,7 @@ import { checkAborted, RsError } from "../../../core/error.ts";
 import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Row, textOf } from "../package_index.ts";
-import { authorOf } from "../release.ts";
+import { parseAuthor } from "../release.ts";
 import type { CpanAuthor } from "./types.ts";
 
 /** A mirror's list of authors, less the `.gz`. */
@@ -24,7 +24,7 @@ export function formatAuthor({ id, name, email }: CpanAuthor): string {
 }
 
 /** All authors by id: those whom the mirrors list, and those who are known only by the paths in `rows`. */
-export async function authorsOf(cpan: Cpan, rows: Pick<Row, "path">[]): Promise<Map<string, CpanAuthor>> {
+export async function listAuthors(cpan: Cpan, rows: Pick<Row, "path">[]): Promise<Map<string, CpanAuthor>> {
   const authors = new Map<string, CpanAuthor>();
   for await (const [mirror] of cpan.mirrors.indexes()) {
     try {
@@ -37,7 +37,7 @@ export async function authorsOf(cpan: Cpan, rows: Pick<Row, "path">[]): Promise<
       cpan.warn(`${error.message}; authors are known by their ids alone`);
     }
   }
-  for (const id of new Set(rows.map(({ path }) => authorOf(path)))) {
+  for (const id of new Set(rows.map(({ path }) => parseAuthor(path)))) {
     authors.getOrInsert(id, { id, name: "", email: "" });
   }
   authors.delete("");

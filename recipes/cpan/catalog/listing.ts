@@ -4,7 +4,7 @@ import { disk } from "../../../core/fs/disk.ts";
 import { parentOf } from "../../../core/paths.ts";
 import type { Mirror } from "../mirror.ts";
 import type { Mirrors } from "../mirrors.ts";
-import { authorOf, isReleasePath, requestAt, splitRelease } from "../release.ts";
+import { isReleasePath, parseAuthor, requestAt, splitRelease } from "../release.ts";
 import type { CpanRelease } from "./types.ts";
 
 /** A server could otherwise lead on through folders without end. */
@@ -12,7 +12,7 @@ const MOST_FOLDERS = 200;
 
 /** The release at a path below `authors/id`. */
 export function describeRelease(path: string): CpanRelease {
-  return { ...splitRelease(path), author: authorOf(path), release: requestAt(path) };
+  return { ...splitRelease(path), author: parseAuthor(path), release: requestAt(path) };
 }
 
 /** Whether a path below `authors/id` is that of an archive, and not of a `.meta`, a `.readme` or the like. */
@@ -29,7 +29,7 @@ export async function listAuthor(mirrors: Mirrors, wanted: string): Promise<Cpan
   const found = new Map<string, CpanRelease>();
   for await (const [mirror, index] of mirrors.indexes()) {
     const indexed = index.rows().map(({ path }) => path).filter((path) => path.startsWith(`${top}/`));
-    const listed = await releasesIn(mirror, [top, ...indexed.map(parentOf)]);
+    const listed = await listReleases(mirror, [top, ...indexed.map(parentOf)]);
     for (const it of [...listed, ...indexed.map(describeRelease)]) found.getOrInsert(it.release, it);
   }
   if (found.size === 0) throw new RsError("not-found", `No mirror has a release by ${id}`);
@@ -40,7 +40,7 @@ export async function listAuthor(mirrors: Mirrors, wanted: string): Promise<Cpan
 }
 
 /** The releases in some folders below `authors/id` and in those beneath them, by their `CHECKSUMS`. */
-export async function releasesIn(mirror: Mirror, tops: string[]): Promise<CpanRelease[]> {
+export async function listReleases(mirror: Mirror, tops: string[]): Promise<CpanRelease[]> {
   const releases: CpanRelease[] = [];
   const folders = new Set(tops);
   for (const folder of folders) {

@@ -7,9 +7,9 @@ import { type Checksums, parseChecksums } from "../checksums.ts";
 import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";
 import { parsePackages, type Row, textOf } from "../package_index.ts";
-import { authorOf } from "../release.ts";
+import { parseAuthor } from "../release.ts";
 import { isModuleName } from "../request.ts";
-import { authorsOf, formatAuthor, MAILRC, parseAuthors } from "./authors.ts";
+import { formatAuthor, listAuthors, MAILRC, parseAuthors } from "./authors.ts";
 
 const INDEX = "modules/02packages.details.txt";
 
@@ -26,26 +26,26 @@ export interface Addition {
 export async function addToMirror(cpan: Cpan, folder: string, additions: Addition[]): Promise<void> {
   const upstream = additions.some(({ blueprint }) => blueprint.notes.path);
   const indexed = Map.groupBy(upstream ? await cpan.mirrors.allRows() : [], ({ path }) => path);
-  const known = upstream ? await authorsOf(cpan, additions) : undefined;
+  const known = upstream ? await listAuthors(cpan, additions) : undefined;
   const added: Row[] = [];
-  for (const addition of additions) added.push(...indexed.get(addition.path) ?? await modulesIn(cpan, addition));
+  for (const addition of additions) added.push(...indexed.get(addition.path) ?? await listModules(cpan, addition));
 
   const oldIndex = readListing(`${folder}/${INDEX}`);
   const rows = oldIndex === undefined ? new Map<string, Row>() : parsePackages(oldIndex, `${folder}/${INDEX}.gz`);
   const authors = new Map(parseAuthors(readListing(`${folder}/${MAILRC}`) ?? "").map((author) => [author.id, author]));
   for (const { file, path } of additions) {
     addRelease(`${folder}/authors/id`, path, file);
-    const id = authorOf(path);
+    const id = parseAuthor(path);
     authors.getOrInsert(id, known?.get(id) ?? { id, name: "", email: "" });
   }
-  // The first additions are those that were asked for, so theirs is the last word.
+  // The first additions are those that the user asked for, so their rows win.
   for (const row of added.toReversed()) rows.set(row.module, row);
   writeListing(`${folder}/${MAILRC}`, [...authors.values()].map(formatAuthor).sort().join(""));
   writeListing(`${folder}/${INDEX}`, formatIndex([...rows.values()]));
 }
 
 /** The rows of a release that no index lists, by the files in it. */
-function modulesIn(cpan: Cpan, { blueprint: { source, name }, path }: Addition): Promise<Row[]> {
+function listModules(cpan: Cpan, { blueprint: { source, name }, path }: Addition): Promise<Row[]> {
   const main = name.replaceAll("-", "::");
   return peek(cpan, source, (top) =>
     Promise.all([...walk(top)].flatMap(([file, { kind }]) => {
@@ -61,7 +61,7 @@ function addRelease(top: string, path: string, file: string): void {
   const table: Checksums = isFile(listing) ? parseChecksums(readText(listing), listing) : new Map();
   const sha256 = hashFile(file);
   if (!isFile(target) || hashFile(target) !== sha256) replaceFile(target, readBytes(file));
-  // One that is right already may be signed.
+  // Rewriting a correct file would drop its signature.
   if (table.get(nameOf(path))?.sha256 === sha256) return;
   const { size, mtime } = disk.lstat(target)!;
   const day = new Date(mtime).toISOString().slice(0, 10);

@@ -5,7 +5,7 @@ import { readText } from "../../../core/text.ts";
 import { parseJson, tableOf } from "../meta.ts";
 import type { Mirror } from "../mirror.ts";
 import type { Mirrors } from "../mirrors.ts";
-import { describeRelease, isArchivePath, releasesIn } from "./listing.ts";
+import { describeRelease, isArchivePath, listReleases } from "./listing.ts";
 import type { CpanRelease } from "./types.ts";
 
 /** Each file reaches further back than the one before it, and is brought up to date less often. */
@@ -16,8 +16,8 @@ export async function recentUploads(mirrors: Mirrors, count: number): Promise<Cp
   const faults: RsError[] = [];
   for (const mirror of mirrors.all) {
     try {
-      const uploads = await announced(mirror, "authors/", count) ?? await announced(mirror, "", count) ??
-        await dated(mirror);
+      const uploads = await readRecentFiles(mirror, "authors/", count) ?? await readRecentFiles(mirror, "", count) ??
+        await readChecksumDates(mirror);
       for (const { message } of faults) mirrors.context.emit({ type: "warning", message });
       return uploads.sort((a, b) => b.time!.localeCompare(a.time!) || a.release.localeCompare(b.release)).slice(
         0,
@@ -33,7 +33,7 @@ export async function recentUploads(mirrors: Mirrors, count: number): Promise<Cp
 }
 
 /** By the RECENT files in a folder. Undefined if it has none. */
-async function announced(mirror: Mirror, folder: string, count: number): Promise<CpanRelease[] | undefined> {
+async function readRecentFiles(mirror: Mirror, folder: string, count: number): Promise<CpanRelease[] | undefined> {
   let latest: Map<string, Change> | undefined;
   const standing = (): Change[] => [...latest?.values() ?? []].filter(({ deleted }) => !deleted);
   for (const span of SPANS) {
@@ -44,7 +44,7 @@ async function announced(mirror: Mirror, folder: string, count: number): Promise
     );
     if (!file) continue;
     latest ??= new Map();
-    for (const change of changesIn(readText(file), folder, redactUrl(mirror.urlOf(path)))) {
+    for (const change of parseChanges(readText(file), folder, redactUrl(mirror.urlOf(path)))) {
       if (change.time > (latest.get(change.path)?.time ?? "")) latest.set(change.path, change);
     }
     if (standing().length >= count) break;
@@ -59,7 +59,7 @@ interface Change {
   deleted: boolean;
 }
 
-function changesIn(text: string, folder: string, origin: string): Change[] {
+function parseChanges(text: string, folder: string, origin: string): Change[] {
   const { recent } = tableOf(parseJson(text));
   if (!Array.isArray(recent)) throw new RsError("bad-input", `${origin} is not a list of recent changes`);
   return recent.map(tableOf).flatMap(({ path: given, epoch, type }) => {
@@ -70,7 +70,7 @@ function changesIn(text: string, folder: string, origin: string): Change[] {
 }
 
 /** By the dates in the `CHECKSUMS` of every folder that the index leads to. */
-async function dated(mirror: Mirror): Promise<CpanRelease[]> {
+async function readChecksumDates(mirror: Mirror): Promise<CpanRelease[]> {
   const folders = (await mirror.index()).rows().map(({ path }) => parentOf(path));
-  return (await releasesIn(mirror, folders)).filter(({ time }) => time);
+  return (await listReleases(mirror, folders)).filter(({ time }) => time);
 }

@@ -1,9 +1,9 @@
 import type { Cpan } from "../cpan.ts";
 import type { Row } from "../package_index.ts";
-import { authorOf, requestAt } from "../release.ts";
+import { parseAuthor, requestAt } from "../release.ts";
 import { parseRequest } from "../request.ts";
 import { compareVersionTexts } from "../version.ts";
-import { authorsOf } from "./authors.ts";
+import { listAuthors } from "./authors.ts";
 import { describeRelease } from "./listing.ts";
 import type { CpanAuthor, CpanModule, CpanRelease } from "./types.ts";
 
@@ -26,10 +26,10 @@ export interface CpanInfo {
 /** Matches the names of modules and distributions, and the ids, names and addresses of authors. */
 export async function searchCpan(cpan: Cpan, pattern: RegExp): Promise<CpanMatches> {
   const rows = await cpan.mirrors.allRows();
-  const authors = [...(await authorsOf(cpan, rows)).values()];
+  const authors = [...(await listAuthors(cpan, rows)).values()];
   return {
-    modules: rows.filter(({ module }) => pattern.test(module)).map(moduleOf).sort(byName),
-    distributions: latestIn(rows).filter(({ name, version }) =>
+    modules: rows.filter(({ module }) => pattern.test(module)).map(describeModule).sort(byName),
+    distributions: selectLatest(rows).filter(({ name, version }) =>
       pattern.test(name) || pattern.test(`${name}-${version}`)
     ),
     authors: authors.filter(({ id, name, email }) => [id, name, email].some((text) => text && pattern.test(text)))
@@ -44,25 +44,29 @@ export async function describeOnCpan(cpan: Cpan, name: string): Promise<CpanInfo
   const row = request?.kind === "module" ? rows.find(({ module }) => module === request.module) : undefined;
   const path = request?.kind === "release" ? request.path : row?.path;
   const candidates = rows.filter((row) => path ? row.path === path : row.path.includes(name));
-  const release = latestIn(candidates).find((it) => path || it.name === name || `${it.name}-${it.version}` === name);
+  const release = selectLatest(candidates).find((it) =>
+    path || it.name === name || `${it.name}-${it.version}` === name
+  );
   const modules = candidates.filter(({ path }) => requestAt(path) === release?.release).map(({ module }) => module);
   // An id may be typed in lower case, but `Moo` means the module and not MOO.
   const id = release ? name : name.toUpperCase();
-  const author = /^[A-Z][A-Z\d-]+$/.test(id) ? (await authorsOf(cpan, rows)).get(id) : undefined;
-  const releases = author ? latestIn(rows.filter(({ path }) => authorOf(path) === id)).map((it) => it.release) : [];
+  const author = /^[A-Z][A-Z\d-]+$/.test(id) ? (await listAuthors(cpan, rows)).get(id) : undefined;
+  const releases = author
+    ? selectLatest(rows.filter(({ path }) => parseAuthor(path) === id)).map((it) => it.release)
+    : [];
   return {
-    ...row && { module: moduleOf(row) },
+    ...row && { module: describeModule(row) },
     ...release && { distribution: { ...release, modules } },
     ...author && { author: { ...author, releases } },
   };
 }
 
-function moduleOf({ module, version = "", path }: Row): CpanModule {
+function describeModule({ module, version = "", path }: Row): CpanModule {
   return { name: module, version, release: requestAt(path) };
 }
 
 /** An index keeps an old release for as long as it has a module that later ones dropped. */
-function latestIn(rows: Row[]): CpanRelease[] {
+function selectLatest(rows: Row[]): CpanRelease[] {
   const latest = new Map<string, CpanRelease>();
   for (const path of new Set(rows.map(({ path }) => path))) {
     const release = describeRelease(path);

@@ -4,7 +4,7 @@ import { blueprintFor } from "../../../core/dsl/resolve_alone.ts";
 import { RsError } from "../../../core/error.ts";
 import { type Info, info as lookUp } from "../../../core/operations/info.ts";
 import { openResolver } from "../../../core/operations/open_resolver.ts";
-import { manualOf, readmeOf } from "../catalog/documents.ts";
+import { readManual, readReadme } from "../catalog/documents.ts";
 import { listAuthor } from "../catalog/listing.ts";
 import { recentUploads } from "../catalog/recent.ts";
 import { describeOnCpan } from "../catalog/search.ts";
@@ -15,14 +15,14 @@ import { getCpan } from "./get_cpan.ts";
 /** The README of the release that a request leads to. */
 export async function readme(context: BuildContext, options: CallOptions, request: string): Promise<{ text: string }> {
   await using resolver = await openResolver(context, options);
-  return { text: await readmeOf(getCpan(resolver), await blueprintFor(resolver, requireText(request))) };
+  return { text: await readReadme(getCpan(resolver), await blueprintFor(resolver, requireText(request))) };
 }
 
 /** A module's manual. */
 export async function perldoc(context: BuildContext, options: CallOptions, request: string): Promise<{ text: string }> {
   await using resolver = await openResolver(context, options);
   return {
-    text: await manualOf(getCpan(resolver), unprefixed(requireText(request)), () => blueprintFor(resolver, request)),
+    text: await readManual(getCpan(resolver), unprefixed(requireText(request)), () => blueprintFor(resolver, request)),
   };
 }
 

@@ -29,13 +29,13 @@ export async function discoverDependencies(
   warn: (reason: string) => void,
 ): Promise<string[]> {
   if (!await isDynamic(getCpan(resolver), blueprint)) return [];
-  if (!resolver.context.dry) return await configuredNeeds(resolver, options, blueprint, warn);
+  if (!resolver.context.dry) return await configureForNeeds(resolver, options, blueprint, warn);
   warn("a dry run does not configure it, so it may need more than is listed");
   return [];
 }
 
 /** Runs a distribution's configure step, with what that takes in a root of its own, to learn what else it needs. */
-async function configuredNeeds(
+async function configureForNeeds(
   outer: Resolver,
   options: CallOptions,
   whole: Blueprint,

@@ -7,19 +7,19 @@ import { openResolver } from "../../../core/operations/open_resolver.ts";
 import type { Outcome } from "../../../core/results.ts";
 import { reading } from "../../../core/transaction/read.ts";
 import { writeBundle } from "../project/autobundle.ts";
-import { projectRequests } from "../project/project_requests.ts";
-import { projectFolder, readProject, selectedDemands } from "../project/read_project.ts";
-import { readSnapshot, snapshotIn } from "../project/snapshot.ts";
-import { Steering } from "../project/steering.ts";
+import { listProjectRequests } from "../project/project_requests.ts";
+import { ProjectResolver } from "../project/project_resolver.ts";
+import { findProjectFolder, readProject, selectRequirements } from "../project/read_project.ts";
+import { locateSnapshot, readSnapshot } from "../project/snapshot.ts";
 import { type Listing, takeSnapshot } from "../project/take_snapshot.ts";
 import { getCpan } from "./get_cpan.ts";
 
-/** Installs what a project asks for, and lets go of what it no longer does. */
+/** Installs what a project asks for, and releases what it no longer needs. */
 export async function installProject(context: BuildContext, options: CallOptions, given: unknown): Promise<Outcome> {
   const [path = ".", ...others] = [given].flat();
   if (others.length > 0 || typeof path !== "string") throw new RsError("usage", "--deps takes one project's folder");
   if (options.frozen && options.latest) throw new RsError("usage", "--frozen and --latest exclude each other");
-  const folder = projectFolder(path);
+  const folder = findProjectFolder(path);
   const anyVersion: CallOptions = { ...options, version: undefined };
   await using resolver = await openResolver(context, anyVersion);
   const cpan = getCpan(resolver);
@@ -31,12 +31,12 @@ export async function installProject(context: BuildContext, options: CallOptions
   }
   const snapshot = options.latest ? undefined : readSnapshot(folder);
   if (options.frozen && !snapshot) {
-    throw new RsError("not-found", `${snapshotIn(folder)} does not exist`, {
+    throw new RsError("not-found", `${locateSnapshot(folder)} does not exist`, {
       hint: "Install without --frozen, then run rs cpan snapshot.",
     });
   }
-  const demands = selectedDemands(cpan, project);
-  const steering = cpan.steering = new Steering(cpan, project, demands, snapshot ?? []);
+  const demands = selectRequirements(cpan, project);
+  const steering = cpan.project = new ProjectResolver(cpan, project, demands, snapshot ?? []);
   // With `latest`, the engine asks again for the dependencies of what is installed, so that those converge too.
   const latest = context.latest || snapshot !== undefined || steering.conflicts.length > 0;
   const providers: RequestResolver = {
@@ -49,7 +49,7 @@ export async function installProject(context: BuildContext, options: CallOptions
   };
   return await install({ ...context, latest }, {
     command: `install --deps ${options.frozen ? "--frozen " : ""}${folder}`,
-    requests: (await projectRequests(steering, demands)).map((text) => ({ text })),
+    requests: (await listProjectRequests(steering, demands)).map((text) => ({ text })),
     providers,
     project: folder,
     approve: (store) => steering.refuseConflicts(store),
@@ -59,7 +59,10 @@ export async function installProject(context: BuildContext, options: CallOptions
 /** Writes a folder's `cpanfile.snapshot`. */
 export async function snapshot(context: BuildContext, options: CallOptions, given: string): Promise<Listing> {
   await using resolver = await openResolver(context, options);
-  return await reading(context, (store) => takeSnapshot(getCpan(resolver), store, projectFolder(requireText(given))));
+  return await reading(
+    context,
+    (store) => takeSnapshot(getCpan(resolver), store, findProjectFolder(requireText(given))),
+  );
 }
 
 /** Writes a bundle of the root's CPAN packages. */

@@ -10,7 +10,7 @@ import type { Store } from "../../../core/ledger/store.ts";
 import { openResolver } from "../../../core/operations/open_resolver.ts";
 import type { Outcome } from "../../../core/results.ts";
 import { reading } from "../../../core/transaction/read.ts";
-import { releaseOf } from "../find_module.ts";
+import { findRelease } from "../find_module.ts";
 import type { Perl } from "../perl.ts";
 import { recipeFor } from "../recipe_for.ts";
 import { getCpan } from "./get_cpan.ts";
@@ -22,14 +22,14 @@ export async function recompile(context: BuildContext, options: CallOptions): Pr
     const installed = store.ledger.installed();
     const blueprints = new Map<Package, Blueprint>();
     for (const pkg of installed.filter((pkg) => isStale(store, pkg, getCpan(resolver).perl))) {
-      const blueprint = await sameAgain(resolver, pkg);
+      const blueprint = await findSameBlueprint(resolver, pkg);
       if (blueprint) blueprints.set(pkg, blueprint);
       else getCpan(resolver).warn(`${pkg.oid} is not rebuilt, since its source is not to be had: install it again`);
     }
     const beneath = new Map([...blueprints.keys()].map((pkg) => [pkg, reachable(installed, [pkg])]));
     return [...blueprints].map(([pkg, blueprint]) => {
       const first = [...beneath.get(pkg)!].filter((other) => beneath.get(other)?.has(pkg) === false);
-      return { text: pkg.name, blueprint: after(first.map(({ name }) => name), blueprint), indirect: true };
+      return { text: pkg.name, blueprint: buildAfter(first.map(({ name }) => name), blueprint), indirect: true };
     });
   });
   return await install({ ...context, latest: false }, { command: "cpan recompile", requests, providers: resolver });
@@ -46,14 +46,14 @@ function isStale({ ledger }: Store, { oid, build }: Package, perl: Perl): boolea
 }
 
 /** By the release that it came from or, for a folder or a repository, by the request, if that has not moved on. */
-async function sameAgain(resolver: Resolver, pkg: Package): Promise<Blueprint | undefined> {
-  const release = releaseOf(pkg);
+async function findSameBlueprint(resolver: Resolver, pkg: Package): Promise<Blueprint | undefined> {
+  const release = findRelease(pkg);
   if (release) return await recipeFor(getCpan(resolver), release, undefined, pkg.build?.notes.module);
   const blueprint = await blueprintFor(resolver, pkg.direct ?? `cpan:${pkg.name}`).catch(() => undefined);
   return blueprint?.oid === pkg.oid ? blueprint : undefined;
 }
 
 /** A pure-Perl dependency counts as met at once, though what it loads in turn has yet to be rebuilt. */
-function after(names: string[], blueprint: Blueprint): Blueprint {
+function buildAfter(names: string[], blueprint: Blueprint): Blueprint {
   return { ...blueprint, plan: (buildEnv) => buildEnv.need(names, false).then(() => blueprint.plan(buildEnv)) };
 }

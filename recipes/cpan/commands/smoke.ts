@@ -34,7 +34,7 @@ export async function smoke(given: BuildContext, options: CallOptions, words: un
   const listed = options.list === undefined ? [] : parseSmokeList(readText(options.list), options.list);
   const asked = [...named.map(smokeRequest), ...listed];
   if (context.sandbox && !context.dry) await demandSandbox();
-  const requests = named.length > 0 || options.list !== undefined ? asked : await uploads(context, options);
+  const requests = named.length > 0 || options.list !== undefined ? asked : await listUploads(context, options);
   const wanted = [...new Set([options.perl ?? "perl"].flat())];
   const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
   using store = openFactStore(context, { vocabulary: VOCABULARY }, context.dry ? "read" : "write");
@@ -45,11 +45,11 @@ export async function smoke(given: BuildContext, options: CallOptions, words: un
     const own = { ...options, perl: perl.path, junit: undefined, html: undefined };
     const cells = await inParallel(
       context,
-      [...await releasesOf(context, own, requests)].map(([request, distfile]) => async () => {
+      [...await findDistfiles(context, own, requests)].map(([request, distfile]) => async () => {
         checkAborted(context.signal);
         // Asked at the last moment, since another smoker may share the store.
         if (!distfile || context.force || !wasTested(store, distfile, perl)) {
-          return await survive(context, own, request);
+          return await testSafely(context, own, request);
         }
         report.skipped.push({ distfile, perl: perl.path });
         return [];
@@ -69,7 +69,7 @@ async function demandSandbox(): Promise<void> {
 }
 
 /** perl itself, and Raku's modules, are uploaded to CPAN too. */
-async function uploads(context: BuildContext, options: CallOptions): Promise<string[]> {
+async function listUploads(context: BuildContext, options: CallOptions): Promise<string[]> {
   await using resolver = await openResolver(context, options);
   return (await recentUploads(getCpan(resolver).mirrors, UPLOADS))
     .filter(({ name, release }) => name !== "perl" && !release.includes("/Perl6/"))
@@ -77,7 +77,7 @@ async function uploads(context: BuildContext, options: CallOptions): Promise<str
 }
 
 /** Each request with its distfile, where it has one. Of those that lead to the same release, the first is kept. */
-async function releasesOf(
+async function findDistfiles(
   context: BuildContext,
   options: CallOptions,
   requests: string[],
@@ -97,7 +97,7 @@ async function releasesOf(
 }
 
 /** Whatever one distribution does, the others are tested. */
-async function survive(context: BuildContext, options: CallOptions, request: string): Promise<TestCell[]> {
+async function testSafely(context: BuildContext, options: CallOptions, request: string): Promise<TestCell[]> {
   try {
     return (await testOnPerls(context, options, [request])).cells;
   } catch (error) {

@@ -32,13 +32,13 @@ function createMatrix(options: CallOptions): TestMatrix {
     async run(resolver, blueprint, cell): Promise<void> {
       const cpan = getCpan(resolver);
       const { path } = blueprint.notes;
-      cell.perl = perlOf(cpan);
+      cell.perl = describePerl(cpan);
       cell.distfile = path && requestAt(path);
       await runCell(resolver.context, resolver, blueprint, cell, testObserver(cpan));
-      cell.withheld ??= await withheldBy(cpan, path);
+      cell.withheld ??= await explainWithheld(cpan, path);
     },
     unresolved(resolver, cell): void {
-      cell.perl = attempt(() => perlOf(getCpan(resolver)));
+      cell.perl = attempt(() => describePerl(getCpan(resolver)));
     },
     record,
   };
@@ -55,7 +55,7 @@ function record(context: BuildContext, cell: TestCell): void {
 }
 
 /** Why a distropref keeps the results of the release at a path from being submitted, if one does. */
-async function withheldBy(cpan: Cpan, path?: string): Promise<string | undefined> {
+async function explainWithheld(cpan: Cpan, path?: string): Promise<string | undefined> {
   if (path === undefined || !await cpan.preferences()) return;
   const { choose } = await import("../distroprefs/choose.ts");
   const { preference } = await choose(cpan, releaseAt(path));
@@ -65,6 +65,6 @@ async function withheldBy(cpan: Cpan, path?: string): Promise<string | undefined
   }
 }
 
-function perlOf({ perl: { path, version, archname, osname, osvers } }: Cpan): TestCell["perl"] {
+function describePerl({ perl: { path, version, archname, osname, osvers } }: Cpan): TestCell["perl"] {
   return { path, version, archname, osname, osvers };
 }

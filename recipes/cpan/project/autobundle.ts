@@ -4,7 +4,7 @@ import { createFile, makeFolders } from "../../../core/fs/files.ts";
 import type { Package } from "../../../core/ledger/records.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import { dirname } from "../../../core/posix.ts";
-import { ownBundleFile } from "../bundle_module.ts";
+import { locateUserBundle } from "../bundle_module.ts";
 import type { Cpan } from "../cpan.ts";
 import { releaseAt, requestAt } from "../release.ts";
 import { isModuleName } from "../request.ts";
@@ -13,13 +13,13 @@ import type { Listing } from "./take_snapshot.ts";
 
 /** Writes a bundle of the root's CPAN distributions where CPAN.pm looks for one. */
 export async function writeBundle(cpan: Cpan, store: Store, name?: string): Promise<Listing & { module: string }> {
-  const module = name === undefined ? freeName() : `Bundle::${name.replace(/^Bundle::/, "")}`;
+  const module = name === undefined ? findFreeName() : `Bundle::${name.replace(/^Bundle::/, "")}`;
   if (!isModuleName(module)) throw new RsError("usage", `"${name}" cannot be part of a module's name`);
-  const file = fileFor(module);
+  const file = locateBundle(module);
   if (disk.lstat(file)) throw new RsError("conflict", `${file} exists`, { hint: "Choose another name, or delete it." });
   const lines = new Map<string, string>();
   for (const pkg of store.ledger.installed().filter(({ build }) => build?.provider === "cpan" && !build.notes.bundle)) {
-    const line = await lineFor(cpan, store, pkg);
+    const line = await formatLine(cpan, store, pkg);
     if (line) lines.set(pkg.oid, line);
     else cpan.warn(`${pkg.oid} is on no mirror, so the bundle cannot name it`);
   }
@@ -43,7 +43,7 @@ export function formatBundle(module: string, lines: string[]): string {
 }
 
 /** One module stands for a distribution. Where the index would lead elsewhere or to less, its path does. */
-async function lineFor(cpan: Cpan, store: Store, pkg: Package): Promise<string | undefined> {
+async function formatLine(cpan: Cpan, store: Store, pkg: Package): Promise<string | undefined> {
   const { library, mirrors } = cpan;
   const { module: asked, path } = pkg.build?.notes ?? {};
   const held = store.pool.locate(pkg).manifest.entries.flatMap(({ path }) => {
@@ -63,16 +63,16 @@ async function lineFor(cpan: Cpan, store: Store, pkg: Package): Promise<string |
   return path && requestAt(path);
 }
 
-function freeName(): string {
+function findFreeName(): string {
   const day = Temporal.Now.plainDateISO().toString().replaceAll("-", "_");
   for (let count = 0;; count++) {
     const module = `Bundle::Snapshot_${day}_${String(count).padStart(2, "0")}`;
-    if (!disk.lstat(fileFor(module))) return module;
+    if (!disk.lstat(locateBundle(module))) return module;
   }
 }
 
-function fileFor(module: string): string {
-  const file = ownBundleFile(module);
+function locateBundle(module: string): string {
+  const file = locateUserBundle(module);
   if (!file) throw new RsError("usage", "HOME is not set, so there is no ~/.cpan/Bundle to write in");
   return file;
 }

@@ -2,15 +2,15 @@ import { checkAborted, RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
-import { findModule, releaseOf } from "../find_module.ts";
+import { findModule, findRelease } from "../find_module.ts";
 import { meets } from "../library.ts";
 import type { ModuleVersions } from "../module_versions.ts";
 import { parseRange } from "../range.ts";
 import type { Release } from "../release.ts";
 import { describe, type Prerequisite } from "../request.ts";
 import { parseVersion } from "../version.ts";
-import { type Locked, lockedFor, lockedRelease, pathnameOf } from "./snapshot.ts";
-import { modulesAskedBy, requirementsOf, surveyRelease } from "./survey_release.ts";
+import { findEntry, formatPathname, type SnapshotEntry, toRelease } from "./snapshot.ts";
+import { formatRequirements, listRequestedModules, surveyRelease } from "./survey_release.ts";
 
 /** A prerequisite that has yet to be looked at. `identity` tells which build met it. */
 type Pending = Prerequisite & { by: string; optional?: boolean; identity?: string };
@@ -20,7 +20,7 @@ type Pending = Prerequisite & { by: string; optional?: boolean; identity?: strin
  * install or a cached build never fetches what only its installer needs.
  */
 export class Closure {
-  readonly #locked = new Map<string, Locked>();
+  readonly #locked = new Map<string, SnapshotEntry>();
   readonly #seen = new Set<string>();
   readonly #pending: Pending[] = [];
 
@@ -29,17 +29,17 @@ export class Closure {
     readonly cpan: Cpan,
     readonly store: Store,
     readonly versions: ModuleVersions,
-    readonly earlier: Locked[],
+    readonly earlier: SnapshotEntry[],
   ) {}
 
   /** Adds a package, with all that it needs at run time. */
   async addPackage(pkg: Package): Promise<void> {
     if (this.#seen.has(pkg.name)) return;
     this.#seen.add(pkg.name);
-    const release = releaseOf(pkg);
-    if (release && pathnameOf(release)) await this.#addRelease(release, pkg);
+    const release = findRelease(pkg);
+    if (release && formatPathname(release)) await this.#addRelease(release, pkg);
     else {
-      this.#pending.push(...modulesAskedBy(pkg).map((wanted) => ({ ...wanted, by: pkg.oid })));
+      this.#pending.push(...listRequestedModules(pkg).map((wanted) => ({ ...wanted, by: pkg.oid })));
       if (pkg.build?.provider === "cpan" && !pkg.build.notes.bundle) {
         this.cpan.warn(`${pkg.oid} came from no mirror, so the snapshot cannot name it`);
       }
@@ -53,7 +53,7 @@ export class Closure {
   }
 
   /** Follows all prerequisites, and returns the entries. */
-  async complete(): Promise<Locked[]> {
+  async complete(): Promise<SnapshotEntry[]> {
     for (const wanted of this.#pending) {
       try {
         await this.#follow(wanted);
@@ -68,14 +68,14 @@ export class Closure {
 
   async #addRelease(release: Release, pkg?: Package, optional = false): Promise<void> {
     checkAborted(this.cpan.context.signal);
-    const [title, pathname] = [[release.name, release.version].filter(Boolean).join("-"), pathnameOf(release)!];
-    const { provides, required, tested, spared } = await surveyRelease(this.cpan, this.versions, release, pkg);
-    this.#locked.set(release.name, { title, pathname, provides, requirements: requirementsOf(required) });
-    const asked = pkg ? modulesAskedBy(pkg) : [];
+    const [title, pathname] = [[release.name, release.version].filter(Boolean).join("-"), formatPathname(release)!];
+    const { provides, required, tested, installerOnly } = await surveyRelease(this.cpan, this.versions, release, pkg);
+    this.#locked.set(release.name, { title, pathname, provides, requirements: formatRequirements(required) });
+    const asked = pkg ? listRequestedModules(pkg) : [];
     for (const wanted of [...required, ...this.cpan.context.test ? tested : []]) {
       const identity = asked.find(({ module }) => module === wanted.module)?.identity;
-      const dispensable = optional || tested.includes(wanted) || spared.includes(wanted);
-      this.addModule({ ...wanted, by: title, optional: dispensable, identity });
+      const isOptional = optional || tested.includes(wanted) || installerOnly.includes(wanted);
+      this.addModule({ ...wanted, by: title, optional: isOptional, identity });
     }
     const module = pkg?.build?.notes.module;
     if (pkg?.installed && module) this.addModule({ module, range: [], by: title, optional: true });
@@ -83,7 +83,7 @@ export class Closure {
 
   async #follow(wanted: Pending): Promise<void> {
     const { cpan, store } = this;
-    if (wanted.module === "perl" || lockedFor([...this.#locked.values()], wanted)) return;
+    if (wanted.module === "perl" || findEntry([...this.#locked.values()], wanted)) return;
     if (await meets(cpan.library.inCore(wanted.module), wanted) || wanted.identity === "itself") return;
     const found = await this.#choose(wanted);
     if (!found) return;
@@ -94,14 +94,14 @@ export class Closure {
       this.#seen.add(name);
     }
     const locked = this.#locked.get(name);
-    if (!locked || lockedFor([locked], wanted)) return;
-    if (lockedRelease(locked).version !== version) {
+    if (!locked || findEntry([locked], wanted)) return;
+    if (toRelease(locked).version !== version) {
       throw new RsError("conflict", `${wanted.by} needs ${describe(wanted)}, which ${locked.title} does not have`);
     }
     // A module that the build generates shows in no source, nor does a version that is computed.
     const copy = [cpan.library.inRoot(store, wanted.module), ...cpan.library.inPool(store, wanted.module)]
       .find((copy) => copy?.pkg?.name === name && copy.pkg.version === version);
-    const known = await copy?.version() ?? lockedFor(this.earlier, wanted)?.provides.get(wanted.module) ??
+    const known = await copy?.version() ?? findEntry(this.earlier, wanted)?.provides.get(wanted.module) ??
       (await Array.fromAsync(cpan.mirrors.rows(wanted.module))).at(0)?.version;
     locked.provides.set(wanted.module, known && parseVersion(known) ? known : "undef");
   }
@@ -113,8 +113,8 @@ export class Closure {
     if (present?.pkg && await meets(present, wanted)) return { pkg: present.pkg };
     const used = cpan.library.inPool(store, wanted.module).find(({ pkg }) => pkg.build?.recipe === wanted.identity);
     if (used && wanted.identity) return { pkg: used.pkg };
-    const earlier = lockedFor(this.earlier, wanted);
-    const found = earlier ? { release: lockedRelease(earlier) } : await findModule(cpan, wanted, {
+    const earlier = findEntry(this.earlier, wanted);
+    const found = earlier ? { release: toRelease(earlier) } : await findModule(cpan, wanted, {
       store,
       by: { name: "", oid: wanted.by },
       mode: "normal",
@@ -122,12 +122,14 @@ export class Closure {
     if (!found) throw new RsError("not-found", `No mirror has ${wanted.module}, which ${wanted.by} needs`);
     if ("outside" in found) return;
     if ("pkg" in found) return found;
-    const pkg = store.ledger.packages().find((it) => pathnameOf(releaseOf(it) ?? {}) === pathnameOf(found.release));
-    if (pkg && pathnameOf(found.release)) return { pkg };
-    // Its own build saw what its metadata may not say.
+    const pkg = store.ledger.packages().find((it) =>
+      formatPathname(findRelease(it) ?? {}) === formatPathname(found.release)
+    );
+    if (pkg && formatPathname(found.release)) return { pkg };
+    // The earlier snapshot has the dynamic prerequisites, which the metadata lacks.
     for (const [module, range] of earlier?.requirements ?? []) {
       this.addModule({ module, range: parseRange(range), by: earlier?.title ?? "", optional: wanted.optional });
     }
-    return pathnameOf(found.release) ? found : undefined;
+    return formatPathname(found.release) ? found : undefined;
   }
 }

@@ -7,8 +7,8 @@ export const PHASES: Phase[] = ["runtime", "configure", "build", "test", "develo
 /** Every relation that a project can have to a module. */
 export const RELATIONS: Relation[] = ["requires", "recommends", "suggests", "conflicts"];
 
-/** One thing that a project says of a module. */
-export interface Demand extends Prerequisite {
+/** One line of a cpanfile, or one prerequisite in metadata. */
+export interface Requirement extends Prerequisite {
   phase: Phase;
   relation: Relation;
   feature?: string;
@@ -24,6 +24,6 @@ export interface Project {
   folder: string;
   /** The cpanfile or the metadata. */
   file: string;
-  demands: Demand[];
+  requirements: Requirement[];
   features: string[];
 }

@@ -7,10 +7,10 @@ import { didYouMean } from "../../../core/suggest.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
 import { readCpanfile } from "./cpanfile.ts";
-import { type Demand, PHASES, type Project, RELATIONS } from "./project.ts";
+import { PHASES, type Project, RELATIONS, type Requirement } from "./project.ts";
 
 /** The folder that a user means by its path, or by that of its cpanfile. */
-export function projectFolder(given: string): string {
+export function findProjectFolder(given: string): string {
   const path = resolve(given);
   const folder = basename(path) === "cpanfile" && isFile(path) ? dirname(path) : path;
   if (!isFolder(folder)) throw new RsError("not-found", `There is no folder ${folder}`);
@@ -31,13 +31,13 @@ export async function readProject(cpan: Cpan, folder: string): Promise<Project |
   if (!configured && meta.dynamic && firstFile(folder, "Makefile.PL", "Build.PL")) {
     cpan.warn(`${file} says that the installer may add prerequisites; run that first to have them too`);
   }
-  const optional = Object.entries(meta.features).flatMap(([name, prereqs]) => demandsIn(prereqs, file, name));
-  const demands = [...demandsIn(meta.prereqs, file), ...optional];
-  return { folder, file, demands, features: Object.keys(meta.features) };
+  const optional = Object.entries(meta.features).flatMap(([name, prereqs]) => listRequirements(prereqs, file, name));
+  const requirements = [...listRequirements(meta.prereqs, file), ...optional];
+  return { folder, file, requirements, features: Object.keys(meta.features) };
 }
 
-/** The demands that the options select: by phase, by feature, and by how much they are needed. */
-export function selectedDemands({ options, context }: Cpan, project: Project): Demand[] {
+/** The requirements that the options select: by phase, by feature, and by how much they are needed. */
+export function selectRequirements({ options, context }: Cpan, project: Project): Requirement[] {
   const features = [options.withFeature ?? []].flat();
   const unknown = features.find((name) => !project.features.includes(name));
   if (unknown !== undefined) {
@@ -52,12 +52,12 @@ export function selectedDemands({ options, context }: Cpan, project: Project): D
     recommends: !!options.withRecommends,
     suggests: !!options.withSuggests,
   };
-  return project.demands.filter(({ phase, relation, feature }) =>
+  return project.requirements.filter(({ phase, relation, feature }) =>
     chosen[phase] !== false && chosen[relation] !== false && (feature === undefined || features.includes(feature))
   );
 }
 
-function demandsIn(prereqs: Prereqs, where: string, feature?: string): Demand[] {
+function listRequirements(prereqs: Prereqs, where: string, feature?: string): Requirement[] {
   return PHASES.flatMap((phase) =>
     RELATIONS.flatMap((relation) =>
       prerequisitesOf(prereqs, [phase], relation).map((wanted) => ({ ...wanted, phase, relation, feature, where }))

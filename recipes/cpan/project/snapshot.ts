@@ -9,7 +9,7 @@ import { compareVersionTexts } from "../version.ts";
 const HEADER = "# carton snapshot format: version 1.0";
 
 /** One distribution of a `cpanfile.snapshot`. */
-export interface Locked {
+export interface SnapshotEntry {
   /** Its name and version. */
   title: string;
   /** Below a mirror's `authors/id`, or a URL. */
@@ -21,18 +21,18 @@ export interface Locked {
 }
 
 /** Where a project's snapshot is. */
-export function snapshotIn(folder: string): string {
+export function locateSnapshot(folder: string): string {
   return `${folder}/cpanfile.snapshot`;
 }
 
 /** A project's snapshot, if it has one. */
-export function readSnapshot(folder: string): Locked[] | undefined {
-  const file = snapshotIn(folder);
+export function readSnapshot(folder: string): SnapshotEntry[] | undefined {
+  const file = locateSnapshot(folder);
   return isFile(file) ? parseSnapshot(readText(file), file) : undefined;
 }
 
 /** Reads Carton's format. Lines are told apart by their words, so indentation that an editor changed does no harm. */
-export function parseSnapshot(text: string, file: string): Locked[] {
+export function parseSnapshot(text: string, file: string): SnapshotEntry[] {
   const lines = text.split("\n").map((line, index) => ({ line: line.trim(), number: index + 1 }))
     .filter(({ line }, index) => line !== "" && (index === 0 || line.startsWith("# carton") || line[0] !== "#"));
   const refuse = (number: number, why: string): RsError => new RsError("bad-input", `${file}:${number}: ${why}`);
@@ -41,7 +41,7 @@ export function parseSnapshot(text: string, file: string): Locked[] {
   if (!format) throw refuse(header?.number ?? 1, `a snapshot starts with "${HEADER}"`);
   if (format !== "1.0") throw refuse(header.number, `it has format ${format}, and rs reads 1.0`);
   if (section && section.line !== "DISTRIBUTIONS") throw refuse(section.number, `"DISTRIBUTIONS" should be here`);
-  const all: Locked[] = [];
+  const all: SnapshotEntry[] = [];
   let table: Map<string, string> | undefined;
   for (let index = 0; index < rest.length; index++) {
     const { line, number } = rest[index];
@@ -63,7 +63,7 @@ export function parseSnapshot(text: string, file: string): Locked[] {
 }
 
 /** Writes Carton's format, in its order. */
-export function formatSnapshot(all: Locked[]): string {
+export function formatSnapshot(all: SnapshotEntry[]): string {
   const rows = (table: Map<string, string>): string[] =>
     [...table.keys()].sort().map((module) => `      ${module} ${table.get(module)}`);
   const lines = all.toSorted((a, b) => a.title < b.title ? -1 : 1).flatMap((locked) => [
@@ -78,21 +78,21 @@ export function formatSnapshot(all: Locked[]): string {
 }
 
 /** The distribution that has a module in range. Of several, the one with the latest, and then its namesake. */
-export function lockedFor(all: Locked[], { module, range }: Prerequisite): Locked | undefined {
-  const named = (locked: Locked): number => Number(lockedRelease(locked).name === module.replaceAll("::", "-"));
+export function findEntry(all: SnapshotEntry[], { module, range }: Prerequisite): SnapshotEntry | undefined {
+  const named = (locked: SnapshotEntry): number => Number(toRelease(locked).name === module.replaceAll("::", "-"));
   return all.filter(({ provides }) => provides.has(module) && accepts(range, provides.get(module)))
     .sort((a, b) => compareVersionTexts(b.provides.get(module), a.provides.get(module)) || named(b) - named(a))[0];
 }
 
 /** The release that an entry names. */
-export function lockedRelease({ title, pathname }: Locked): Release {
+export function toRelease({ title, pathname }: SnapshotEntry): Release {
   if (isUrl(pathname)) return { ...splitRelease(title), url: pathname };
   const short = /^[A-Z][A-Z\d-]+\//.test(pathname);
   return releaseAt(short ? `${pathname[0]}/${pathname.slice(0, 2)}/${pathname}` : pathname);
 }
 
 /** How a snapshot names a release, unless it exists only on this machine. */
-export function pathnameOf({ path, url }: Pick<Release, "path" | "url">): string | undefined {
+export function formatPathname({ path, url }: Pick<Release, "path" | "url">): string | undefined {
   return path ?? (url && isUrl(url) ? url : undefined);
 }
 

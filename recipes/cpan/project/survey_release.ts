@@ -5,7 +5,7 @@ import { meets } from "../library.ts";
 import { prerequisitesOf, readMeta } from "../meta.ts";
 import type { ModuleVersions } from "../module_versions.ts";
 import { configureNeeds } from "../prerequisites.ts";
-import { providesOf } from "../provides.ts";
+import { readProvides } from "../provides.ts";
 import { formatRange, type Range } from "../range.ts";
 import { recipeFor } from "../recipe_for.ts";
 import type { Release } from "../release.ts";
@@ -20,7 +20,7 @@ export interface Survey {
   /** To test it. */
   tested: Prerequisite[];
   /** Those of `required` that a static install does without. */
-  spared: Prerequisite[];
+  installerOnly: Prerequisite[];
 }
 
 /** Reads a release's source. `pkg`, if it has been built, tells what its installer added to the metadata or dropped. */
@@ -35,20 +35,20 @@ export async function surveyRelease(
     const meta = await readMeta(top, "META");
     const tested = prerequisitesOf(meta?.prereqs, ["test"]);
     const required = configureNeeds(top, meta, release.name);
-    const spared = meta?.staticInstall ? [...required] : [];
-    const asked = pkg ? modulesAskedBy(pkg) : [];
+    const installerOnly = meta?.staticInstall ? [...required] : [];
+    const asked = pkg ? listRequestedModules(pkg) : [];
     for (const wanted of prerequisitesOf(meta?.prereqs, ["build", "runtime"])) {
-      const stands = !pkg || meta?.staticInstall || !meta?.dynamic ||
+      const applies = !pkg || meta?.staticInstall || !meta?.dynamic ||
         asked.some(({ module }) => module === wanted.module) || await meets(cpan.library.inCore(wanted.module), wanted);
-      if (stands) required.push(wanted);
+      if (applies) required.push(wanted);
     }
     const added = asked.filter(({ module, runtime }) => runtime || !tested.some((it) => it.module === module));
-    return { provides: await providesOf(top, versions), required: [...required, ...added], tested, spared };
+    return { provides: await readProvides(top, versions), required: [...required, ...added], tested, installerOnly };
   });
 }
 
 /** The modules that a package's build asked for. */
-export function modulesAskedBy({ build }: Package): (Prerequisite & { runtime: boolean; identity: string })[] {
+export function listRequestedModules({ build }: Package): (Prerequisite & { runtime: boolean; identity: string })[] {
   return (build?.against ?? []).flatMap(({ request, runtime, identity }) => {
     const wanted = request.startsWith("cpan:") ? parseRequest(request.slice("cpan:".length)) : undefined;
     return wanted?.kind === "module" ? { module: wanted.module, range: wanted.range, runtime, identity } : [];
@@ -56,12 +56,14 @@ export function modulesAskedBy({ build }: Package): (Prerequisite & { runtime: b
 }
 
 /** Prerequisites as Carton lists them: each module once, with no condition that another implies. */
-export function requirementsOf(required: Prerequisite[]): Map<string, string> {
+export function formatRequirements(required: Prerequisite[]): Map<string, string> {
   const merged = [...Map.groupBy(required, ({ module }) => module)];
-  return new Map(merged.map(([module, all]) => [module, formatRange(simplest(all.flatMap(({ range }) => range)))]));
+  return new Map(
+    merged.map(([module, all]) => [module, formatRange(simplifyRange(all.flatMap(({ range }) => range)))]),
+  );
 }
 
-function simplest(range: Range): Range {
+function simplifyRange(range: Range): Range {
   const among = (...operators: string[]): Range =>
     range.filter(({ operator }) => operators.includes(operator))
       .sort((a, b) => compareVersionTexts(a.version, b.version));

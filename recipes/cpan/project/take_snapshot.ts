@@ -9,7 +9,7 @@ import { describe } from "../request.ts";
 import { Closure } from "./closure.ts";
 import type { Project } from "./project.ts";
 import { readProject } from "./read_project.ts";
-import { formatSnapshot, type Locked, lockedFor, readSnapshot, snapshotIn } from "./snapshot.ts";
+import { findEntry, formatSnapshot, locateSnapshot, readSnapshot, type SnapshotEntry } from "./snapshot.ts";
 
 /** A file that lists distributions. */
 export interface Listing {
@@ -26,24 +26,24 @@ export async function takeSnapshot(cpan: Cpan, store: Store, folder: string): Pr
   const { dry, layout } = cpan.context;
   const project = await readProject(cpan, folder);
   await using versions = new ModuleVersions(cpan.perl, layout.home, cpan.context.sandbox);
-  const closure = new Closure(cpan, store, versions, earlierSnapshot(cpan, folder));
+  const closure = new Closure(cpan, store, versions, readEarlierSnapshot(cpan, folder));
   for (const pkg of store.ledger.installed()) {
     const asked = project ? pkg.projects?.some((it) => it.folder === folder) : pkg.build?.provider === "cpan";
     if (asked) await closure.addPackage(pkg);
   }
-  if (project) await addDemands(closure, project);
+  if (project) await addRequirements(closure, project);
   const all = await closure.complete();
   // A snapshot that is a symlink stays one.
-  if (!dry) replaceFile(realPath(snapshotIn(folder)), formatSnapshot(all));
-  return { file: snapshotIn(folder), distributions: all.map(({ title }) => title).sort(), dry };
+  if (!dry) replaceFile(realPath(locateSnapshot(folder)), formatSnapshot(all));
+  return { file: locateSnapshot(folder), distributions: all.map(({ title }) => title).sort(), dry };
 }
 
 /** What was locked for a phase or a feature that is not installed here stays locked. */
-async function addDemands(closure: Closure, { demands, folder }: Project): Promise<void> {
+async function addRequirements(closure: Closure, { requirements: demands, folder }: Project): Promise<void> {
   const { cpan, store, earlier } = closure;
   const absent = new Set<string>();
-  for (const demand of demands.filter(({ relation, module }) => relation !== "conflicts" && module !== "perl")) {
-    const { module, phase, relation, feature, where } = demand;
+  for (const requirement of demands.filter(({ relation, module }) => relation !== "conflicts" && module !== "perl")) {
+    const { module, phase, relation, feature, where } = requirement;
     const copy = cpan.library.inRoot(store, module);
     const always = relation === "requires" && feature === undefined && phase !== "test" && phase !== "develop";
     const outside = cpan.options.useSystem ? cpan.library.onSystem(module) : cpan.library.inCore(module);
@@ -51,20 +51,20 @@ async function addDemands(closure: Closure, { demands, folder }: Project): Promi
     const marked = store.ledger.installed().some(({ projects = [] }) =>
       projects.some((it) => it.folder === folder && it.request.split("~")[0] === `cpan:${module}`)
     );
-    if (copy ? copy.pkg && await meets(copy, demand) : marked) closure.addModule({ ...demand, by: where });
-    else if (await meets(outside, demand)) continue;
+    if (copy ? copy.pkg && await meets(copy, requirement) : marked) closure.addModule({ ...requirement, by: where });
+    else if (await meets(outside, requirement)) continue;
     else if (always) {
-      throw new RsError("not-found", `${where} needs ${describe(demand)}, which is not in the root`, {
+      throw new RsError("not-found", `${where} needs ${describe(requirement)}, which is not in the root`, {
         hint: `A snapshot records what is installed. First run rs install --deps ${folder}`,
       });
-    } else if (lockedFor(earlier, demand)) closure.addModule({ ...demand, by: where });
+    } else if (findEntry(earlier, requirement)) closure.addModule({ ...requirement, by: where });
     else if (relation === "requires") absent.add(module);
   }
   if (absent.size > 0) cpan.warn(`The snapshot leaves out what is not installed: ${[...absent].join(", ")}`);
 }
 
 /** Writing a new one is the way to mend one that is broken. */
-function earlierSnapshot(cpan: Cpan, folder: string): Locked[] {
+function readEarlierSnapshot(cpan: Cpan, folder: string): SnapshotEntry[] {
   try {
     return readSnapshot(folder) ?? [];
   } catch (error) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { parseBundle } from "../../../recipes/cpan/bundle.ts";
+import { parseBundle } from "../../../recipes/cpan/bundle_module.ts";
 import { formatBundle } from "../../../recipes/cpan/project/autobundle.ts";
 import { parseRequest } from "../../../recipes/cpan/request.ts";
 import { cpanSandbox, type Dist } from "../../support/cpan.ts";

@@ -2,7 +2,13 @@ import assert from "node:assert/strict";
 import { resolve } from "node:path";
 import { formatRange, parseRange } from "../../../recipes/cpan/range.ts";
 import { isReleasePath, splitRelease } from "../../../recipes/cpan/release.ts";
-import { type CpanRequest, fileOf, isModuleName, parseRequest, requestFor } from "../../../recipes/cpan/request.ts";
+import {
+  type CpanRequest,
+  isModuleName,
+  parseRequest,
+  requestFor,
+  toModuleFile,
+} from "../../../recipes/cpan/request.ts";
 import { fc } from "../../support/property.ts";
 import { tempFolder } from "../../support/tools.ts";
 import { damaged, orRefused, SEEDED } from "./damage.ts";
@@ -51,7 +57,7 @@ Deno.test("a prerequisite survives being made a request", () => {
   fc.assert(
     fc.property(words, range, (words, range) => {
       const module = words.join("::");
-      for (const text of [requestFor({ module, range }).slice(5), `${fileOf(module)}~'${formatRange(range)}'`]) {
+      for (const text of [requestFor({ module, range }).slice(5), `${toModuleFile(module)}~'${formatRange(range)}'`]) {
         assert.deepEqual(parseRequest(text), { kind: "module", module, range });
       }
     }),

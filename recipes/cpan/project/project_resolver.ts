@@ -3,35 +3,35 @@ import { RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
-import { findAnywhere, type Found, releaseOf } from "../find_module.ts";
+import { findAnywhere, findRelease, type Found } from "../find_module.ts";
 import { meets } from "../library.ts";
 import { isOwnModule } from "../provides.ts";
 import { accepts, formatRange, type Range } from "../range.ts";
 import type { Release } from "../release.ts";
 import { describe, parseRequest, type Prerequisite } from "../request.ts";
-import type { Demand, Project } from "./project.ts";
-import { type Locked, lockedFor, lockedRelease, pathnameOf, snapshotIn } from "./snapshot.ts";
+import type { Project, Requirement } from "./project.ts";
+import { findEntry, formatPathname, locateSnapshot, type SnapshotEntry, toRelease } from "./snapshot.ts";
 
 const OPPOSITE = { "<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "==" } as const;
 
-/** How a project bears on every module of its install: by its snapshot, and by what it conflicts with. */
-export class Steering {
-  readonly conflicts: Demand[];
-  readonly locked: Locked[];
+/** Applies a project's snapshot and `conflicts` to every module that its install needs. */
+export class ProjectResolver {
+  readonly conflicts: Requirement[];
+  readonly locked: SnapshotEntry[];
   readonly #frozen: boolean;
 
-  constructor(readonly cpan: Cpan, readonly project: Project, demands: Demand[], snapshot: Locked[]) {
+  constructor(readonly cpan: Cpan, readonly project: Project, requirements: Requirement[], snapshot: SnapshotEntry[]) {
     this.#frozen = !!cpan.options.frozen;
-    this.conflicts = demands.filter(({ relation }) => relation === "conflicts");
+    this.conflicts = requirements.filter(({ relation }) => relation === "conflicts");
     // A release is kept or dropped whole, or two of its modules would ask for two versions of it.
-    const suits = ({ provides }: Locked): boolean =>
-      demands.every(({ module, range, relation }) =>
+    const isAccepted = ({ provides }: SnapshotEntry): boolean =>
+      requirements.every(({ module, range, relation }) =>
         !provides.has(module) || accepts(range, provides.get(module)) !== (relation === "conflicts")
       );
-    this.locked = this.#frozen ? snapshot : snapshot.filter(suits);
+    this.locked = this.#frozen ? snapshot : snapshot.filter(isAccepted);
   }
 
-  /** Decides where a module comes from. Undefined if nobody has heard of it. */
+  /** Decides where a module comes from. Undefined if it is unknown. */
   async find({ module, range }: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
     const conflicts = this.conflicts.filter((it) => it.module === module);
     // To be outside a range is to fail any one of its conditions.
@@ -55,7 +55,7 @@ export class Steering {
     const [conflict] = conflicts;
     throw new RsError(
       "conflict",
-      `${conflict.where} conflicts with ${describe(conflict)}, and ${this.#asker(resolving)} needs ${
+      `${conflict.where} conflicts with ${describe(conflict)}, and ${this.#nameDependent(resolving)} needs ${
         describe({ module, range })
       }`,
       { hint: cause?.message },
@@ -63,11 +63,11 @@ export class Steering {
   }
 
   /** The conflict that the copy which perl would load runs into, if any. */
-  async conflictOver(module: string, version: () => Promise<string | undefined>): Promise<Demand | undefined> {
+  async findConflict(module: string, version: () => Promise<string | undefined>): Promise<Requirement | undefined> {
     for (const it of this.conflicts) if (it.module === module && await meets({ version }, it)) return it;
   }
 
-  /** A module may also have come with another, or been there before. */
+  /** Checks the finished root, since a module may have come with another one or been there before. */
   async refuseConflicts(store: Store): Promise<void> {
     const { library } = this.cpan;
     for (const conflict of this.conflicts) {
@@ -90,15 +90,15 @@ export class Steering {
     const own = cpan.library.inRoot(store, wanted.module);
     const inCore = await meets(cpan.library.inCore(wanted.module), wanted) && (!own || await meets(own, wanted));
     if (mode === "settle" || by && inCore) return;
-    const locked = lockedFor(this.locked, wanted);
+    const locked = findEntry(this.locked, wanted);
     if (!locked) return this.#frozen ? await this.#unlocked(wanted, resolving) : undefined;
-    const release = lockedRelease(locked);
+    const release = toRelease(locked);
     const known = store.ledger.packages().find((pkg) => isLockedAs(pkg, locked));
     if (known?.installed) return { pkg: known };
     if (!this.#frozen && this.#isRefused(locked, store)) return;
-    const atHand = known && releaseOf(known);
-    if (!this.#frozen && !atHand && release.path && !await this.#isOnMirror(release, release.path)) return;
-    return { release: atHand ?? release, tentative: !this.#frozen };
+    const pooled = known && findRelease(known);
+    if (!this.#frozen && !pooled && release.path && !await this.#isOnMirror(release, release.path)) return;
+    return { release: pooled ?? release, tentative: !this.#frozen };
   }
 
   async #unlocked(wanted: Prerequisite, resolving: ResolveContext): Promise<Found> {
@@ -106,11 +106,11 @@ export class Steering {
     const system = cpan.options.useSystem ? cpan.library.onSystem(wanted.module) : undefined;
     if (await meets(system, wanted)) return { outside: `outside ${await system?.version()}` };
     if (await isOwnModule(cpan, wanted.module, resolving)) return { outside: "itself" };
-    const [file, asker] = [snapshotIn(this.project.folder), this.#asker(resolving)];
-    const version = lockedFor(this.locked, { ...wanted, range: [] })?.provides.get(wanted.module);
+    const [file, dependent] = [locateSnapshot(this.project.folder), this.#nameDependent(resolving)];
+    const version = findEntry(this.locked, { ...wanted, range: [] })?.provides.get(wanted.module);
     const message = version === undefined
-      ? `${file} has no ${wanted.module}, which ${asker} needs`
-      : `${file} has ${wanted.module} ${version}, but ${asker} needs ${formatRange(wanted.range)}`;
+      ? `${file} has no ${wanted.module}, which ${dependent} needs`
+      : `${file} has ${wanted.module} ${version}, but ${dependent} needs ${formatRange(wanted.range)}`;
     const tests = resolving.by && cpan.context.test
       ? " If only tests need it, give --no-test: Carton lists no such."
       : "";
@@ -119,12 +119,12 @@ export class Steering {
     });
   }
 
-  /** Whether the root has moved on from a locked release for the sake of something that stays. */
-  #isRefused(locked: Locked, { ledger }: Store): boolean {
-    const { name } = lockedRelease(locked);
+  /** Whether the user, another project or an installed package needs a version other than the locked one. */
+  #isRefused(locked: SnapshotEntry, { ledger }: Store): boolean {
+    const { name } = toRelease(locked);
     const [present] = ledger.named(name);
     const isLeaving = (pkg: Package): boolean =>
-      this.locked.some((other) => lockedRelease(other).name === pkg.name && !isLockedAs(pkg, other));
+      this.locked.some((other) => toRelease(other).name === pkg.name && !isLockedAs(pkg, other));
     const requests = [
       ...present?.direct ? [present.direct] : [],
       ...(present?.projects ?? []).filter(({ folder }) => folder !== this.project.folder).map((it) => it.request),
@@ -133,8 +133,8 @@ export class Steering {
     ];
     return requests.map((text) => parseRequest(text.replace(/^cpan:/, ""))).some((request) =>
       request?.kind === "module"
-        ? !lockedFor([locked], request)
-        : request?.kind !== "distribution" || !accepts(request.range, lockedRelease(locked).version)
+        ? !findEntry([locked], request)
+        : request?.kind !== "distribution" || !accepts(request.range, toRelease(locked).version)
     );
   }
 
@@ -150,11 +150,11 @@ export class Steering {
     }
   }
 
-  #asker({ by }: ResolveContext): string {
+  #nameDependent({ by }: ResolveContext): string {
     return by?.oid ?? this.project.file;
   }
 }
 
-function isLockedAs({ build }: Package, locked: Locked): boolean {
-  return pathnameOf(build?.notes ?? {}) === pathnameOf(lockedRelease(locked));
+function isLockedAs({ build }: Package, locked: SnapshotEntry): boolean {
+  return formatPathname(build?.notes ?? {}) === formatPathname(toRelease(locked));
 }

@@ -1,0 +1,142 @@
+// Resolution turns a request into a release to build, a package that exists already, or something outside the root.
+//
+// - A module is looked for by find_module.ts, which has the order of the places. A name without `::` that is no
+//   module is tried as a distribution.
+// - A distribution is met by its package in the root or the pool, else by its latest release in the index.
+// - A release's path, an archive, a git repository or a folder names its own source.
+//
+// recipe_for.ts then makes a recipe of the release. Its prerequisites come back here as requests while it is built.
+
+import type { Resolution, ResolveContext } from "../../core/engine/blueprint.ts";
+import { RsError } from "../../core/error.ts";
+import type { Package } from "../../core/ledger/records.ts";
+import type { Cpan } from "./cpan.ts";
+import { findModule, findRelease, type Found, needsNewerPerl, unknownModule } from "./find_module.ts";
+import { accepts, formatRange, intersect, parseRange } from "./range.ts";
+import { type Release, releaseAt } from "./release.ts";
+import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
+import { compareVersionTexts } from "./version.ts";
+
+/** Resolves a request. `forced` means that it had the prefix `cpan:`. Undefined leaves it to other providers. */
+export async function resolveRequest(
+  cpan: Cpan,
+  text: string,
+  resolving: ResolveContext,
+  forced: boolean,
+): Promise<Resolution | undefined> {
+  const request = parseRequest(text);
+  if (!request && forced) throw new RsError("usage", `${text} is not a module, a release, a URL or a path`);
+  // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
+  if (!request || resolving.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
+  if ("range" in request && !resolving.by) {
+    request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
+  }
+  if (request.kind === "module") return await resolveModule(cpan, request, resolving);
+  if (request.kind === "distribution") return await resolveDistribution(cpan, request, resolving);
+  if (request.kind === "release") {
+    const release = releaseAt(request.path);
+    if (release.name === "perl") throw needsNewerPerl(cpan, { module: "perl", range: parseRange(release.version) });
+    const known = resolving.store.ledger.packages().map(findRelease).find((it) => it?.path === release.path);
+    return await toResolution(cpan, { release: known ?? release }, resolving);
+  }
+  return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeAt(cpan, request) };
+}
+
+async function resolveModule(
+  cpan: Cpan,
+  request: Prerequisite,
+  resolving: ResolveContext,
+): Promise<Resolution | undefined> {
+  const bundle = request.module.startsWith("Bundle::") &&
+    await (await import("./bundle_module.ts")).resolveBundle(cpan, request, resolving);
+  if (bundle) return bundle;
+  const found = await findModule(cpan, request, resolving);
+  if (found && "outside" in found && !resolving.by) {
+    cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
+  }
+  if (found) return await toResolution(cpan, found, resolving, request.module);
+  if (resolving.mode === "settle") return;
+  const named = request.module.includes("::") || resolving.by
+    ? undefined
+    : await resolveLatestRelease(cpan, request.module, request.range, resolving);
+  if (named) return named;
+  if (!resolving.store.ledger.packages().some(({ name }) => name === request.module)) {
+    throw await unknownModule(cpan, request.module);
+  }
+}
+
+async function resolveDistribution(
+  cpan: Cpan,
+  { name, range }: CpanRequest & { kind: "distribution" },
+  resolving: ResolveContext,
+): Promise<Resolution | undefined> {
+  const local = resolving.store.ledger.packages().filter((pkg) => pkg.name === name && accepts(range, pkg.version));
+  const pkg = local.find(({ installed }) => installed) ?? (range.length > 0 ? local[0] : undefined);
+  // An orphan of another provider's is taken from the pool as it is.
+  if (local.some(({ build }) => build?.provider !== "cpan")) return;
+  const release = pkg && !pkg.installed && findRelease(pkg);
+  if (pkg && resolving.mode !== "latest") return await toResolution(cpan, release ? { release } : { pkg }, resolving);
+  const found = await resolveLatestRelease(cpan, name, range, resolving);
+  if (found || range.length === 0 || pkg || !resolving.store.ledger.packages().some((it) => it.name === name)) {
+    return found;
+  }
+  throw new RsError("not-found", `${name} is wanted at ${formatRange(range)}, which the mirror does not list`);
+}
+
+/** The latest release of a distribution. Knowing one of its modules saves reading the whole index. */
+async function resolveLatestRelease(
+  cpan: Cpan,
+  name: string,
+  range: Prerequisite["range"],
+  resolving: ResolveContext,
+): Promise<Resolution | undefined> {
+  const among = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
+    rows.filter(({ path }) => path.includes(name)).map((row) => ({ ...row, ...releaseAt(row.path) }))
+      .filter((release) => release.name === name && accepts(range, release.version))
+      .sort((a, b) => compareVersionTexts(b.version, a.version));
+  const { mirrors } = cpan;
+  const [pkg] = resolving.store.ledger.named(name);
+  let found: Release & { module: string } | undefined;
+  for (const module of [name.replaceAll("-", "::"), pkg?.build?.notes.module]) {
+    if (module) found ??= among(await Array.fromAsync(mirrors.rows(module)))[0];
+  }
+  found ??= among(await mirrors.allRows())[0];
+  if (!found || name === "perl") return;
+  const current = pkg && accepts(range, pkg.version) && compareVersionTexts(found.version, pkg.version) <= 0;
+  return await toResolution(cpan, current ? { pkg } : { release: found }, resolving, found.module);
+}
+
+/** The release to build an installed package from again, if its overlay has changed since. */
+async function findReleaseToRebuild(cpan: Cpan, pkg: Package): Promise<Release | undefined> {
+  const { oid, name, version, installed, build } = pkg;
+  if (!installed || build?.provider !== "cpan" || build.notes.bundle) return;
+  const overlay = await cpan.overlay(name);
+  if (overlay?.stamp === build.notes.overlay) return;
+  const release = findRelease(pkg) ?? (overlay?.entry.source && { name, version });
+  if (!release) cpan.warn(`The overlay of ${oid} has changed: to rebuild it, ask for its release or its folder`);
+  return release;
+}
+
+async function toResolution(cpan: Cpan, found: Found, { by }: ResolveContext, module?: string): Promise<Resolution> {
+  if (!by && "pkg" in found) {
+    const release = await findReleaseToRebuild(cpan, found.pkg);
+    if (release) [module, found] = [module ?? found.pkg.build?.notes.module, { release }];
+  }
+  if ("outside" in found) return { kind: "system", identity: found.outside };
+  // A distribution may list its own modules among its prerequisites.
+  if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };
+  if ("release" in found) {
+    const blueprint = await (await import("./recipe_for.ts")).recipeFor(cpan, found.release, undefined, module);
+    // A distropref's `goto` may lead to the very distribution that is asking.
+    if (by?.name === blueprint.name) return { kind: "system", identity: "itself" };
+    return { kind: "build", blueprint, tentative: found.tentative };
+  }
+  const { perl, archname } = found.pkg.build?.notes ?? {};
+  if (perl && (perl !== cpan.perl.version || archname !== cpan.perl.archname)) {
+    cpan.warn(
+      `${found.pkg.oid} was built for perl ${perl} (${archname}), and this is ${cpan.perl.version} (${cpan.perl.archname}): compiled modules may not load`,
+      "perl",
+    );
+  }
+  return { kind: "package", pkg: found.pkg };
+}
