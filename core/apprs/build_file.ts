@@ -22,19 +22,19 @@ export async function loadBuildFile(
   options: RecipeOptions,
   context?: BuildContext,
 ): Promise<Translation["table"]> {
-  const flags = flagsOf({ ...context && otherFlags(context), ...options });
+  const flags = toPerlFlags({ ...context && listOtherFlags(context), ...options });
   const { table, lost } = translate(await evaluatePerl(file, context?.signal, flags), file);
   for (const message of lost) context?.emit({ type: "warning", message });
   return table;
 }
 
-function otherFlags({ layout: { db, pool }, compileIn, compileAs, keep, dry, latest }: BuildContext): object {
+function listOtherFlags({ layout: { db, pool }, compileIn, compileAs, keep, dry, latest }: BuildContext): object {
   const folders = { "no-rm": keep === "all", rm: keep === "none" };
   return { db, pool, "compile-in": compileIn, "compile-as": compileAs, ...folders, dry, latest };
 }
 
 /** Options as a build sub gets them: text, with switches as 1 or 0. */
-export function flagsOf(options: object): Record<string, string> {
+export function toPerlFlags(options: object): Record<string, string> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([flag, value]) => [flag, String(typeof value === "boolean" ? +value : value)]));
 }
@@ -44,7 +44,7 @@ export function translate(hash: PerlHash, file: string): Translation {
   const lost: string[] = [];
   const entries = Object.entries(hash).map(([name, value]): [string, Entry | string] => {
     const lose = (what: string): undefined => void lost.push(`${file}: ${name}: ${what}`);
-    if (isHash(value)) return [name, entryOf(value, lose)];
+    if (isHash(value)) return [name, translateEntry(value, lose)];
     if (typeof value === "string" && Object.hasOwn(hash, value)) return [name, checkAlias(hash, name, value, file)];
     if (typeof value === "string") lose(`its alias "${value}" leads to no entry, so it is built with the defaults`);
     else if (value !== null) lose("it is neither a hash nor an alias, so it is built with the defaults");
@@ -64,7 +64,7 @@ function checkAlias(hash: PerlHash, name: string, target: string, file: string):
   return target;
 }
 
-function entryOf(hash: PerlHash, lose: (what: string) => undefined): Entry {
+function translateEntry(hash: PerlHash, lose: (what: string) => undefined): Entry {
   for (const key of Object.keys(hash).filter((key) => !KEYS.includes(key))) {
     const meant = nearest(key, KEYS);
     lose(`the unknown key "${key}" is left out${meant ? `; did you mean "${meant}"?` : ""}`);
@@ -81,7 +81,7 @@ function entryOf(hash: PerlHash, lose: (what: string) => undefined): Entry {
   const step = (key: string, skip: string): string[] | false | undefined => isTrue(hash[skip]) ? false : list(key);
   const separateBuild = isTrue(hash["separate-build"]) || undefined;
   const switches = step("switch", "no-configure");
-  const variables = switches === false ? [] : variablesOf(hash.environment, lose);
+  const variables = switches === false ? [] : translateEnvironment(hash.environment, lose);
   const entry: Entry = {
     // Plain make follows a configure of the user's own, whatever other build files the source has.
     style: switches === false || variables.length > 0 ? "autotools" : undefined,
@@ -89,7 +89,7 @@ function entryOf(hash: PerlHash, lose: (what: string) => undefined): Entry {
     env: isTrue(hash["no-cppflags"]) ? { CPPFLAGS: "", CPATH: "" } : undefined,
     separateBuild,
     preConfigure: script("pre-configure"),
-    configure: variables.length > 0 ? configureWith(variables, switches || [], !!separateBuild) : switches,
+    configure: variables.length > 0 ? writeConfigureScript(variables, switches || [], !!separateBuild) : switches,
     postConfigure: script("post-configure"),
     make: step("make-parameter", "no-make"),
     postMake: script("post-make"),
@@ -99,24 +99,24 @@ function entryOf(hash: PerlHash, lose: (what: string) => undefined): Entry {
   return Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
 }
 
-function variablesOf(environment: PerlValue | undefined, lose: (what: string) => undefined): string[] {
+function translateEnvironment(environment: PerlValue | undefined, lose: (what: string) => undefined): string[] {
   if (!isTrue(environment)) return [];
   if (!isHash(environment)) return lose("environment is not a hash, and is left out") ?? [];
   return Object.entries(environment).flatMap(([name, value]) =>
     /^[A-Za-z_]\w*$/.test(name) && (value === null || typeof value === "string")
-      ? `${name}=${quoted(value ?? "")}`
+      ? `${name}=${quoteWord(value ?? "")}`
       : lose(`environment: ${name} is not a variable with a text value, and is left out`) ?? []
   );
 }
 
 /** A recipe's `env` reaches every step, so variables for configure alone take a script. */
-function configureWith(variables: string[], switches: string[], separate: boolean): string {
+function writeConfigureScript(variables: string[], switches: string[], separate: boolean): string {
   const program = separate ? '"$SRCDIR/configure"' : "./configure";
   return `[ -e ${program} ] || autoreconf --force --install${separate ? ' "$SRCDIR"' : ""}\n` +
-    [...variables, program, '--prefix="$PREFIX"', ...switches.map(quoted)].join(" ");
+    [...variables, program, '--prefix="$PREFIX"', ...switches.map(quoteWord)].join(" ");
 }
 
 /** Always in quotes, so that a converted cookbook can put any prefix into the word. */
-function quoted(word: string): string {
+function quoteWord(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`;
 }

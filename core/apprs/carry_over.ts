@@ -5,11 +5,11 @@ import { realPath } from "../layout.ts";
 import type { Store } from "../ledger/store.ts";
 import { byPath, childOf } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
-import type { Holding } from "./database.ts";
+import type { PackageRecord } from "./database.ts";
 import { type Member, OldPackage, writePackage } from "./package.ts";
 
 /** A package as it arrived. */
-export interface Carried {
+export interface CarriedPackage {
   digest: string;
   /** Whether it has no paths but those that it owns. */
   whole: boolean;
@@ -25,8 +25,8 @@ export async function carryOver(
   store: Store,
   oid: string,
   oldPool: string,
-  owned?: Holding["paths"],
-): Promise<Carried> {
+  owned?: PackageRecord["paths"],
+): Promise<CarriedPackage> {
   const { pool, layout, context } = store;
   const source = `${oldPool}/${oid}.rs`;
   const opened = open(source);
@@ -42,7 +42,7 @@ export async function carryOver(
   );
   let lost = 0;
   for (const { entry, current } of lacking) {
-    const found = current ? fromRoot(layout.root, entry) : undefined;
+    const found = current ? readFromRoot(layout.root, entry) : undefined;
     if (!found) lost++;
     members.set(
       entry.path,
@@ -80,7 +80,7 @@ function open(file: string): OldPackage | string {
   }
 }
 
-function fromRoot(root: string, entry: FileEntry): Member | undefined {
+function readFromRoot(root: string, entry: FileEntry): Member | undefined {
   if (entry.kind !== "file") return { entry };
   const file = childOf(root, entry.path);
   const stat = disk.lstat(file);

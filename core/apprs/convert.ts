@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
 import { readText } from "../text.ts";
-import { flagsOf, translate, type Translation } from "./build_file.ts";
+import { toPerlFlags, translate, type Translation } from "./build_file.ts";
 import { isPerl } from "./detect.ts";
 import { evaluatePerl } from "./perl.ts";
 import { MARKERS, printCookbook } from "./print.ts";
@@ -17,7 +17,7 @@ const OTHER_FLAGS =
 export async function convert(file: string, signal: AbortSignal): Promise<{ text: string; lost: string[] }> {
   if (!isPerl(file)) throw new RsError("bad-input", `${file} is not Perl, so there is nothing to convert`);
   const evaluate = async (options: object): Promise<Translation> =>
-    translate(await evaluatePerl(file, signal, flagsOf(options)), file);
+    translate(await evaluatePerl(file, signal, toPerlFlags(options)), file);
   const [off, on] = await Promise.all([false, true].map((bootstrap) => evaluate({ ...MARKERS, bootstrap })));
   const lost = [...off.lost, ...on.lost];
   const others = Object.fromEntries(OTHER_FLAGS.split(" ").map((flag) => [flag, "probe"]));
@@ -25,22 +25,22 @@ export async function convert(file: string, signal: AbortSignal): Promise<{ text
     for (const probe of [...PROBES, { ...others, ...MARKERS }]) {
       const found = await evaluate({ ...probe, bootstrap }).catch(() => undefined);
       const what = "db" in probe ? "an option that a cookbook is not given" : "the value of prefix, root or jobs";
-      for (const name of found ? differing(table, found.table, probe) : []) {
+      for (const name of found ? findDifferences(table, found.table, probe) : []) {
         lost.push(`${file}: ${name}: it is computed from ${what}, and only one outcome is kept`);
       }
     }
   }
-  return { text: printCookbook(off.table, on.table), lost: [...new Set(lost), ...lostInText(file)] };
+  return { text: printCookbook(off.table, on.table), lost: [...new Set(lost), ...listLosses(file)] };
 }
 
-function differing(marked: Translation["table"], found: Translation["table"], probe: typeof MARKERS): string[] {
+function findDifferences(marked: Translation["table"], found: Translation["table"], probe: typeof MARKERS): string[] {
   const filled = (name: string): string | undefined =>
     JSON.stringify(marked[name])?.replaceAll(MARKERS.prefix, probe.prefix).replaceAll(MARKERS.root, probe.root)
       .replaceAll(MARKERS.jobs, probe.jobs);
   return Object.keys({ ...marked, ...found }).filter((name) => filled(name) !== JSON.stringify(found[name]));
 }
 
-function lostInText(file: string): string[] {
+function listLosses(file: string): string[] {
   const text = readText(file);
   const outside =
     /[$%@]ENV\b|\bqx\b|(=>?|\.)\s*`|\b(glob|open|localtime)\s*[($m]|\$Config\b|__FILE__|\s-[defx]\s+["'$]/;

@@ -7,7 +7,7 @@ import { BinaryReader, malformed } from "./binary.ts";
 import { type Item, readTree } from "./tree.ts";
 
 /** What an App::rs database says of one package. */
-export interface Holding {
+export interface PackageRecord {
   oid: string;
   /** When it last took a path, in milliseconds since the epoch. */
   time: number;
@@ -18,19 +18,19 @@ export interface Holding {
 }
 
 /** A package taking paths in one second. App::rs keeps no finer order, but tells each path's current owner. */
-interface Arrival {
+interface OwnershipChange {
   oid: string;
   time: number;
   /** Arrivals of the same second that it is known to cover. */
-  covers: Set<Arrival>;
+  covers: Set<OwnershipChange>;
   rank: number;
 }
 
 /** Reads who owns what, less the paths to `skip`. Ranks start at 1, and the packages come oldest first. */
-export function readDatabase(file: string, skip: (path: string) => boolean): Holding[] {
+export function readDatabase(file: string, skip: (path: string) => boolean): PackageRecord[] {
   try {
     using reader = new BinaryReader(file);
-    return holdingsOf(readTree(reader).filter(({ entry, special }) => !special && !skip(entry.path)));
+    return groupByPackage(readTree(reader).filter(({ entry, special }) => !special && !skip(entry.path)));
   } catch (error) {
     if (!(error instanceof RsError)) throw toRsError(error, `read ${file}`);
     const code = error.code === "limit" ? "limit" : "bad-input";
@@ -38,10 +38,10 @@ export function readDatabase(file: string, skip: (path: string) => boolean): Hol
   }
 }
 
-function holdingsOf(items: Item[]): Holding[] {
-  const arrivals = new Map<string, Arrival>();
+function groupByPackage(items: Item[]): PackageRecord[] {
+  const arrivals = new Map<string, OwnershipChange>();
   const stacks = items.map((item) => {
-    const { times, current } = ownersOf(item);
+    const { times, current } = readOwners(item);
     const stack = [...times].map(([oid, time]) =>
       arrivals.getOrInsertComputed(`${time} ${oid}`, () => ({ oid: checkOid(oid), time, covers: new Set(), rank: 0 }))
     );
@@ -52,7 +52,7 @@ function holdingsOf(items: Item[]): Holding[] {
   rank([...arrivals.values()]);
 
   const entries = new Map(items.map(({ entry }) => [entry.path, entry]));
-  const holdings = new Map<string, Holding>();
+  const holdings = new Map<string, PackageRecord>();
   for (const { entry, stack, top } of stacks) {
     const highest = Math.max(...stack.map(({ rank }) => rank));
     for (const arrival of stack) {
@@ -71,10 +71,10 @@ function holdingsOf(items: Item[]): Holding[] {
 }
 
 /** Gives odd ranks in order of time, which leaves room above each for a current owner that is out of order. */
-function rank(arrivals: Arrival[]): void {
-  const seen = new Set<Arrival>();
+function rank(arrivals: OwnershipChange[]): void {
+  const seen = new Set<OwnershipChange>();
   let next = -1;
-  function visit(arrival: Arrival): void {
+  function visit(arrival: OwnershipChange): void {
     if (seen.has(arrival)) return;
     seen.add(arrival);
     arrival.covers.forEach(visit);
@@ -83,7 +83,7 @@ function rank(arrivals: Arrival[]): void {
   arrivals.sort((a, b) => a.time - b.time || (a.oid < b.oid ? -1 : 1)).forEach(visit);
 }
 
-function ownersOf({ entry, owner = new Map() }: Item): { times: Map<string, number>; current?: string } {
+function readOwners({ entry, owner = new Map() }: Item): { times: Map<string, number>; current?: string } {
   const bad = (): RsError => malformed(`${entry.path} has a bad owner`);
   if (typeof owner === "string") throw bad();
   // The shape tells, and not the kind: a folder's owners may well be called "current" and "record".
@@ -99,7 +99,7 @@ function ownersOf({ entry, owner = new Map() }: Item): { times: Map<string, numb
 }
 
 /** The layers that give each path its rank. `whole` says that the package file has no other paths. */
-export function layersOf({ paths, rank }: Holding, whole: boolean): Layer[] {
+export function toLayers({ paths, rank }: PackageRecord, whole: boolean): Layer[] {
   const groups = [...Map.groupBy(paths.keys(), (path) => paths.get(path)!.rank)];
   const layers = groups.sort(([, a], [, b]) => b.length - a.length)
     .map(([rank, paths], index): Layer => whole && index === 0 ? { rank } : { rank, paths });

@@ -2,7 +2,7 @@ import { isModule } from "../dsl/module.ts";
 import { readText } from "../text.ts";
 
 /** The first byte of a regular file, if it has one and can be read. */
-export function firstByte(file: string): number | undefined {
+export function readFirstByte(file: string): number | undefined {
   try {
     if (!Deno.statSync(file).isFile) return;
     using opened = Deno.openSync(file);
@@ -15,7 +15,7 @@ export function firstByte(file: string): number | undefined {
 
 /** Whether a file starts as App::rs's packages and databases do: with the tag of a hash. Neither of ours can. */
 export function isBinary(file: string): boolean {
-  return firstByte(file) === 0x48;
+  return readFirstByte(file) === 0x48;
 }
 
 /** Whether a profile, ignore or build file is Perl: it is, unless its name or its text says TypeScript or JSON. */

@@ -6,7 +6,7 @@ import { splitOid } from "../oid.ts";
 import { childOf, within } from "../paths.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import { carryOver } from "./carry_over.ts";
-import { type Holding, layersOf, readDatabase } from "./database.ts";
+import { type PackageRecord, readDatabase, toLayers } from "./database.ts";
 
 /** App::rs's records of one root. */
 export interface Originals {
@@ -44,7 +44,7 @@ export function migrate(context: Context, originals: Originals, begin: () => voi
     const remarks = [
       ...await placeAll(transaction, originals, holdings, references),
       ...await recordOrphans(transaction, originals, references),
-      ...strayed(store.layout, originals, holdings),
+      ...describeStrays(store.layout, originals, holdings),
     ];
     // With no steps it is where the history starts, so no undo can lead to before it.
     transaction.steps.length = 0;
@@ -56,7 +56,7 @@ export function migrate(context: Context, originals: Originals, begin: () => voi
 async function findReferences(
   layout: Layout,
   { refdb, guessed, readReferences }: Originals,
-  holdings: Holding[],
+  holdings: PackageRecord[],
 ): Promise<Map<string, Reference>> {
   if (refdb === undefined || !readReferences) return new Map();
   const references = await readReferences(refdb, layout);
@@ -66,7 +66,7 @@ async function findReferences(
 async function placeAll(
   transaction: Transaction,
   { pool }: Originals,
-  holdings: Holding[],
+  holdings: PackageRecord[],
   references: Map<string, Reference>,
 ): Promise<string[]> {
   const { store } = transaction;
@@ -76,7 +76,7 @@ async function placeAll(
     const { digest, whole, remark } = await carryOver(store, oid, pool, paths);
     const reference = references.get(oid);
     const known = reference?.current ? reference.known : fromElsewhere(oid);
-    const pkg: Package = { ...known, oid, digest, time, installed: true, layers: layersOf(holding, whole) };
+    const pkg: Package = { ...known, oid, digest, time, installed: true, layers: toLayers(holding, whole) };
     transaction.apply({ leaving: [], arriving: [pkg], soft: true });
     if (remark) remarks.push(remark);
   }
@@ -109,7 +109,7 @@ function fromElsewhere(oid: string): Known {
 }
 
 /** A database does not name its root, so the wrong one shows only in this way. */
-function strayed({ root, state }: Layout, { db }: Originals, holdings: Holding[]): string[] {
+function describeStrays({ root, state }: Layout, { db }: Originals, holdings: PackageRecord[]): string[] {
   const found = holdings.length === 0 ||
     holdings.some(({ paths }) => paths.keys().some((it) => exists(childOf(root, it))));
   return found ? [] : [`No path of ${db} is in ${root}; if that is the wrong root, delete ${state} and give --root`];

@@ -4,11 +4,11 @@ import { makeFolders, replaceFile } from "../fs/files.ts";
 import { exists, type Layout, realPath } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { dirname } from "../posix.ts";
-import { firstByte, isBinary } from "./detect.ts";
+import { isBinary, readFirstByte } from "./detect.ts";
 import type { Originals, ReadReferences } from "./migrate.ts";
 
 /** The paths that the user gave, and their home. */
-export interface Given {
+export interface MigrationOptions {
   db?: string;
   pool?: string;
   refdb?: string;
@@ -19,7 +19,7 @@ export interface Given {
 }
 
 /** Which paths were found to be App::rs's. It keeps the same flags working after the user has deleted those. */
-interface Memo {
+interface DetectedPaths {
   db?: string;
   pool?: string;
 }
@@ -42,17 +42,17 @@ export class Migration {
   ) {}
 
   /** Undefined if nothing about the root is App::rs's. */
-  static of(asked: Layout, given: Given): Migration | undefined {
-    const memo = readMemo(asked);
+  static of(asked: Layout, given: MigrationOptions): Migration | undefined {
+    const memo = readDetectedPaths(asked);
     const named = given.db !== undefined && (memo.db === asked.db || isBinary(asked.db));
     // Where the root is the user's home, our default pool is App::rs's very folder.
     const shared = given.userHome !== undefined && asked.pool === realPath(`${given.userHome}/.rs/pool`) &&
       asked.pool === `${asked.state}/pool`;
     const own = { db: `${asked.state}/ledger.db`, pool: `${asked.state}/${shared ? "packages" : "pool"}` };
-    const db = named ? asked.db : given.db === undefined ? defaultDatabase(asked, given) : undefined;
-    const foreign = asked.pool !== own.pool && (memo.pool === asked.pool || holdsOnlyTheirs(asked.pool));
+    const db = named ? asked.db : given.db === undefined ? findDefaultDatabase(asked, given) : undefined;
+    const foreign = asked.pool !== own.pool && (memo.pool === asked.pool || holdsOnlyOldPackages(asked.pool));
     if (db === undefined && !foreign) return;
-    const originals = db === undefined ? undefined : originalsOf(db, given);
+    const originals = db === undefined ? undefined : locateOriginals(db, given);
     const layout = { ...asked, ...named && { db: own.db }, ...foreign && { pool: own.pool } };
     return new Migration(layout, foreign ? asked.pool : undefined, originals, named);
   }
@@ -86,7 +86,7 @@ export class Migration {
     using ledger = new Ledger(layout.db, "read");
     // A ledger that a killed migration left has no commit.
     if (ledger.committed() === "") return originals;
-    if (this.named && readMemo(layout).db === undefined) {
+    if (this.named && readDetectedPaths(layout).db === undefined) {
       throw new RsError("conflict", `Cannot migrate ${originals.db}: ${layout.root} has a ledger of its own already`, {
         hint: `Leave out --db to use that one, or move ${layout.state} away to migrate.`,
       });
@@ -96,7 +96,11 @@ export class Migration {
   async #migrate(context: Context, originals: Originals): Promise<void> {
     const { layout } = this;
     const memo = { db: originals.db, pool: this.oldPool };
-    const remarks = await (await import("./migrate.ts")).migrate(context, originals, () => writeMemo(layout, memo));
+    const remarks = await (await import("./migrate.ts")).migrate(
+      context,
+      originals,
+      () => writeDetectedPaths(layout, memo),
+    );
     if (!remarks) return;
     const told = `App::rs's ${originals.db} has been migrated to ${layout.db}, and its packages to ${layout.pool}. ` +
       "The originals are kept as they were, and no longer follow this root";
@@ -105,9 +109,9 @@ export class Migration {
 
   #notePool({ emit }: Context): void {
     const { layout, oldPool } = this;
-    const memo = readMemo(layout);
+    const memo = readDetectedPaths(layout);
     if (memo.pool === oldPool) return;
-    writeMemo(layout, { ...memo, pool: oldPool });
+    writeDetectedPaths(layout, { ...memo, pool: oldPool });
     emit({
       type: "warning",
       message: `${oldPool} is App::rs's pool, so it is only read; new packages go to ${layout.pool}`,
@@ -115,13 +119,13 @@ export class Migration {
   }
 }
 
-function defaultDatabase({ root }: Layout, { userHome, defaultRoot }: Given): string | undefined {
+function findDefaultDatabase({ root }: Layout, { userHome, defaultRoot }: MigrationOptions): string | undefined {
   const db = `${userHome}/.rs/db.rs`;
   return defaultRoot !== undefined && isBinary(db) && root === realPath(defaultRoot) ? realPath(db) : undefined;
 }
 
 /** What is not named is looked for beside the database, and then in App::rs's default place. */
-function originalsOf(db: string, { pool, refdb, userHome, readReferences }: Given): Originals {
+function locateOriginals(db: string, { pool, refdb, userHome, readReferences }: MigrationOptions): Originals {
   const find = (name: string): string | undefined =>
     [`${dirname(db)}/${name}`, ...userHome ? [`${userHome}/.rs/${name}`] : []].find(exists);
   const found = refdb ?? find("refdb.json");
@@ -130,12 +134,12 @@ function originalsOf(db: string, { pool, refdb, userHome, readReferences }: Give
 }
 
 /** One package of ours makes it our pool, so that is told from a single file. */
-function holdsOnlyTheirs(pool: string): boolean {
+function holdsOnlyOldPackages(pool: string): boolean {
   let theirs = false;
   try {
     for (const { name } of Deno.readDirSync(pool)) {
       if (!name.endsWith(".rs")) continue;
-      if (firstByte(`${pool}/${name}`) === ZSTD) return false;
+      if (readFirstByte(`${pool}/${name}`) === ZSTD) return false;
       theirs ||= isBinary(`${pool}/${name}`);
     }
   } catch {
@@ -144,7 +148,7 @@ function holdsOnlyTheirs(pool: string): boolean {
   return theirs;
 }
 
-function readMemo({ state }: Layout): Memo {
+function readDetectedPaths({ state }: Layout): DetectedPaths {
   try {
     return { ...JSON.parse(Deno.readTextFileSync(`${state}/apprs.json`)) };
   } catch {
@@ -152,7 +156,7 @@ function readMemo({ state }: Layout): Memo {
   }
 }
 
-function writeMemo({ state }: Layout, memo: Memo): void {
+function writeDetectedPaths({ state }: Layout, memo: DetectedPaths): void {
   makeFolders(state);
   replaceFile(`${state}/apprs.json`, `${JSON.stringify(memo)}\n`);
 }

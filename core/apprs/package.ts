@@ -26,7 +26,7 @@ export class OldPackage implements Disposable {
     using opened = new DisposableStack();
     try {
       this.#reader = opened.use(new BinaryReader(file));
-      this.members = membersOf(this.#reader);
+      this.members = readMembers(this.#reader);
     } catch (error) {
       if (!(error instanceof RsError)) throw toRsError(error, `read ${file}`);
       throw new RsError(error.code, `Cannot read the App::rs package ${file}: ${error.message}`, {}, error);
@@ -39,7 +39,7 @@ export class OldPackage implements Disposable {
   }
 }
 
-function membersOf(reader: BinaryReader): Member[] {
+function readMembers(reader: BinaryReader): Member[] {
   const items = new Map(readTree(reader).map((item) => [item.entry.path, item]));
   if (items.has(STATE)) throw malformed(`"${STATE}" would overwrite the root's records`);
   const contents = new Map<Item, Member["content"]>();

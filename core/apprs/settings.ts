@@ -9,10 +9,10 @@ export async function loadProfile(
   signal?: AbortSignal,
 ): Promise<Record<string, unknown>> {
   const flags = Object.entries(await evaluatePerl(file, signal));
-  return Object.fromEntries(flags.map(([flag, value]) => [flag, typed(value, findSyntax(flag))]));
+  return Object.fromEntries(flags.map(([flag, value]) => [flag, convertValue(value, findSyntax(flag))]));
 }
 
-function typed(value: PerlValue, kind?: string): unknown {
+function convertValue(value: PerlValue, kind?: string): unknown {
   if (kind === "switch") return isTrue(value);
   if (value === null || value === "") return undefined;
   const numeric = kind === "count" && typeof value === "string" && !isNaN(Number(value));
@@ -21,12 +21,12 @@ function typed(value: PerlValue, kind?: string): unknown {
 
 /** A Perl ignore file. */
 export async function loadIgnore(file: string, signal?: AbortSignal): Promise<IgnoreTree> {
-  const treeOf = (hash: PerlHash): IgnoreTree =>
+  const toIgnoreTree = (hash: PerlHash): IgnoreTree =>
     Object.fromEntries(
       Object.entries(hash).map(([name, rule]) => {
         if (Array.isArray(rule)) throw new RsError("bad-input", `${file}: ${name} must be 1 or a hash, not a list`);
-        return [name, isHash(rule) ? treeOf(rule) : isTrue(rule)];
+        return [name, isHash(rule) ? toIgnoreTree(rule) : isTrue(rule)];
       }),
     );
-  return treeOf(await evaluatePerl(file, signal));
+  return toIgnoreTree(await evaluatePerl(file, signal));
 }

@@ -45,7 +45,7 @@ export function readTree(reader: BinaryReader): Item[] {
       else if (reader.atHash()) readFolder(path, depth + 1);
       else body = reader.extent();
     }
-    const item = itemOf(path, fields, body);
+    const item = parseItem(path, fields, body);
     // A folder that a later diff found to be a symlink keeps its old content, which must not be written through it.
     if (item.entry.kind === "symlink") items.length = before;
     if (item.entry.kind === "file" && items.length > before) throw malformed(`${path} is a file, yet has entries`);
@@ -57,7 +57,7 @@ export function readTree(reader: BinaryReader): Item[] {
   return items.sort((a, b) => byPath(a.entry, b.entry));
 }
 
-function itemOf(path: string, fields: Map<string, Value>, body?: Extent): Item {
+function parseItem(path: string, fields: Map<string, Value>, body?: Extent): Item {
   const text = (key: string): string | undefined => {
     const value = fields.get(key);
     if (typeof value === "object" || value === "" || value?.includes("\0")) throw malformed(`${path} has a bad ${key}`);

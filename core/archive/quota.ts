@@ -11,7 +11,7 @@ export class Quota {
     if (++this.#entries > LIMITS.entries) throw new RsError("limit", `it has more than ${LIMITS.entries} entries`);
     this.admitBytes(size);
     // A level takes two characters or more, so most paths need no counting.
-    if (path.length > 2 * LIMITS.nesting && foldersAbove(path) > LIMITS.nesting) {
+    if (path.length > 2 * LIMITS.nesting && countParentFolders(path) > LIMITS.nesting) {
       throw new RsError("limit", `it nests folders more than ${LIMITS.nesting} deep`);
     }
   }
@@ -31,6 +31,6 @@ export function checkRecordSize(size: number): void {
   }
 }
 
-function foldersAbove(path: string): number {
+function countParentFolders(path: string): number {
   return path.split("/").filter((name) => name !== "" && name !== ".").length - 1;
 }

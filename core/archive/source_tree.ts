@@ -6,7 +6,7 @@ import { parentOf } from "../paths.ts";
 import type { MemberSink, TarMember } from "./tar_format.ts";
 
 /** What a source tree keeps of an archive's entry. */
-export type Entry = Pick<TarMember, "path" | "kind" | "mode" | "mtime" | "target">;
+export type SourceEntry = Pick<TarMember, "path" | "kind" | "mode" | "mtime" | "target">;
 
 /** What archivers leave beside the one folder that was packed. */
 const LITTER = /^(?:\._.*|__MACOSX|\.DS_Store|pax_global_header)$/s;
@@ -18,7 +18,7 @@ export class SourceTree implements Disposable {
   readonly #into: string;
   /** Paths known to be folders with no symlink on the way. */
   readonly #realFolders = new Set<string>();
-  readonly #folderEntries = new Map<string, Entry>();
+  readonly #folderEntries = new Map<string, SourceEntry>();
   readonly #specials = new Set<string>();
   #open?: OpenFile;
 
@@ -27,8 +27,8 @@ export class SourceTree implements Disposable {
   }
 
   /** Makes the entry, in place of any earlier one at its path. For a file, returns where its content goes. */
-  add(entry: Entry): MemberSink | undefined {
-    const path = inside(entry.path);
+  add(entry: SourceEntry): MemberSink | undefined {
+    const path = normalizeInside(entry.path);
     if (path === "") {
       if (entry.kind === "folder") return;
       throw refusal(entry.path, "has no name");
@@ -61,7 +61,7 @@ export class SourceTree implements Disposable {
     open?.[Symbol.dispose]();
   }
 
-  #addFile(path: string, { mode, mtime }: Entry): MemberSink {
+  #addFile(path: string, { mode, mtime }: SourceEntry): MemberSink {
     const file = this.#open = this.#replace(path, (at) => disk.open(at, "create", mode & KEPT_MODE | 0o600));
     return {
       write: (bytes) => file.write(bytes),
@@ -72,20 +72,20 @@ export class SourceTree implements Disposable {
     };
   }
 
-  #addFolder(path: string, entry: Entry): void {
+  #addFolder(path: string, entry: SourceEntry): void {
     if (!this.#isRealFolder(path)) this.#replace(path, (at) => disk.mkdir(at));
     this.#realFolders.add(path);
     this.#folderEntries.set(path, entry);
   }
 
-  #addSymlink(path: string, entry: Entry): void {
+  #addSymlink(path: string, entry: SourceEntry): void {
     if (entry.target === "" || entry.target.includes("\0")) throw refusal(entry.path, "is a symlink to no valid path");
     this.#replace(path, (at) => disk.symlink(entry.target, at));
     disk.setMtime(this.#at(path), entry.mtime);
   }
 
-  #addHardLink(path: string, entry: Entry): void {
-    const target = inside(entry.target);
+  #addHardLink(path: string, entry: SourceEntry): void {
+    const target = normalizeInside(entry.target);
     const kind = this.#isRealFolder(parentOf(target)) ? disk.lstat(this.#at(target))?.kind : undefined;
     if (!kind && this.#specials.has(target)) return;
     if (kind !== "file" && kind !== "symlink" || target.startsWith(`${path}/`)) {
@@ -97,7 +97,7 @@ export class SourceTree implements Disposable {
     this.#replace(path, (at) => (kind === "symlink" ? copyNode : linkOrCopy)(this.#at(target), at));
   }
 
-  #makeParents(path: string, entry: Entry): void {
+  #makeParents(path: string, entry: SourceEntry): void {
     const parent = parentOf(path);
     if (parent === "" || this.#realFolders.has(parent)) return;
     this.#makeParents(parent, entry);
@@ -134,7 +134,7 @@ export class SourceTree implements Disposable {
 }
 
 /** The path without `.` and doubled slashes, if it stays inside. */
-function inside(path: string): string {
+function normalizeInside(path: string): string {
   const names = path.split("/").filter((name) => name !== "" && name !== ".");
   if (path.startsWith("/")) throw refusal(path, "is an absolute path");
   if (names.includes("..")) throw refusal(path, 'has ".." in its path');

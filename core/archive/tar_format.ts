@@ -55,12 +55,12 @@ export const POSIX_MAGIC: Uint8Array = Uint8Array.of(0x75, 0x73, 0x74, 0x61, 0x7
 const SPACE = 0x20;
 
 /** How many bytes fill up the last block of a content of this size. */
-export function paddingOf(size: number): number {
+export function countPadding(size: number): number {
   return (BLOCK - size % BLOCK) % BLOCK;
 }
 
 /** The sum of a header's bytes, with its checksum field taken as spaces. */
-export function checksumOf(header: Uint8Array | Int8Array): number {
+export function computeChecksum(header: Uint8Array | Int8Array): number {
   const { at, length } = FIELDS.checksum;
   let sum = length * SPACE;
   for (let i = 0; i < at; i++) sum += header[i];
@@ -73,7 +73,8 @@ export function isTarHeader(bytes: Uint8Array): boolean {
   if (bytes.length < BLOCK) return false;
   const stored = readNumber(bytes, FIELDS.checksum);
   // Old Sun and HP tars summed signed bytes.
-  return stored === checksumOf(bytes) || stored === checksumOf(new Int8Array(bytes.buffer, bytes.byteOffset, BLOCK));
+  return stored === computeChecksum(bytes) ||
+    stored === computeChecksum(new Int8Array(bytes.buffer, bytes.byteOffset, BLOCK));
 }
 
 /** A number in octal with any padding, or in GNU's base 256. NaN if it is neither. */

@@ -4,10 +4,10 @@ import { checkRecordSize, Quota } from "./quota.ts";
 import {
   BLOCK,
   checkSize,
+  countPadding,
   FIELDS,
   isTarHeader,
   type MemberSink,
-  paddingOf,
   POSIX_MAGIC,
   readNumber,
   readText,
@@ -103,9 +103,9 @@ export class TarReader {
       case "g":
         return this.#readRecord(header, (bytes) => readPax(bytes, this.#global));
       case "L":
-        return this.#readRecord(header, (bytes) => (this.#next ??= {}).path ??= longName(bytes));
+        return this.#readRecord(header, (bytes) => (this.#next ??= {}).path ??= readLongName(bytes));
       case "K":
-        return this.#readRecord(header, (bytes) => (this.#next ??= {}).target ??= longName(bytes));
+        return this.#readRecord(header, (bytes) => (this.#next ??= {}).target ??= readLongName(bytes));
       case "V": // volume label
       case "N": // GNU's obsolete list of renames
       case "A": // Solaris access list
@@ -160,14 +160,14 @@ export class TarReader {
 
   #startContent(size: number, sink: MemberSink | undefined): void {
     this.#contentLeft = size;
-    this.#paddingLeft = paddingOf(size);
+    this.#paddingLeft = countPadding(size);
     this.#sink = sink;
     if (size === 0) sink?.close();
   }
 }
 
 function describe(header: Uint8Array, type: string, size: number, next: Overrides, global: Overrides): TarMember {
-  const path = next.sparsePath ?? next.path ?? pathOf(header);
+  const path = next.sparsePath ?? next.path ?? readPath(header);
   // v7 has no type for folders, only the slash; `D` is a folder of a GNU incremental dump.
   const kind = BARE_KINDS[type] ?? (type === "D" || path.endsWith("/") ? "folder" : "file");
   const isLink = kind === "symlink" || kind === "hardlink";
@@ -183,7 +183,7 @@ function describe(header: Uint8Array, type: string, size: number, next: Override
   };
 }
 
-function pathOf(header: Uint8Array): string {
+function readPath(header: Uint8Array): string {
   const name = decodeName(readText(header, FIELDS.name));
   if (header[FIELDS.prefix.at] === 0) return name;
   // GNU keeps times where POSIX keeps the prefix. Writers disagree on the version, so that is not compared.
@@ -191,7 +191,7 @@ function pathOf(header: Uint8Array): string {
   return isPosix ? `${decodeName(readText(header, FIELDS.prefix))}/${name}` : name;
 }
 
-function longName(record: Uint8Array): string {
+function readLongName(record: Uint8Array): string {
   return decodeName(readText(record, { at: 0, length: record.length }));
 }
 

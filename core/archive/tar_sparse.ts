@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
 import { checkRecordSize } from "./quota.ts";
-import { BLOCK, checkSize, type MemberSink, paddingOf, readNumber } from "./tar_format.ts";
+import { BLOCK, checkSize, countPadding, type MemberSink, readNumber } from "./tar_format.ts";
 import { parseSize } from "./tar_pax.ts";
 
 const ENTRY = 24;
@@ -73,7 +73,7 @@ export class SparseSink implements MemberSink {
           lead.line = "";
         }
       }
-      if (this.#map.length / 2 === lead.pairs && paddingOf(lead.bytes) === 0) this.#lead = undefined;
+      if (this.#map.length / 2 === lead.pairs && countPadding(lead.bytes) === 0) this.#lead = undefined;
     }
     return at;
   }

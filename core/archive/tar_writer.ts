@@ -1,5 +1,5 @@
 import { encodeName } from "../fs/names.ts";
-import { BLOCK, checksumOf, type Field, FIELDS, paddingOf, POSIX_MAGIC, type TarMember } from "./tar_format.ts";
+import { BLOCK, computeChecksum, countPadding, type Field, FIELDS, POSIX_MAGIC, type TarMember } from "./tar_format.ts";
 import { paxRecord } from "./tar_pax.ts";
 
 /** The two zero blocks that end an archive. */
@@ -25,13 +25,13 @@ const PAX_MEMBER: TarMember = {
  * The mtime is cut to whole seconds, only a file has a size, and a `special` is written as a FIFO.
  */
 export function tarHeader(member: TarMember): Uint8Array {
-  const header = blankBlock();
+  const header = allocateBlock();
   const overflow = fillHeader(header, member, TYPES[member.kind]);
   if (overflow === "") return header;
 
   // Names that are not UTF-8 go in as they are, as GNU tar does it: it warns about a `hdrcharset` record.
   const records = encodeName(overflow);
-  const blocks = new Uint8Array(BLOCK + records.length + paddingOf(records.length) + BLOCK);
+  const blocks = new Uint8Array(BLOCK + records.length + countPadding(records.length) + BLOCK);
   fillHeader(blocks, { ...PAX_MEMBER, size: records.length }, "x");
   blocks.set(records, BLOCK);
   blocks.set(header, blocks.length - BLOCK);
@@ -40,13 +40,13 @@ export function tarHeader(member: TarMember): Uint8Array {
 
 /** The zeros that go after a content of this size. They are shared: do not write to them. */
 export function tarPadding(size: number): Uint8Array {
-  return TAR_END.subarray(0, paddingOf(size));
+  return TAR_END.subarray(0, countPadding(size));
 }
 
 let blanks = new Uint8Array();
 
 /** Cut from a larger buffer, since making one takes longer than filling a header does. */
-function blankBlock(): Uint8Array {
+function allocateBlock(): Uint8Array {
   if (blanks.length === 0) blanks = new Uint8Array(64 * BLOCK);
   const block = blanks.subarray(0, BLOCK);
   blanks = blanks.subarray(BLOCK);
@@ -68,7 +68,7 @@ function fillHeader(header: Uint8Array, member: TarMember, type: string): string
   putNumber(header, FIELDS.mode, member.mode & 0o7777);
   putText(header, FIELDS.type, type);
   header.set(POSIX_MAGIC, FIELDS.magic.at);
-  putNumber(header, FIELDS.checksum, checksumOf(header));
+  putNumber(header, FIELDS.checksum, computeChecksum(header));
   return overflow;
 }
 

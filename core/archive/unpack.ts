@@ -4,7 +4,7 @@ import { makeFolders, readChunks } from "../fs/files.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { unzstd } from "./decoder.ts";
 import { runDecompressor } from "./decompressor.ts";
-import { type Format, formatOf } from "./format.ts";
+import { detectFormat, type Format } from "./format.ts";
 import { gunzip, gunzipSmall } from "./gzip.ts";
 import { type Pace, startPace } from "./pace.ts";
 import { SourceTree } from "./source_tree.ts";
@@ -45,7 +45,7 @@ export async function unpack(archive: string, into: string, signal?: AbortSignal
 function inspect(archive: string): { format: Format; small?: Uint8Array } {
   using input = new ByteReader(readChunks(archive));
   const head = input.peek();
-  const format = formatOf(head);
+  const format = detectFormat(head);
   if (format !== "gzip") return { format };
   const file = input.take(head.length);
   return { format, small: input.atEnd ? gunzipSmall(file) : undefined };

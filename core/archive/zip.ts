@@ -2,12 +2,17 @@ import { messageOf, RsError } from "../error.ts";
 import { decodeName } from "../fs/names.ts";
 import type { Pace } from "./pace.ts";
 import { checkRecordSize, Quota } from "./quota.ts";
-import type { Entry, SourceTree } from "./source_tree.ts";
+import type { SourceEntry, SourceTree } from "./source_tree.ts";
 import type { MemberSink } from "./tar_format.ts";
 import { loadYauzl, openZip, type Yauzl, type ZipEntry, type ZipFile } from "./yauzl.ts";
 
 const UNIX_HOSTS = [3, 19];
-const UNIX_KINDS: Record<number, Entry["kind"] | undefined> = { 0: "file", 4: "folder", 8: "file", 10: "symlink" };
+const UNIX_KINDS: Record<number, SourceEntry["kind"] | undefined> = {
+  0: "file",
+  4: "folder",
+  8: "file",
+  10: "symlink",
+};
 const DOS_FOLDER = 0x10;
 const UNICODE_PATH_FIELD = 0x7075;
 
@@ -20,7 +25,7 @@ export async function unzip(archive: string, tree: SourceTree, pace: Pace): Prom
     const zip = await openZip(yauzl, file);
     for await (const stored of zip.eachEntry()) {
       await pace();
-      const entry = describe(stored, nameOf(stored, yauzl));
+      const entry = describe(stored, decodeEntryName(stored, yauzl));
       quota.admit(entry.path, stored.uncompressedSize);
       if (stored.isEncrypted()) throw new RsError("bad-archive", "it is encrypted");
       if (entry.kind === "symlink") checkRecordSize(stored.uncompressedSize);
@@ -51,7 +56,7 @@ async function copyContent(zip: ZipFile, stored: ZipEntry, sink: MemberSink, pac
 }
 
 /** A symlink's target is stored as its content. */
-function symlinkSink(entry: Entry, tree: SourceTree): MemberSink {
+function symlinkSink(entry: SourceEntry, tree: SourceTree): MemberSink {
   const target: number[] = [];
   return {
     write: (bytes) => bytes.forEach((byte) => target.push(byte)),
@@ -59,7 +64,7 @@ function symlinkSink(entry: Entry, tree: SourceTree): MemberSink {
   };
 }
 
-function describe(stored: ZipEntry, name: string): Entry {
+function describe(stored: ZipEntry, name: string): SourceEntry {
   // A drive letter makes a path absolute, and so refused.
   const path = name.replace(/^[a-z]:\//i, "/$&");
   const unix = isFromUnix(stored) ? stored.externalFileAttributes >>> 16 : 0;
@@ -71,7 +76,7 @@ function describe(stored: ZipEntry, name: string): Entry {
   return { path, kind: hasContent ? "file" : kind, mode, mtime: stored.getLastModDate().getTime() || 0, target: "" };
 }
 
-function nameOf(stored: ZipEntry, yauzl: Yauzl): string {
+function decodeEntryName(stored: ZipEntry, yauzl: Yauzl): string {
   const { generalPurposeBitFlag, fileNameRaw, extraFields } = stored;
   // The format says code page 437 unless flagged, but Unix tools store a name's own bytes and others store UTF-8.
   const asStored = isFromUnix(stored) || process.getBuiltinModule("node:buffer").isUtf8(fileNameRaw);

@@ -14,7 +14,7 @@ export function compressFrame(bytes: Uint8Array, level = 3): Uint8Array {
     pledgedSrcSize: bytes.length,
     params: { [constants.ZSTD_c_compressionLevel]: level, [constants.ZSTD_c_checksumFlag]: 1 },
   };
-  const frame = plain(zstdCompressSync(bytes, options));
+  const frame = toUint8Array(zstdCompressSync(bytes, options));
   // A small frame would keep all that room alive for as long as it is held.
   return frame.length < bytes.length / 2 ? frame.slice() : frame;
 }
@@ -39,7 +39,7 @@ function decompress({ contentSize, pieces }: Frame, maxBytes: number, joiner: Jo
   if ((contentSize ?? 0) > maxBytes) throw tooLarge(maxBytes);
   const packed = joiner.join(pieces, maxBytes);
   try {
-    return plain(
+    return toUint8Array(
       process.getBuiltinModule("node:zlib").zstdDecompressSync(packed, {
         // With bytes to spare, the decoder needs no second buffer to learn that it is done.
         chunkSize: (contentSize ?? UNKNOWN_SIZE_CHUNK) + MIN_CHUNK,
@@ -73,7 +73,7 @@ class Joiner {
 }
 
 /** A `Buffer`'s `slice` does not copy, which would surprise whoever was promised a `Uint8Array`. */
-function plain(buffer: Uint8Array): Uint8Array {
+function toUint8Array(buffer: Uint8Array): Uint8Array {
   return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
 }
 

@@ -8,7 +8,7 @@ export function asciiJson(value: unknown): string {
 }
 
 /** A moment as Metabase writes it. */
-export function timeOf(date = new Date()): string {
+export function formatTime(date = new Date()): string {
   return date.toISOString().replace(/\.\d+Z$/, "Z");
 }
 
@@ -17,7 +17,8 @@ export function newStruct(
   core: Pick<FactStruct["metadata"]["core"], "type" | "resource"> & Partial<FactStruct["metadata"]["core"]>,
   content: unknown,
 ): FactStruct {
-  const { guid = crypto.randomUUID(), schema_version = 1, creation_time = timeOf(), type, resource, creator } = core;
+  const { guid = crypto.randomUUID(), schema_version = 1, creation_time = formatTime(), type, resource, creator } =
+    core;
   const times = { creation_time, update_time: creation_time };
   return {
     content: encode(content),
@@ -32,7 +33,7 @@ function encode(content: unknown): string {
 }
 
 /** What stored content may mean, the likeliest first. */
-function readingsOf(stored: string): unknown[] {
+function listDecodings(stored: string): unknown[] {
   const readings: unknown[] = [];
   try {
     const value: unknown = JSON.parse(stored);
@@ -57,7 +58,7 @@ export function readContent({ content, metadata }: FactStruct, type: FactType): 
     steps.push(upgrades[from]);
   }
   let fault: unknown;
-  for (const reading of readingsOf(content)) {
+  for (const reading of listDecodings(content)) {
     try {
       // Only the author of an upgrade knows the shape that it takes.
       return { value: schema.parse(steps.reduce((old, upgrade) => upgrade(old as never), reading)) };

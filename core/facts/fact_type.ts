@@ -14,12 +14,12 @@ const TYPE_NAME = /^[A-Za-z_]+(-[A-Za-z_]+)*$/;
  * ```
  */
 export function factType<Content, Input = Content>(type: FactType<Content, Input>): FactType<Content, Input> {
-  const fault = faultIn(Object(type));
+  const fault = findFault(Object(type));
   if (fault) throw new RsError("usage", `The fact type ${type?.name ?? "with no name"}: ${fault}`);
   return type;
 }
 
-function faultIn({ name, version = 1, schema, index = {}, upgrades = {}, ...others }: FactType): string | undefined {
+function findFault({ name, version = 1, schema, index = {}, upgrades = {}, ...others }: FactType): string | undefined {
   const [unknown] = Object.keys(others);
   if (unknown) return `unknown key "${unknown}"; the keys are name, version, schema, index and upgrades`;
   if (typeof name !== "string" || !TYPE_NAME.test(name)) return "name must be words of letters, joined by -";

@@ -2,7 +2,7 @@ import { asType } from "./query.ts";
 import type { FactType, FieldType, FieldValue } from "./types.ts";
 
 /** One value of a fact that can be searched. */
-export interface Field {
+export interface IndexedField {
   name: string;
   type: FieldType;
   value: FieldValue;
@@ -21,7 +21,7 @@ export const CORE_FIELDS: Record<string, FieldType> = {
 };
 
 /** The declared fields that a value has, named `part.field`. */
-export function fieldsOf(part: string, source: unknown, declared: Record<string, FieldType> = {}): Field[] {
+export function extractFields(part: string, source: unknown, declared: Record<string, FieldType> = {}): IndexedField[] {
   return Object.entries(declared).flatMap(([path, type]) => {
     const value = asType(path.split(".").reduce((table, key) => Object(table)[key], source), type);
     return value === undefined ? [] : { name: `${part}.${path}`, type, value };
@@ -29,6 +29,6 @@ export function fieldsOf(part: string, source: unknown, declared: Record<string,
 }
 
 /** Changes when a type's facts have to be indexed again. */
-export function signatureOf({ version = 1, index = {}, upgrades = {} }: FactType): string {
+export function computeSignature({ version = 1, index = {}, upgrades = {} }: FactType): string {
   return JSON.stringify([version, Object.keys(upgrades), Object.entries(index).sort()]);
 }

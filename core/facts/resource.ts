@@ -5,12 +5,12 @@ const GUID = "[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}";
 
 /** The resources that have nothing to do with any provider. */
 export const RESOURCES: ResourceKind[] = [
-  kindOf("metabase-user", "metabase:user:GUID", "guid", GUID),
-  kindOf("metabase-fact", "metabase:fact:GUID", "guid", GUID),
-  kindOf("perl-commit", "perl:///commit/SHA1", "sha1", "[0-9a-f]+"),
+  defineKind("metabase-user", "metabase:user:GUID", "guid", GUID),
+  defineKind("metabase-fact", "metabase:fact:GUID", "guid", GUID),
+  defineKind("perl-commit", "perl:///commit/SHA1", "sha1", "[0-9a-f]+"),
 ];
 
-function kindOf(name: string, form: string, field: string, source: string): ResourceKind {
+function defineKind(name: string, form: string, field: string, source: string): ResourceKind {
   const pattern = new RegExp(`^${form.replace(field.toUpperCase(), `(?<${field}>${source})`)}$`);
   return { type: `Metabase-Resource-${name}`, form, fields: [field], describe: (uri) => pattern.exec(uri)?.groups };
 }

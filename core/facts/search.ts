@@ -10,7 +10,7 @@ export function search(db: Database, vocabulary: Vocabulary, conditions: Conditi
   const values: (string | number)[] = [Number(own)];
   // All that is spliced in is a placeholder, or one of the six operators.
   const clauses = conditions.map((condition) => {
-    const choices = operandsOf(db, vocabulary, condition).map(([type, value]) => {
+    const choices = listOperands(db, vocabulary, condition).map(([type, value]) => {
       values.push(condition.field, type, value);
       return `SELECT fact FROM fields WHERE name = ? AND type = ? AND value ${condition.operator} ?`;
     });
@@ -21,7 +21,7 @@ export function search(db: Database, vocabulary: Vocabulary, conditions: Conditi
 }
 
 /** A condition's value in each type that its field has, since two kinds of fact may use one name. */
-function operandsOf(
+function listOperands(
   db: Database,
   { types, resources }: Vocabulary,
   { field, value }: Condition,

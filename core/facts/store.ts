@@ -1,8 +1,8 @@
 import { RsError } from "../error.ts";
 import type { Database } from "../ledger/database.ts";
-import { isSame, newStruct, readContent, timeOf } from "./content.ts";
+import { formatTime, isSame, newStruct, readContent } from "./content.ts";
 import { openFacts } from "./database.ts";
-import { CORE_FIELDS, type Field, fieldsOf, signatureOf } from "./fields.ts";
+import { computeSignature, CORE_FIELDS, extractFields, type IndexedField } from "./fields.ts";
 import type { Condition } from "./query.ts";
 import { isUser, parseResource } from "./resource.ts";
 import { search } from "./search.ts";
@@ -39,7 +39,7 @@ export class FactStore implements Disposable {
   user(): { guid: string; time: string } {
     const known = this.db.get<{ guid: string; time: string }>("SELECT guid, time FROM user");
     if (known) return known;
-    this.db.run("INSERT OR IGNORE INTO user VALUES (1, ?, ?)", crypto.randomUUID(), timeOf());
+    this.db.run("INSERT OR IGNORE INTO user VALUES (1, ?, ?)", crypto.randomUUID(), formatTime());
     return this.user();
   }
 
@@ -90,15 +90,15 @@ export class FactStore implements Disposable {
     const struct = this.struct(guid);
     const { core } = struct.metadata;
     const read = this.#tryContent(struct);
-    const stored = this.db.all<Field>(
+    const stored = this.db.all<IndexedField>(
       "SELECT name, fields.type, value FROM fields JOIN facts ON id = fact WHERE guid = ? AND name NOT LIKE 'core.%'",
       core.guid,
     ).filter(({ name }) => !read || !name.startsWith("content."));
-    const fields = [...stored, ...read ? fieldsOf("content", read.value, this.#typeOf(struct)?.index) : []];
+    const fields = [...stored, ...read ? extractFields("content", read.value, this.#findType(struct)?.index) : []];
     return {
       guid: core.guid,
       type: core.type,
-      schemaVersion: read ? this.#typeOf(struct)?.version ?? 1 : core.schema_version,
+      schemaVersion: read ? this.#findType(struct)?.version ?? 1 : core.schema_version,
       resource: core.resource,
       creator: core.creator,
       creationTime: core.creation_time,
@@ -119,13 +119,13 @@ export class FactStore implements Disposable {
     return row && JSON.parse(row.struct);
   }
 
-  #typeOf({ metadata }: FactStruct): FactType | undefined {
+  #findType({ metadata }: FactStruct): FactType | undefined {
     return this.vocabulary.types.find(({ name }) => name === metadata.core.type);
   }
 
   /** A fact that was stored before its type was known may not fit it, and must not spoil a search. */
   #tryContent(struct: FactStruct): { value: unknown } | undefined {
-    const type = this.#typeOf(struct);
+    const type = this.#findType(struct);
     try {
       return type && readContent(struct, type);
     } catch {
@@ -136,27 +136,31 @@ export class FactStore implements Disposable {
   #insert(struct: FactStruct, own: boolean): void {
     const { core } = struct.metadata;
     const resource = parseResource(core.resource, this.vocabulary.resources);
-    const type = this.#typeOf(struct);
+    const type = this.#findType(struct);
     const read = type && readContent(struct, type);
     this.db.run(
       "INSERT INTO facts (guid, type, version, time, own, signature, struct) VALUES (?, ?, ?, ?, ?, ?, ?)",
       ...[core.guid, core.type, core.schema_version, core.creation_time, Number(own)],
-      ...[read ? signatureOf(type) : "", JSON.stringify(struct)],
+      ...[read ? computeSignature(type) : "", JSON.stringify(struct)],
     );
     this.#index(core.guid, [
-      ...fieldsOf("core", core, CORE_FIELDS),
-      ...Object.entries(resource).map(([key, value]): Field => ({ name: `resource.${key}`, type: "//str", value })),
-      ...read ? fieldsOf("content", read.value, type.index) : [],
+      ...extractFields("core", core, CORE_FIELDS),
+      ...Object.entries(resource).map(([key, value]): IndexedField => ({
+        name: `resource.${key}`,
+        type: "//str",
+        value,
+      })),
+      ...read ? extractFields("content", read.value, type.index) : [],
     ]);
   }
 
   #amend(struct: FactStruct, changes: Partial<FactStruct["metadata"]["core"]>): void {
-    const core = Object.assign(struct.metadata.core, changes, { update_time: timeOf() });
+    const core = Object.assign(struct.metadata.core, changes, { update_time: formatTime() });
     this.db.run("UPDATE facts SET struct = ? WHERE guid = ?", JSON.stringify(struct), core.guid);
-    this.#index(core.guid, fieldsOf("core", core, CORE_FIELDS));
+    this.#index(core.guid, extractFields("core", core, CORE_FIELDS));
   }
 
-  #index(guid: string, fields: Field[]): void {
+  #index(guid: string, fields: IndexedField[]): void {
     for (const { name, type, value } of fields) {
       const sql = "INSERT OR REPLACE INTO fields SELECT id, ?, ?, ? FROM facts WHERE guid = ?";
       this.db.run(sql, name, type, typeof value === "boolean" ? Number(value) : value, guid);
@@ -166,7 +170,7 @@ export class FactStore implements Disposable {
   /** Indexes the facts whose type has become known, or has changed. Those of a later version are left alone. */
   #refresh(): void {
     for (const type of this.vocabulary.types) {
-      const signature = signatureOf(type);
+      const signature = computeSignature(type);
       const sql = "SELECT id, guid FROM facts WHERE type = ? AND signature != ? AND version <= ?";
       const stale = this.db.all<{ id: number; guid: string }>(sql, type.name, signature, type.version ?? 1);
       if (stale.length === 0) continue;
@@ -175,7 +179,7 @@ export class FactStore implements Disposable {
           const read = this.#tryContent(this.struct(guid));
           this.db.run("DELETE FROM fields WHERE fact = ? AND name LIKE 'content.%'", id);
           this.db.run("UPDATE facts SET signature = ? WHERE id = ?", signature, id);
-          if (read) this.#index(guid, fieldsOf("content", read.value, type.index));
+          if (read) this.#index(guid, extractFields("content", read.value, type.index));
         }
       });
     }

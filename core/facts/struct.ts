@@ -1,6 +1,6 @@
 import { z } from "../dsl/schema.ts";
 import { messageOf, RsError } from "../error.ts";
-import { timeOf } from "./content.ts";
+import { formatTime } from "./content.ts";
 import { isGuid, isUser } from "./resource.ts";
 import type { FactStruct } from "./types.ts";
 
@@ -11,7 +11,7 @@ const text = z.string("must be text");
 const time = text.refine(
   (value) => TIME.test(value) && /^\d{4}-/.test(new Date(value).toJSON() ?? ""),
   "must be a time with a zone, such as 2024-01-31T12:00:00Z",
-).transform((value) => timeOf(new Date(value)));
+).transform((value) => formatTime(new Date(value)));
 const CORE = z.looseObject({
   guid: text.refine(isGuid, "must be a GUID").toLowerCase(),
   type: text.regex(/^\w+(-\w+)*$/, "must be words joined by -"),
@@ -30,7 +30,7 @@ const STRUCT = z.looseObject(
 
 /** The facts in a file: JSON values one after another, each a fact or a list of them. */
 export function parseStructs(source: string, origin: string): FactStruct[] {
-  return valuesIn(source, origin).flat().map((value, index) => {
+  return splitJsonValues(source, origin).flat().map((value, index) => {
     const { data, error } = STRUCT.safeParse(value);
     if (data) return data;
     const [{ path, message }] = error.issues;
@@ -38,7 +38,7 @@ export function parseStructs(source: string, origin: string): FactStruct[] {
   });
 }
 
-function valuesIn(source: string, origin: string): unknown[] {
+function splitJsonValues(source: string, origin: string): unknown[] {
   const values: unknown[] = [];
   let [start, depth, quoted] = [0, 0, false];
   const take = (end: number): void => {

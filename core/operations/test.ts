@@ -5,8 +5,8 @@ import type { Blueprint } from "../engine/blueprint.ts";
 import { withTemporaryRoot } from "../engine/temporary_root.ts";
 import { checkAborted, toRsError } from "../error.ts";
 import { Semaphore } from "../semaphore.ts";
-import { gradeOf } from "../testing/grade.ts";
-import { reportWriter } from "../testing/report_files.ts";
+import { gradeCell } from "../testing/grade.ts";
+import { prepareReportWriter } from "../testing/report_files.ts";
 import { blankCell, runCell } from "../testing/run_cell.ts";
 import type { TestCell, TestReport } from "../testing/types.ts";
 import { openResolver, type ResolverOptions } from "./open_resolver.ts";
@@ -38,7 +38,7 @@ export async function test(
   requests: unknown[],
   matrix?: TestMatrix,
 ): Promise<TestReport> {
-  const write = reportWriter(context.dry ? {} : options);
+  const write = prepareReportWriter(context.dry ? {} : options);
   const columns = matrix?.columns(context) ?? [{ options }];
   const cells = await inParallel(
     context,
@@ -92,7 +92,7 @@ async function testCell(
     if (["usage", "missing-tool", "io"].includes(error.code)) throw error;
     if (typeof request === "string") matrix?.unresolved(resolver, cell);
     else if (!first) return;
-    Object.assign(cell, gradeOf(cell, error));
+    Object.assign(cell, gradeCell(cell, error));
   }
   return { ...cell, seconds: Math.round(performance.now() - started) / 1000 };
 }

@@ -10,7 +10,7 @@ const NAMED = 5;
 type Verdict = Pick<TestCell, "grade" | "ok" | "reason" | "undeclared" | "withheld">;
 
 /** Grades a cell as CPAN Testers would. `error` is what ended its install, if anything did. */
-export function gradeOf(cell: TestCell, error?: RsError): Verdict {
+export function gradeCell(cell: TestCell, error?: RsError): Verdict {
   if (!error) {
     return hasTested(cell)
       ? { grade: "pass", ok: true, undeclared: [] }
@@ -36,8 +36,8 @@ export function gradeOf(cell: TestCell, error?: RsError): Verdict {
     grade: last?.phase === "test" ? "fail" : "unknown",
     ok: false,
     reason: cell.perl && failed.length > 0 && !killed ? `Failed: ${names.join(", ")}` : message,
-    undeclared: undeclaredIn(evidence, cell),
-    withheld: whyWithheld(cell, error),
+    undeclared: findUndeclared(evidence, cell),
+    withheld: explainWithholding(cell, error),
   };
 }
 
@@ -55,13 +55,13 @@ function wasKilled({ code, cause }: RsError): boolean {
 }
 
 /** One that is declared only for a later phase counts as undeclared. */
-function undeclaredIn(evidence: string, { prerequisites }: TestCell): string[] {
+function findUndeclared(evidence: string, { prerequisites }: TestCell): string[] {
   const missing = [...evidence.matchAll(MISSING)].map(([, path, module]) => module ?? path.replaceAll("/", "::"));
   const declared = prerequisites.filter(({ have, unmet }) => have !== undefined || unmet).map(({ module }) => module);
   return [...new Set(missing).difference(new Set(declared))];
 }
 
-function whyWithheld({ phases, prerequisites }: TestCell, error: RsError): string | undefined {
+function explainWithholding({ phases, prerequisites }: TestCell, error: RsError): string | undefined {
   const { phase = "unpack", output = "" } = phases.at(-1) ?? {};
   const unmet = prerequisites.find(({ unmet }) => unmet);
   if (wasKilled(error)) return "a command was ended by a signal";

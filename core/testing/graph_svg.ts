@@ -9,7 +9,7 @@ const [LETTER, PADDING, HEIGHT, ROW, GAP, MARGIN] = [7.3, 10, 24, 34, 72, 4];
  * What the cells' roots held, as one picture with arrows to what is needed. A tested node leads to its first cell,
  * whose anchor is its index. Undefined if nothing needs anything.
  */
-export function graphSvg(cells: TestCell[]): Markup | undefined {
+export function renderGraph(cells: TestCell[]): Markup | undefined {
   const depends = new Map<string, Set<string>>();
   for (const [oid, needs] of cells.flatMap((cell) => Object.entries(cell.depends))) {
     for (const need of needs) depends.getOrInsert(oid, new Set()).add(need);

@@ -16,7 +16,7 @@ const SWEEPS = 4;
 
 /** Lays out a graph in layers, ordering each by its neighbours' mean row so that few edges cross. */
 export function layOut(depends: Map<string, Set<string>>): Layered {
-  const order = needersFirst(depends);
+  const order = sortDependentsFirst(depends);
   const rank = new Map(order.map((name, index) => [name, index]));
   const nodes = new Map(order.map((name): [string, Place] => [name, { name, layer: 0, row: 0 }]));
   const pairs = order.flatMap((from) =>
@@ -37,12 +37,12 @@ export function layOut(depends: Map<string, Set<string>>): Layered {
   });
   const layers: Place[][] = [];
   for (const place of [...nodes.values(), ...ways.values()]) place.row = (layers[place.layer] ??= []).push(place) - 1;
-  untangle(layers, edges);
+  reduceCrossings(layers, edges);
   return { layers, edges };
 }
 
 /** A topological order, as far as cycles allow, that keeps unrelated nodes in the order given. */
-function needersFirst(depends: Map<string, Set<string>>): string[] {
+function sortDependentsFirst(depends: Map<string, Set<string>>): string[] {
   const seen = new Set<string>();
   const finished: string[] = [];
   function visit(name: string): void {
@@ -55,7 +55,7 @@ function needersFirst(depends: Map<string, Set<string>>): string[] {
   return finished.reverse();
 }
 
-function untangle(layers: Place[][], edges: Place[][]): void {
+function reduceCrossings(layers: Place[][], edges: Place[][]): void {
   const neighbours = new Map<Place, Set<Place>>();
   for (const edge of edges) {
     for (const [index, place] of edge.slice(1).entries()) {

@@ -18,11 +18,11 @@ function render(value: Content): string {
   if (value instanceof Markup) return value.text;
   if (Array.isArray(value)) return value.map(render).join("");
   if (value === false || value === undefined) return "";
-  return String(value).replaceAll("\r\n", "\n").replace(UNFIT, spelled)
+  return String(value).replaceAll("\r\n", "\n").replace(UNFIT, escapeCharacter)
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function spelled(character: string): string {
+function escapeCharacter(character: string): string {
   const code = character.charCodeAt(0);
   return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
 }

@@ -1,16 +1,16 @@
-import { graphSvg } from "./graph_svg.ts";
+import { renderGraph } from "./graph_svg.ts";
 import { type Content, Markup, markup } from "./markup.ts";
 import { SCRIPT, STYLE } from "./page_assets.ts";
 import { isFailure } from "./tap.ts";
 import type { Assertion, TestCell, TestFile, TestReport } from "./types.ts";
-import { causesOf, lineOf, problemsOf, titleOf } from "./wording.ts";
+import { formatAssertion, formatTitle, listCauses, listProblems } from "./wording.ts";
 
 const GRADES = ["fail", "unknown", "na", "pass"] as const;
 /** Of one file or subtest. Some suites have a hundred thousand. */
 const MOST_ASSERTIONS = 500;
 
 /** A report as one page that loads nothing, and whose policy lets only its own style and script in. */
-export function pageOf(report: TestReport): string {
+export function renderPage(report: TestReport): string {
   const severity = ({ ok, grade }: TestCell): number => GRADES.indexOf(grade) + (ok ? GRADES.length : 0);
   const cells = report.cells.toSorted((a, b) => severity(a) - severity(b));
   const failures = cells.filter(({ ok }) => !ok).length;
@@ -19,9 +19,9 @@ export function pageOf(report: TestReport): string {
     const count = cells.filter((cell) => cell.grade === grade).length;
     return count > 0 && markup`<span class="badge ${grade}">${count} ${grade}</span> `;
   });
-  const graph = graphSvg(cells);
-  const policy = `default-src 'none'; style-src ${sourceOf(STYLE)}; script-src ${
-    sourceOf(SCRIPT)
+  const graph = renderGraph(cells);
+  const policy = `default-src 'none'; style-src ${hashForPolicy(STYLE)}; script-src ${
+    hashForPolicy(SCRIPT)
   }; base-uri 'none'; form-action 'none'`;
   return markup`<!doctype html>
 <html lang="en">
@@ -36,22 +36,22 @@ export function pageOf(report: TestReport): string {
 <input id="words" type="search" aria-label="Filter" placeholder="Filter by name, perl, grade or failed file">
 <label><input id="failing" type="checkbox"> Failures only</label><small id="shown" role="status"></small>
 </div>
-<div class="card scroll">${matrixOf(cells, report.cells)}</div>
+<div class="card scroll">${renderMatrix(cells, report.cells)}</div>
 ${graph && markup`<h2>Dependencies</h2><div class="card scroll" tabindex="0">${graph}</div>`}
 <h2>Results</h2>
-${cells.map(cellOf)}
+${cells.map(renderCell)}
 </main>
 <script>${new Markup(SCRIPT)}</script>
 </html>
 `.text;
 }
 
-function sourceOf(text: string): string {
+function hashForPolicy(text: string): string {
   return `'sha256-${process.getBuiltinModule("node:crypto").createHash("sha256").update(text).digest("base64")}'`;
 }
 
 /** Rows come in the order of `cells`, and columns in that of `asked`. */
-function matrixOf(cells: TestCell[], asked: TestCell[]): Markup {
+function renderMatrix(cells: TestCell[], asked: TestCell[]): Markup {
   const columns = [...new Map(asked.map(({ perl }) => [perl?.path, perl])).values()].sort((a, b) => +!a - +!b);
   const heads = columns.map((perl) =>
     markup`<th scope="col">${perl ? markup`${perl.version}<small>${perl.path}</small>` : "Result"}</th>`
@@ -60,7 +60,7 @@ function matrixOf(cells: TestCell[], asked: TestCell[]): Markup {
     const links = columns.map((perl) =>
       own.filter(([, cell]) => cell.perl?.path === perl?.path).map(([index, cell]) =>
         markup`<a class="badge ${cell.grade}" href="#cell-${index}" aria-label="${cell.grade}: ${
-          titleOf(cell)
+          formatTitle(cell)
         }">${cell.grade}</a>`
       )
     );
@@ -69,10 +69,10 @@ function matrixOf(cells: TestCell[], asked: TestCell[]): Markup {
   return markup`<table id="matrix"><thead><tr><th scope="col">Distribution</th>${heads}</tr></thead><tbody>${rows}</tbody></table>`;
 }
 
-function cellOf(cell: TestCell, index: number): Markup {
+function renderCell(cell: TestCell, index: number): Markup {
   const { oid, perl, grade, ok, files, phases, withheld, seconds } = cell;
   const failed = files.filter(({ ok }) => !ok);
-  const words = [titleOf(cell), cell.request, grade, ...cell.undeclared, ...failed.map(({ file }) => file)];
+  const words = [formatTitle(cell), cell.request, grade, ...cell.undeclared, ...failed.map(({ file }) => file)];
   // Where a file has said why it failed, the log would only say it again.
   const explained = failed.some(({ stderr }) => stderr !== "");
   const logs = phases.filter(({ output }) => output !== "").map(({ phase, ok, output }) =>
@@ -84,14 +84,14 @@ function cellOf(cell: TestCell, index: number): Markup {
 <summary><span class="badge ${grade}">${grade}</span> <b>${oid}</b> <small>${perl && `${perl.path} · `}${
     seconds.toFixed(1)
   } s</small></summary>
-${causesOf(cell).map((cause) => markup`<p class="cause ${grade}">${cause}</p>`)}
+${listCauses(cell).map((cause) => markup`<p class="cause ${grade}">${cause}</p>`)}
 ${withheld && markup`<p><small>Not to be reported: ${withheld}.</small></p>`}
-${files.length > 0 && markup`<h3>Files</h3>${[...failed, ...files.filter(({ ok }) => ok)].map(fileOf)}`}
+${files.length > 0 && markup`<h3>Files</h3>${[...failed, ...files.filter(({ ok }) => ok)].map(renderFile)}`}
 ${logs.length > 0 && markup`<h3>Logs</h3>${logs}`}
-${settingOf(cell)}</details>\n`;
+${renderEnvironment(cell)}</details>\n`;
 }
 
-function fileOf(test: TestFile): Markup {
+function renderFile(test: TestFile): Markup {
   const { file, ok, skipped, assertions, stderr } = test;
   const [tone, word] = !ok ? ["fail", "fail"] : skipped === undefined ? ["pass", "ok"] : ["na", "skip"];
   const failed = assertions.filter(isFailure).length;
@@ -99,25 +99,25 @@ function fileOf(test: TestFile): Markup {
     assertions.length === 1 ? "" : "s"
   }`;
   return fold(!ok, markup`<span class="badge ${tone}">${word}</span> ${file} <small>${skipped ?? count}</small>`, [
-    problemsOf(test).length > 0 && markup`<p><small>${problemsOf(test).join("; ")}</small></p>`,
-    listOf(assertions),
+    listProblems(test).length > 0 && markup`<p><small>${listProblems(test).join("; ")}</small></p>`,
+    renderAssertions(assertions),
     stderr && markup`<pre tabindex="0">\n${stderr}</pre>`,
   ]);
 }
 
 /** Failures come first, so that none hides behind the limit. */
-function listOf(assertions: Assertion[] = []): Content {
+function renderAssertions(assertions: Assertion[] = []): Content {
   const shown = assertions.toSorted((a, b) => +isFailure(b) - +isFailure(a)).slice(0, MOST_ASSERTIONS);
   const items = shown.map((it) => {
     const tone = isFailure(it) ? "fail" : it.todo !== undefined ? "unknown" : "na";
-    return markup`<li class="${tone}">${lineOf(it)}${listOf(it.subtests)}</li>`;
+    return markup`<li class="${tone}">${formatAssertion(it)}${renderAssertions(it.subtests)}</li>`;
   });
   const rest = assertions.length - shown.length;
   return items.length > 0 &&
     markup`<ul>${items}${rest > 0 && markup`<li>… and ${rest} more, which --json has</li>`}</ul>`;
 }
 
-function settingOf({ prerequisites, toolchain }: TestCell): Content {
+function renderEnvironment({ prerequisites, toolchain }: TestCell): Content {
   const table = (title: string, heads: string[], rows: string[][]): Content =>
     rows.length > 0 && fold(
       false,

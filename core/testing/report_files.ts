@@ -3,12 +3,12 @@ import { disk } from "../fs/disk.ts";
 import { isFile, makeFolders, replaceFile } from "../fs/files.ts";
 import { realPath } from "../layout.ts";
 import { dirname } from "../posix.ts";
-import { junitOf } from "./junit.ts";
-import { pageOf } from "./page.ts";
+import { renderJunit } from "./junit.ts";
+import { renderPage } from "./page.ts";
 import type { TestReport } from "./types.ts";
 
 /** Returns what writes the reports, each by a rename. A place that cannot take one is refused now, before any test. */
-export function reportWriter({ junit, html }: { junit?: string; html?: string }): (report: TestReport) => void {
+export function prepareReportWriter({ junit, html }: { junit?: string; html?: string }): (report: TestReport) => void {
   if (junit && junit === html) throw new RsError("usage", `--junit and --html both name ${junit}`);
   for (const file of [junit, html].filter((file) => file !== undefined)) {
     if (disk.lstat(file) && !isFile(file)) {
@@ -17,7 +17,7 @@ export function reportWriter({ junit, html }: { junit?: string; html?: string })
     makeFolders(dirname(file));
   }
   return (report) => {
-    if (junit) replaceFile(realPath(junit), junitOf(report));
-    if (html) replaceFile(realPath(html), pageOf(report));
+    if (junit) replaceFile(realPath(junit), renderJunit(report));
+    if (html) replaceFile(realPath(html), renderPage(report));
   };
 }

@@ -4,7 +4,7 @@ import { type BuildEnvironment, CommandFailed } from "../engine/build_environmen
 import { install } from "../engine/install.ts";
 import { checkAborted, messageOf, type RsError, toRsError } from "../error.ts";
 import type { RsEvent } from "../events.ts";
-import { gradeOf } from "./grade.ts";
+import { gradeCell } from "./grade.ts";
 import { isTap, readUnharnessed } from "./tap.ts";
 import type { TestCell } from "./types.ts";
 
@@ -97,5 +97,5 @@ export async function runCell(
     const exit = failure?.cause instanceof CommandFailed ? failure.cause.exit.code : Number(!!failure);
     cell.files.push(readUnharnessed("test", printed, exit));
   }
-  Object.assign(cell, gradeOf(cell, failure));
+  Object.assign(cell, gradeCell(cell, failure));
 }

@@ -16,15 +16,15 @@ export function isTap(text: string): boolean {
  */
 export function readTap(file: string, text: string, stderr: string, exit: number, signal = 0): TestFile {
   const all = text.split(/\r?\n/);
-  const first = all.find((line) => isMark(line, 12)) ?? "";
+  const first = all.find((line) => isSignificant(line, 12)) ?? "";
   const version = Number(VERSION.exec(first)?.[1] ?? 12);
   const lines = version > 12 ? withoutYaml(all) : all;
-  const marks = lines.filter((line) => isMark(line, version));
+  const marks = lines.filter((line) => isSignificant(line, version));
   const body = marks.filter((line) => !VERSION.test(line));
-  const plans = body.flatMap((line) => planOf(line, version) ?? []);
+  const plans = body.flatMap((line) => parsePlan(line, version) ?? []);
   const plan = plans.at(0);
   const planAt = body.findIndex((line) => !RESULT.test(line));
-  const assertions = assertionsIn(lines, 0);
+  const assertions = parseAssertions(lines, 0);
   // An old plan lists TODO tests, which have to come after it and give their numbers.
   const later = plan?.todo.length ? body.slice(planAt).filter((line) => RESULT.test(line)) : [];
   for (const [index, line] of later.entries()) {
@@ -66,12 +66,12 @@ export function isFailure({ ok, todo }: Assertion): boolean {
   return !ok && todo === undefined;
 }
 
-function isMark(line: string, version: number): boolean {
-  return RESULT.test(line) || VERSION.test(line) || planOf(line, version) !== undefined;
+function isSignificant(line: string, version: number): boolean {
+  return RESULT.test(line) || VERSION.test(line) || parsePlan(line, version) !== undefined;
 }
 
 /** With anything else after its numbers, a line is no plan to Perl. */
-function planOf(line: string, version: number): { count: number; why: string; todo: number[] } | undefined {
+function parsePlan(line: string, version: number): { count: number; why: string; todo: number[] } | undefined {
   const [, digits, tail] = /^1\.\.(\d+)\s*(.*)$/s.exec(line) ?? [];
   if (digits === undefined) return;
   const count = Number(digits);
@@ -90,7 +90,7 @@ function withoutYaml(lines: string[]): string[] {
 }
 
 /** A subtest is indented. It comes before its own line, or after it between braces. */
-function assertionsIn(lines: string[], depth: number): Assertion[] {
+function parseAssertions(lines: string[], depth: number): Assertion[] {
   const assertions: Assertion[] = [];
   let nested: string[] = [];
   let braced: Assertion | undefined;
@@ -99,9 +99,9 @@ function assertionsIn(lines: string[], depth: number): Assertion[] {
     const closes = braced && line === "}";
     if (!closes && !RESULT.test(line)) continue;
     const opens = line.endsWith(" {") && /^( {4}|\}$)/.test(lines[index + 1] ?? "");
-    const owner = closes ? braced! : assertionOf(opens ? line.slice(0, -2) : line, assertions.length + 1);
+    const owner = closes ? braced! : parseAssertion(opens ? line.slice(0, -2) : line, assertions.length + 1);
     if (!closes) assertions.push(owner);
-    const subtests = depth < DEEPEST ? assertionsIn(nested, depth + 1) : [];
+    const subtests = depth < DEEPEST ? parseAssertions(nested, depth + 1) : [];
     if (subtests.length > 0) owner.subtests = subtests;
     braced = opens ? owner : undefined;
     nested = [];
@@ -110,19 +110,19 @@ function assertionsIn(lines: string[], depth: number): Assertion[] {
 }
 
 /** tap-parser follows TAP 14, and finds directives where Perl does not: to Perl, only the first `#` can start one. */
-function assertionOf(line: string, next: number): Assertion {
+function parseAssertion(line: string, next: number): Assertion {
   const [, not, digits, rest] = RESULT.exec(line)!;
   const hash = rest.replace(/\\./gs, "__").indexOf("#");
   const [, word, why] = hash >= 0 && /^#\s*(SKIP|TODO)\b(.*)$/is.exec(rest.slice(hash)) || [];
   return {
     number: digits === undefined ? next : Number(digits),
     ok: !not,
-    name: nameOf(word ? rest.slice(0, hash) : rest),
+    name: parseName(word ? rest.slice(0, hash) : rest),
     ...word && { [word.toLowerCase()]: why.trim() },
   };
 }
 
-function nameOf(description: string): string {
+function parseName(description: string): string {
   const text = description.trim().replace(/^-(\s+|$)/, "");
   // A parser for each line is slow, and few names have an escape to undo.
   if (!text.includes("\\")) return text;

@@ -1,15 +1,15 @@
 import { gzipSync } from "node:zlib";
 import { corpus } from "../support/corpus.ts";
 import { type Dist, publish } from "../support/cpan.ts";
-import { race, sh, show, wipe } from "./measure.ts";
-import type { Setting } from "./setting.ts";
+import { compare, sh, show, wipe } from "./measure.ts";
+import type { BenchmarkContext } from "./setting.ts";
 
 const REFERENCE = "Moo Moose Plack DateTime Mojolicious DBI JSON::XS Path::Tiny XML::SAX LWP::UserAgent Template".split(
   " ",
 );
 
 /** The reference set: cold, from the cache, with nothing to do, and from a shared cache. */
-export function reference({ dir, rs, runs, longRuns, cpm }: Setting): void {
+export function reference({ dir, rs, runs, longRuns, cpm }: BenchmarkContext): void {
   const mirror = `file://${corpus()}/cpan`;
   const install = ["install", "--no-test", "--mirror", mirror, ...REFERENCE];
   const ours = rs(`${dir}/home`, `${dir}/root`, ...install);
@@ -26,7 +26,7 @@ export function reference({ dir, rs, runs, longRuns, cpm }: Setting): void {
   ]
     .concat("--mirror", mirror, "--mirror-only", ...REFERENCE);
 
-  const cold = race(longRuns, [
+  const cold = compare(longRuns, [
     { name: "rs", argv: ours, prepare: () => wipe(`${dir}/home`, `${dir}/root`) },
     theirs && { name: "cpm", argv: theirs, prepare: () => wipe(`${dir}/cpm`, `${dir}/cpm-home`) },
     { name: "cpanm", argv: cpanm, prepare: () => wipe(`${dir}/cpanm`, `${dir}/cpanm-home`) },
@@ -39,7 +39,7 @@ export function reference({ dir, rs, runs, longRuns, cpm }: Setting): void {
   sh("tar", "-C", `${dir}/root`, "--exclude=.rs", "-cf", `${dir}/tree.tar`, ".");
   show(
     "From the cache, into the emptied root",
-    race(runs, [
+    compare(runs, [
       { name: "rs", argv: ours, prepare: () => wipe(`${dir}/root`) },
       theirs && { name: "cpm", argv: theirs, prepare: () => wipe(`${dir}/cpm`) },
       {
@@ -54,8 +54,8 @@ export function reference({ dir, rs, runs, longRuns, cpm }: Setting): void {
       },
     ]),
   );
-  show("Nothing to do", race(runs * 3, [{ name: "rs", argv: ours }, theirs && { name: "cpm", argv: theirs }]));
-  const shared = race(runs, [{
+  show("Nothing to do", compare(runs * 3, [{ name: "rs", argv: ours }, theirs && { name: "cpm", argv: theirs }]));
+  const shared = compare(runs, [{
     name: "shared cache",
     argv: rs(`${dir}/second`, `${dir}/root`, "--profile", `${dir}/profile.json`, ...install),
     prepare: () => wipe(`${dir}/second`, `${dir}/root`),
@@ -64,7 +64,7 @@ export function reference({ dir, rs, runs, longRuns, cpm }: Setting): void {
 }
 
 /** A lookup in a cached index of 250,000 lines, against one in an index of one line. */
-export function lookup({ dir, rs, runs }: Setting): void {
+export function lookup({ dir, rs, runs }: BenchmarkContext): void {
   const contender = (rows: number) => {
     const mirror = `${dir}/mirror-${rows}`;
     publish(mirror, { "Leaf-1.0": {} });
@@ -89,12 +89,12 @@ export function lookup({ dir, rs, runs }: Setting): void {
   };
   show(
     "install --latest with nothing to do, by the size of the index",
-    race(runs * 3, [contender(1), contender(250_000)]),
+    compare(runs * 3, [contender(1), contender(250_000)]),
   );
 }
 
 /** Graphs of generated distributions, each of which needs up to three of those before it. */
-export function graph({ dir, rs, runs }: Setting): void {
+export function graph({ dir, rs, runs }: BenchmarkContext): void {
   const contender = (size: number) => {
     const needs = (i: number) =>
       [...new Set([i - 1 - i % 7, i >> 1, i >> 3])].filter((j) => j >= 0 && j < i).map((j) => `Gen::M${j}`);
@@ -104,5 +104,5 @@ export function graph({ dir, rs, runs }: Setting): void {
     const argv = rs(`${dir}/home`, `${dir}/root`, "--mirror", `${dir}/mirror-${size}`, "install", "--no-test", "Top");
     return { name: `${size} distributions`, argv, prepare: () => wipe(`${dir}/home`, `${dir}/root`) };
   };
-  show("A generated graph, cold", race(Math.min(runs, 3), [contender(100), contender(1000)]));
+  show("A generated graph, cold", compare(Math.min(runs, 3), [contender(100), contender(1000)]));
 }

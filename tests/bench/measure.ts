@@ -1,11 +1,11 @@
 /** A command to be timed. `prepare` runs before each time, outside the clock. */
-export interface Contender {
+export interface Candidate {
   name: string;
   argv: string[];
   prepare?(): void;
 }
 
-export interface Figure {
+export interface Measurement {
   seconds: number;
   megabytes: number;
 }
@@ -22,9 +22,9 @@ export function wipe(...paths: string[]): void {
 }
 
 /** Times contenders in turns, so that the machine's drift falls on all alike, and gives their medians. */
-export function race(runs: number, contenders: (Contender | undefined | false | "")[]): Record<string, Figure> {
-  const samples = new Map(contenders.flatMap((it) => it ? [[it, [] as Figure[]]] : []));
-  for (let run = 0; run < runs; run++) for (const [contender, figures] of samples) figures.push(once(contender));
+export function compare(runs: number, contenders: (Candidate | undefined | false | "")[]): Record<string, Measurement> {
+  const samples = new Map(contenders.flatMap((it) => it ? [[it, [] as Measurement[]]] : []));
+  for (let run = 0; run < runs; run++) for (const [contender, figures] of samples) figures.push(measureOnce(contender));
   const median = (values: number[]) => {
     const sorted = values.toSorted((a, b) => a - b);
     return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
@@ -35,7 +35,7 @@ export function race(runs: number, contenders: (Contender | undefined | false | 
   }]));
 }
 
-function once({ argv, prepare }: Contender): Figure {
+function measureOnce({ argv, prepare }: Candidate): Measurement {
   prepare?.();
   // Or the first to sync would pay for what the others wrote.
   sh("sync");
@@ -51,7 +51,7 @@ function once({ argv, prepare }: Contender): Figure {
 }
 
 /** Prints a race, with each one's time as a multiple of the first one's. */
-export function show(title: string, figures: Record<string, Figure>): void {
+export function show(title: string, figures: Record<string, Measurement>): void {
   const [[first, base]] = Object.entries(figures);
   console.log(`\n${title}`);
   for (const [name, { seconds, megabytes }] of Object.entries(figures)) {

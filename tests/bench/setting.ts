@@ -1,5 +1,5 @@
 /** What every benchmark is given. */
-export interface Setting {
+export interface BenchmarkContext {
   /** An empty folder. */
   dir: string;
   /** The command line of rs, with its home and its root. */

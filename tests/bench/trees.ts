@@ -1,5 +1,5 @@
-import { type Contender, type Figure, race, sh, show, wipe } from "./measure.ts";
-import type { Setting } from "./setting.ts";
+import { type Candidate, compare, type Measurement, sh, show, wipe } from "./measure.ts";
+import type { BenchmarkContext } from "./setting.ts";
 
 /** Makes `thousands` × 1,020 entries: folders of 50 small files, each different. */
 function plant(root: string, thousands: number): void {
@@ -16,7 +16,7 @@ function find(root: string): string[] {
   return ["find", root, "-printf", "%p %s %m %T@ %C@\\n"];
 }
 
-function firstDiffs(dir: string, rs: Setting["rs"]): Contender[] {
+function firstDiffs(dir: string, rs: BenchmarkContext["rs"]): Candidate[] {
   const [root, tar] = [`${dir}/root`, `${dir}/all.tar`];
   return [
     { name: "tar c", argv: ["tar", "--exclude=.rs", "-cf", tar, "-C", root, "."], prepare: () => wipe(tar) },
@@ -25,12 +25,12 @@ function firstDiffs(dir: string, rs: Setting["rs"]): Contender[] {
 }
 
 /** Diffs, `which` and a small install, on a root of 204,000 entries. */
-export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
+export function tree({ dir, rs, runs, longRuns, apprs }: BenchmarkContext): void {
   const [root, home] = [`${dir}/root`, `${dir}/home`];
   plant(root, 200);
   const old = apprs ? ["perl", apprs, `--root=${root}`, `--db=${dir}/db.rs`, `--pool=${dir}/pool`] : undefined;
   // App::rs goes first, since it would record `.rs` too.
-  const first = race(longRuns, [
+  const first = compare(longRuns, [
     old &&
     {
       name: "App::rs",
@@ -65,7 +65,7 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
   );
   show(
     "diff --dry, unchanged",
-    race(runs * 2, [
+    compare(runs * 2, [
       { name: "find", argv: find(root) },
       { name: "rs", argv: rs(home, root, "diff", "--dry", "all-1") },
       { name: "git status", argv: [...git, "status", "--porcelain"] },
@@ -76,7 +76,7 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
   Deno.writeTextFileSync(`${dir}/empty.ts`, "");
   show(
     "which",
-    race(runs * 6, [
+    compare(runs * 6, [
       { name: "an empty script", argv: [Deno.execPath(), "run", "-A", `${dir}/empty.ts`] },
       { name: "rs", argv: rs(home, root, "which", "group7/folder7/file7.txt") },
       old && { name: "App::rs", argv: [...old, "which", "group7/folder7/file7.txt"] },
@@ -90,7 +90,7 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
   const install = (into: string) => rs(home, into, "install", "--capture=overlay", `${dir}/ten.json`);
   show(
     "A ten-file install, captured by overlay",
-    race(runs * 2, [
+    compare(runs * 2, [
       { name: "an empty root", argv: install(`${dir}/empty`), prepare },
       { name: "204,000 entries", argv: install(root), prepare },
     ]),
@@ -98,13 +98,16 @@ export function tree({ dir, rs, runs, longRuns, apprs }: Setting): void {
 }
 
 /** The same diffs at ten times the size. */
-export function scale({ dir, rs, runs, longRuns }: Setting): void {
-  const [first, tar, again]: Record<string, Figure>[] = [{}, {}, {}];
+export function scale({ dir, rs, runs, longRuns }: BenchmarkContext): void {
+  const [first, tar, again]: Record<string, Measurement>[] = [{}, {}, {}];
   for (const thousands of [200, 2000]) {
     const [name, root] = [`${(thousands * 1020).toLocaleString("en")} entries`, `${dir}/root`];
     plant(root, thousands);
-    ({ rs: first[name], "tar c": tar[name] } = race(longRuns, firstDiffs(dir, rs)));
-    Object.assign(again, race(Math.min(runs, 3), [{ name, argv: rs(`${dir}/home`, root, "diff", "--dry", "all-1") }]));
+    ({ rs: first[name], "tar c": tar[name] } = compare(longRuns, firstDiffs(dir, rs)));
+    Object.assign(
+      again,
+      compare(Math.min(runs, 3), [{ name, argv: rs(`${dir}/home`, root, "diff", "--dry", "all-1") }]),
+    );
     wipe(root);
   }
   show("The first diff, by size", first);

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { moduleOf } from "../support/fixtures.ts";
+import { printModule } from "../support/fixtures.ts";
 import { CHECKOUT, run, sandbox } from "../support/sandbox.ts";
 
 Deno.test("a recipe is installed, traced, used and verified", async () => {
   await using box = await sandbox();
-  box.write({ "a.ts": moduleOf(box.recipe("a-1", { "bin/greet": '#!/bin/sh\necho "hi $1"; exit 3\n' })) });
+  box.write({ "a.ts": printModule(box.recipe("a-1", { "bin/greet": '#!/bin/sh\necho "hi $1"; exit 3\n' })) });
   const installed = await box.rs("install", "./a.ts");
   assert.deepEqual([installed.code, installed.stdout], [0, "Built a-1\nInstalled a-1\n"]);
   assert.deepEqual(JSON.parse((await box.rs("which", "bin/greet", "--json")).stdout).owners, ["a-1"]);
@@ -20,7 +20,7 @@ Deno.test("a failed build shows its cause, its victims, its log and its folder",
   await using box = await sandbox();
   const lib = { version: "1", configure: "cat $SRCDIR/cause; exit 1", source: { dir: "./lib" } };
   box.write({
-    "book.ts": moduleOf({ lib, app: { version: "1", depends: ["lib"] } }),
+    "book.ts": printModule({ lib, app: { version: "1", depends: ["lib"] } }),
     "lib/cause": "x.h: No such file\n",
   });
   const { code, stdout, stderr } = await box.rs("--build", "book.ts", "install", "app");
@@ -40,7 +40,7 @@ Deno.test("a failed build shows its cause, its victims, its log and its folder",
 
 Deno.test("after --keep-going, the error says what was done all the same", async () => {
   await using box = await sandbox();
-  box.write({ "a.ts": moduleOf(box.recipe("a-1", { a: "" })) });
+  box.write({ "a.ts": printModule(box.recipe("a-1", { a: "" })) });
   const { code, stderr } = await box.rs("install", "--keep-going", "./a.ts", "no.such");
   assert.equal(code, 1);
   assert.match(
@@ -63,9 +63,9 @@ Deno.test("a flag wins over RS_ROOT, that over the profile, and that over the de
     const { stdout } = await run(argv, { cwd: box.dir, env: { ...box.env, RS_ROOT: "", RS_PROFILE: "", ...env } });
     return JSON.parse(stdout).PATH.split("/bin:")[0].slice(box.dir.length + 1);
   }
-  box.write({ ".rs.profile.ts": moduleOf({ root: "never" }), "other.json": '{ "root": "named" }' });
+  box.write({ ".rs.profile.ts": printModule({ root: "never" }), "other.json": '{ "root": "named" }' });
   assert.equal(await rootWith({}), "home/CPAN");
-  box.write({ "home/.rs.profile.ts": moduleOf({ root: "~/usual" }) });
+  box.write({ "home/.rs.profile.ts": printModule({ root: "~/usual" }) });
   assert.equal(await rootWith({}), "home/usual");
   assert.equal(await rootWith({ RS_PROFILE: "other.json" }), "named");
   assert.equal(await rootWith({ RS_ROOT: "variable" }), "variable");

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { disk } from "../../core/fs/disk.ts";
 import { copyTree, removeTree } from "../../core/fs/files.ts";
-import { assertNoneLost, isAlive, stateOf, until } from "../support/aftermath.ts";
+import { assertNoneLost, isAlive, readState, until } from "../support/aftermath.ts";
 import { sandbox } from "../support/sandbox.ts";
 import { PRECIOUS, type Scenario } from "./scenarios.ts";
 import type { Order } from "./victim.ts";
@@ -51,7 +51,7 @@ async function runVictim(order: Order, env: Record<string, string>, delay?: numb
 export async function arena({ name, prepare }: Scenario) {
   const box = await sandbox();
   const command = await prepare(box);
-  const before = await stateOf(box.root);
+  const before = await readState(box.root);
   let copies = 0;
 
   async function copy() {
@@ -63,7 +63,7 @@ export async function arena({ name, prepare }: Scenario) {
 
   using whole = await copy();
   const { steps, took } = await runVictim({ ...command, options: whole.options }, box.env);
-  const after = await stateOf(whole.root);
+  const after = await readState(whole.root);
   assert.notDeepEqual(after, before);
 
   /** Kills the command and checks what the next one finds. Says how many processes died, and the recovery's steps. */
@@ -77,7 +77,7 @@ export async function arena({ name, prepare }: Scenario) {
       ? undefined
       : await runVictim({ method: "list", args: [], options, dieAt: recovery }, box.env);
     try {
-      const state = await stateOf(root);
+      const state = await readState(root);
       const committed = first.steps.includes("commit ");
       // A kill by the clock may fall within the commit itself.
       const expected = committed && (dieAt !== undefined || state.history === after.history) ? after : before;
@@ -100,7 +100,7 @@ function append(root: string, path: string): boolean {
   return true;
 }
 
-function without(paths: string[], { files, verify, ...rest }: Awaited<ReturnType<typeof stateOf>>): object {
+function without(paths: string[], { files, verify, ...rest }: Awaited<ReturnType<typeof readState>>): object {
   return {
     ...rest,
     files: Object.entries(files).filter(([path]) => !paths.includes(path)),

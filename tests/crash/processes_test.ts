@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { isAlive, until } from "../support/aftermath.ts";
 import { awaitFile } from "../support/namespaces.ts";
-import { add, assertSound, packageOf } from "../support/packages.ts";
+import { add, assertSound, buildPackage } from "../support/packages.ts";
 import { CHECKOUT, readFiles, run, type Sandbox, sandbox } from "../support/sandbox.ts";
 
 /** Starts the command line on an install that writes in the root, and then waits for the file `go`. */
@@ -37,7 +37,7 @@ Deno.test("Ctrl-C ends the build's process group and rolls back", async () => {
 Deno.test("a writer queues and names the holder, a reader does not wait, and the lock dies with it", async () => {
   await using box = await sandbox();
   await add(box, "a-1", { tool: "a" });
-  const file = await packageOf(box, "b-1", { b: "b" });
+  const file = await buildPackage(box, "b-1", { b: "b" });
   const { child, ended, group } = await startInstall(box);
   assert.deepEqual(await box.oids(), ["a-1"]);
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { disk } from "../../core/fs/disk.ts";
 import { failure } from "../../core/fs/failure.ts";
-import { assertNoneLost, poolOf, stateOf } from "../support/aftermath.ts";
+import { assertNoneLost, listPool, readState } from "../support/aftermath.ts";
 import { IS_ROOT } from "../support/namespaces.ts";
-import { add, packageOf } from "../support/packages.ts";
+import { add, buildPackage } from "../support/packages.ts";
 import { CHECKOUT, fails, run, sandbox } from "../support/sandbox.ts";
 import { has } from "../support/tools.ts";
 import { tap } from "./tap.ts";
@@ -41,14 +41,14 @@ Deno.test("a removal that needs a damaged package changes nothing", async () => 
 Deno.test("a patch or diff that fails leaves nothing in the pool", async () => {
   await using box = await sandbox();
   await add(box, "a-1", { a: "a" });
-  const file = await packageOf(box, "b-1", { b: "b" });
+  const file = await buildPackage(box, "b-1", { b: "b" });
   box.put({ mine: "mine" });
   using _tap = tap(({ name }) => {
     if (name === "commit") throw failure("commit", "ENOSPC");
   });
   for (const work of [() => box.root.patch(file), () => box.root.diff("c-1"), () => box.root.diff("a-1")]) {
     await fails(work(), "io", /no space/);
-    assert.deepEqual(poolOf(box.root.path), ["a-1.rs"]);
+    assert.deepEqual(listPool(box.root.path), ["a-1.rs"]);
   }
 });
 
@@ -56,19 +56,19 @@ Deno.test("diff refuses to write a package that could not be read back", async (
   await using box = await sandbox();
   box.put({ [`${"d/".repeat(256)}f`]: "deep" });
   await fails(box.root.diff("a-1"), "limit", /256 folders deep/);
-  assert.deepEqual([await box.oids(), poolOf(box.root.path)], [[], []]);
+  assert.deepEqual([await box.oids(), listPool(box.root.path)], [[], []]);
 });
 
 Deno.test("an unowned file that came back survives a later install's overwriting it and failing", async () => {
   await using box = await sandbox({ capture: "scan" });
   box.put({ tool: "the user's own" });
   await box.root.install(box.recipe("a-1", { tool: "a" }));
-  const before = await stateOf(box.root);
+  const before = await readState(box.root);
   const build = {
     a: box.recipe("a-2", { other: "a" }),
     b: box.recipe("b-1", {}, { depends: ["a@2"], makeInstall: 'echo b > "$PREFIX/tool"; false' }),
   };
   await fails(box.root.install(["a", "b"], { build, latest: true }), "build");
-  assert.deepEqual((await stateOf(box.root)).files, before.files);
+  assert.deepEqual((await readState(box.root)).files, before.files);
   assertNoneLost(box.root.path, ["the user's own"]);
 });

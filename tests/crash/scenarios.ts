@@ -1,6 +1,6 @@
 import type { Recipe } from "../../mod.ts";
 import { hasNamespaces } from "../support/namespaces.ts";
-import { add, packageOf } from "../support/packages.ts";
+import { add, buildPackage } from "../support/packages.ts";
 import type { Files, Sandbox } from "../support/sandbox.ts";
 import type { Order } from "./victim.ts";
 
@@ -66,7 +66,7 @@ export const SCENARIOS: Scenario[] = [
       return { method: "upgrade", args: [[], { build: { a: installer(box, "a-2") }, capture: "scan" }] };
     },
   },
-  overBase("patch", async (box) => ({ method: "patch", args: [await packageOf(box, "base-1", NEW)] })),
+  overBase("patch", async (box) => ({ method: "patch", args: [await buildPackage(box, "base-1", NEW)] })),
   overBase("diff", () => Promise.resolve({ method: "diff", args: ["base-1"] })),
   overBoth("remove", "a-1"),
   overBoth("undo"),

@@ -1,8 +1,8 @@
 // Runs in a private mount namespace, with a small tmpfs on the folder that it is given.
 import assert from "node:assert/strict";
 import { RsError } from "../../mod.ts";
-import { assertNoneLost, stateOf } from "../support/aftermath.ts";
-import { add, packageOf } from "../support/packages.ts";
+import { assertNoneLost, readState } from "../support/aftermath.ts";
+import { add, buildPackage } from "../support/packages.ts";
 import { fails, run, sandbox } from "../support/sandbox.ts";
 
 const [small] = Deno.args;
@@ -19,7 +19,7 @@ function fill(room: number): Disposable {
 
 await add(box, "a-1", { tool: noise(), "ro/a": "a" });
 box.put({ mine: "unowned bytes" });
-const file = await packageOf(box, "b-1", { tool: noise(), mine: "b" });
+const file = await buildPackage(box, "b-1", { tool: noise(), mine: "b" });
 const recipe = box.recipe("c-1", { tool: noise(), mine: "c" });
 
 for (
@@ -30,7 +30,7 @@ for (
     () => box.root.diff("d-1"),
   ]
 ) {
-  const { files, oids, pool } = await stateOf(box.root);
+  const { files, oids, pool } = await readState(box.root);
   // Ever more room, so that the disk runs out at one stage after another.
   let room = 0;
   for (;; room += 24 * 1024) {
@@ -42,7 +42,7 @@ for (
     if (!error) break;
     assert(error instanceof RsError, String(error));
     assert.match([error.message, ...error.details.output ?? []].join(), /no space|disk is full/i);
-    const state = await stateOf(box.root);
+    const state = await readState(box.root);
     assert.deepEqual([state.files, state.oids], [files, oids], error.message);
     assert.deepEqual(state.pool.filter((name) => !pool.includes(name) && name !== "c-1.rs"), [], error.message);
   }
@@ -54,8 +54,8 @@ for (
 
 const folder = `${box.root.path}/ro`;
 assert.equal((await run(["mount", "--bind", "-o", "ro", folder, folder])).code, 0);
-const before = await stateOf(box.root);
+const before = await readState(box.root);
 for (const work of [() => add(box, "e-1", { first: "e", mine: "e", "ro/a": "e" }), () => box.root.remove("a")]) {
   await fails(work(), "io", /ro\/.*read-only file system/);
-  assert.deepEqual(await stateOf(box.root), before);
+  assert.deepEqual(await readState(box.root), before);
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, packageOf } from "../support/packages.ts";
+import { add, buildPackage } from "../support/packages.ts";
 import { type Files, type Sandbox, sandbox } from "../support/sandbox.ts";
 import { SCENARIOS } from "./scenarios.ts";
 import { type Call, tap } from "./tap.ts";
@@ -56,7 +56,7 @@ Deno.test("the number of syncs does not grow with the number of files", async ()
       Object.fromEntries(Array.from({ length: count }, (_, i) => [`d${i}/f`, text]));
     box.put(files("unowned"));
     await add(box, "a-1", files("a"));
-    const file = await packageOf(box, "b-1", files("b"));
+    const file = await buildPackage(box, "b-1", files("b"));
     const counts: number[] = [];
     for (
       const work of [

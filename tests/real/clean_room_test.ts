@@ -27,7 +27,7 @@ for my $file ($aggregate->descriptions) {
     $parser->tests_run, scalar $parser->todo, scalar $parser->skipped;
 }`;
 
-function linesOf({ files }: TestCell): string[] {
+function listLines({ files }: TestCell): string[] {
   return files.map(({ file, ok, assertions }) => {
     const [todo, skip] = ["todo", "skip"].map((key) => assertions.filter((it) => key in it).length);
     return `FILE ${file} ${ok} ${assertions.length} ${todo} ${skip}`;
@@ -82,7 +82,7 @@ Deno.test(
     for (const [index, row] of rows.entries()) {
       await t.step(row[0].oid, () => {
         for (const cell of row) {
-          assert.deepEqual({ grade: cell.grade, total: cell.files.length, files: linesOf(cell) }, references[index]);
+          assert.deepEqual({ grade: cell.grade, total: cell.files.length, files: listLines(cell) }, references[index]);
         }
       });
     }

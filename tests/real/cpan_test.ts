@@ -64,13 +64,13 @@ function assertSameAsCpanm(box: Sandbox, theirs: string): void {
     { extra: [], missing: [] },
   );
   const [ourPrints, theirPrints] = [fingerprint(ours), fingerprint(theirs)];
-  const modeOf = (print: string): string => print.split(" ")[1];
+  const readMode = (print: string): string => print.split(" ")[1];
   // The two prefixes and build folders are all in the sandbox.
   const remembersPlace = (path: string): boolean =>
     path.endsWith(".so") || new TextDecoder().decode(readBytes(`${theirs}/${path}`)).includes(box.dir);
   const different = [...ourFiles].filter((path) =>
     ourPrints[path] !== theirPrints[path] &&
-    (modeOf(ourPrints[path]) !== modeOf(theirPrints[path]) || !remembersPlace(path))
+    (readMode(ourPrints[path]) !== readMode(theirPrints[path]) || !remembersPlace(path))
   );
   assert.deepEqual(different, []);
 }

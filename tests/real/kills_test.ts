@@ -15,10 +15,10 @@ function chosen(steps: string[]): { step: number; meddle: boolean }[] {
 for (const scenario of SCENARIOS) {
   Deno.test(`${scenario.name} is all or nothing, killed before ${WHICH}`, async () => {
     await using fight = await arena(scenario);
-    const trials = chosen(fight.steps).map(({ step, meddle }) => ({ at: { step }, meddle }));
-    const kills = await inLanes(trials, fight.kill);
+    const killPoints = chosen(fight.steps).map(({ step, meddle }) => ({ at: { step }, meddle }));
+    const kills = await inLanes(killPoints, fight.kill);
     assert(kills > 0);
-    console.log(`${kills} kills in ${trials.length} steps`);
+    console.log(`${kills} kills in ${killPoints.length} steps`);
   });
 }
 
@@ -31,7 +31,7 @@ for (const [name, before] of CRASHES) {
     const at = { step: fight.steps.findIndex((step) => before.test(step)) + 1 };
     const { recovery } = await fight.kill({ at, recovery: 0 });
     assert(recovery.length > 0);
-    const trials = chosen(recovery).map(({ step, meddle }) => ({ at, recovery: step, meddle }));
-    console.log(`${await inLanes(trials, fight.kill)} kills in ${trials.length} steps`);
+    const killPoints = chosen(recovery).map(({ step, meddle }) => ({ at, recovery: step, meddle }));
+    console.log(`${await inLanes(killPoints, fight.kill)} kills in ${killPoints.length} steps`);
   });
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { junitOf } from "../../core/testing/junit.ts";
-import { pageOf } from "../../core/testing/page.ts";
-import { cellOf, HOSTILE } from "../core/testing/fixtures.ts";
+import { renderJunit } from "../../core/testing/junit.ts";
+import { renderPage } from "../../core/testing/page.ts";
+import { HOSTILE, makeCell } from "../core/testing/fixtures.ts";
 import { run } from "../support/sandbox.ts";
 import { has, tempFolder } from "../support/tools.ts";
 
@@ -11,10 +11,10 @@ const many = `1..601\n${"ok\n".repeat(600)}not ok 601 - the last`;
 const report = {
   ok: false,
   cells: [
-    cellOf("Good-1", "/bin/a", { "t/a.t": "1..1\nok 1 - fine" }, { depends: { "Good-1": ["Leaf-1"] } }),
-    cellOf("Good-1", "/bin/b", { "t/a.t": "1..1\nok 1 - fine" }),
-    cellOf("Bad-1", "/bin/a", { "t/a.t": "1..1\nok" }),
-    cellOf("Bad-1", "/bin/b", { "t/many.t": many, [`t/${LONG}.t`]: `1..1\nnot ok 1 - ${HOSTILE}` }, {
+    makeCell("Good-1", "/bin/a", { "t/a.t": "1..1\nok 1 - fine" }, { depends: { "Good-1": ["Leaf-1"] } }),
+    makeCell("Good-1", "/bin/b", { "t/a.t": "1..1\nok 1 - fine" }),
+    makeCell("Bad-1", "/bin/a", { "t/a.t": "1..1\nok" }),
+    makeCell("Bad-1", "/bin/b", { "t/many.t": many, [`t/${LONG}.t`]: `1..1\nnot ok 1 - ${HOSTILE}` }, {
       undeclared: ["Gone::Module"],
       depends: { "Bad-1": ["Good-1", "Leaf-1", HOSTILE] },
     }, HOSTILE + LONG),
@@ -25,7 +25,7 @@ Deno.test("the HTML report in Chromium", { ignore: !has("chromium") }, async (t)
   const { chromium } = await import("npm:playwright-core@1.66.0");
   using temp = tempFolder();
   const url = `file://${temp.path}/report.html`;
-  Deno.writeTextFileSync(`${temp.path}/report.html`, pageOf(report));
+  Deno.writeTextFileSync(`${temp.path}/report.html`, renderPage(report));
   const executablePath = (await run(["sh", "-c", "command -v chromium"])).stdout.trim();
   await using browser = await chromium.launch({ executablePath, args: [...QUIET, "--no-first-run"] });
   const page = await browser.newPage();
@@ -91,7 +91,7 @@ Deno.test("the HTML report in Chromium", { ignore: !has("chromium") }, async (t)
   });
 
   await t.step("has a JUnit twin that is well-formed XML", async () => {
-    const xml = `new DOMParser().parseFromString(${JSON.stringify(junitOf(report))}, "text/xml")`;
+    const xml = `new DOMParser().parseFromString(${JSON.stringify(renderJunit(report))}, "text/xml")`;
     const counts = `["parsererror", "testcase", "failure"].map((name) => ${xml}.querySelectorAll(name).length)`;
     assert.deepEqual(await page.evaluate(counts), [0, 5, 2]);
   });

@@ -7,14 +7,14 @@ import type { Root } from "../../mod.ts";
 import { fingerprint } from "./sandbox.ts";
 
 /** The files in a root's pool, with digests left out since they follow the time of a build. */
-export function poolOf(root: string): string[] {
+export function listPool(root: string): string[] {
   const pool = `${root}/.rs/pool`;
   return [...exists(pool) ? walk(pool) : []].filter(([, { kind }]) => kind !== "folder")
     .map(([path]) => path.replace(/@\w+/, "@")).sort();
 }
 
 /** All that a command can change: ledger, files and pool. Its first call is a reader's, and so recovers. */
-export async function stateOf(root: Root) {
+export async function readState(root: Root) {
   const oids = (await root.list()).map(({ oid }) => oid);
   return {
     oids,
@@ -23,7 +23,7 @@ export async function stateOf(root: Root) {
     crowded: await root.crowded(),
     verify: await root.verify(),
     files: fingerprint(root.path),
-    pool: poolOf(root.path),
+    pool: listPool(root.path),
   };
 }
 

@@ -64,7 +64,7 @@ export function publish(mirror: string, dists: Record<string, Dist>): string[] {
     const path = `${dist.folder ?? "A/AU/AUTHOR"}/${oid}.tar.gz`;
     writeFiles(mirror, { [`authors/id/${path}`]: tarball(oid, distFiles(oid, dist)) });
     writeChecksums(mirror, dirname(path));
-    const modules = modulesOf(oid, dist);
+    const modules = listModules(oid, dist);
     addRows(mirror, (dist.indexed ?? Object.keys(modules)).map((name) => [name, modules[name] ?? "undef", path]));
     return `${mirror}/authors/id/${path}`;
   });
@@ -93,22 +93,22 @@ export function writeChecksums(mirror: string, folder: string): void {
 export function distFiles(oid: string, dist: Dist = {}): Files {
   const { installer = "static", meta = "2" } = dist;
   const [name, version] = split(oid);
-  const [main] = Object.keys(modulesOf(oid, dist));
+  const [main] = Object.keys(listModules(oid, dist));
   const loads = (needs?: Needs): string =>
     Object.keys(ranges(needs)).filter((module) => module !== "perl").map((module) => `require ${module};\n`).join("");
   const files: Files = {};
-  for (const [module, number] of Object.entries(modulesOf(oid, dist))) {
+  for (const [module, number] of Object.entries(listModules(oid, dist))) {
     files[`lib/${module.replaceAll("::", "/")}.pm`] = `package ${module};\n` +
       (number === "undef" ? "" : `our $VERSION = '${number}';\n`) + loads(dist.requires) + loads(dist.dynamic) +
       (installer === "XS" && module === main ? "require XSLoader; XSLoader::load();\n" : "") + "1;\n";
   }
-  const configured = JSON.stringify(metaOf(name, version, dist, true));
+  const configured = JSON.stringify(makeMeta(name, version, dist, true));
   const start = `${loads(dist.configure)}${dist.prelude ?? ""};\n`;
   if (installer === "Build.PL") files["Build.PL"] = start + buildPl(configured);
   else files["Makefile.PL"] = start + makefilePl(main, name, version, dist);
   if (installer === "XS") files[`${main.split("::").at(-1)}.xs`] = xs(main);
   if (dist.check !== undefined) files["t/check.t"] = `${loads(dist.test)}${dist.check};\nprint "1..1\\nok 1\\n";\n`;
-  if (meta === "2") files["META.json"] = JSON.stringify(metaOf(name, version, dist, false));
+  if (meta === "2") files["META.json"] = JSON.stringify(makeMeta(name, version, dist, false));
   if (meta === "1.4") files["META.yml"] = oldMeta(name, version, dist);
   return { ...files, ...dist.files };
 }
@@ -142,7 +142,7 @@ function split(oid: string): string[] {
   return /^(.*)-([^-]+(?:-TRIAL)?)$/.exec(oid.replace(/-TRIAL$/, ""))!.slice(1);
 }
 
-function modulesOf(oid: string, dist: Dist): Record<string, string> {
+function listModules(oid: string, dist: Dist): Record<string, string> {
   const [name, version] = split(oid);
   return dist.modules ?? { [name.replaceAll("-", "::")]: version };
 }
@@ -153,7 +153,7 @@ function ranges(...lists: (Needs | undefined)[]): Record<string, string> {
   );
 }
 
-function metaOf(name: string, version: string, dist: Dist, configured: boolean): object {
+function makeMeta(name: string, version: string, dist: Dist, configured: boolean): object {
   const { installer = "static" } = dist;
   return {
     ...{ name, version, abstract: "A fixture", author: ["Nobody"], license: ["perl_5"], release_status: "stable" },

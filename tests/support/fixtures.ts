@@ -51,7 +51,7 @@ export async function repository(box: Sandbox) {
 }
 
 /** A script that imports nothing, and exports this value. */
-export function moduleOf(value: unknown): string {
+export function printModule(value: unknown): string {
   return `export default ${JSON.stringify(value, null, 2)};\n`;
 }
 

@@ -3,7 +3,7 @@ import type { Outcome } from "../../mod.ts";
 import { type Files, type Sandbox, writeFiles } from "./sandbox.ts";
 
 /** Makes a package file of these files in a root of its own, and returns its path. */
-export async function packageOf(box: Sandbox, oid: string, files: Files): Promise<string> {
+export async function buildPackage(box: Sandbox, oid: string, files: Files): Promise<string> {
   await using root = await box.open({ root: Deno.makeTempDirSync({ dir: box.dir }), db: undefined, pool: undefined });
   writeFiles(root.path, files);
   await root.diff(oid);
@@ -12,7 +12,7 @@ export async function packageOf(box: Sandbox, oid: string, files: Files): Promis
 
 /** Puts a package of these files in the sandbox's root. */
 export async function add(box: Sandbox, oid: string, files: Files): Promise<Outcome> {
-  return await box.root.patch(await packageOf(box, oid, files));
+  return await box.root.patch(await buildPackage(box, oid, files));
 }
 
 /** The content of each file that a command saved for the user. */
@@ -26,7 +26,7 @@ export async function assertSound({ root }: Pick<Sandbox, "root">, added: string
 }
 
 /** Every order of a list. */
-export function ordersOf<T>(items: T[]): T[][] {
+export function listPermutations<T>(items: T[]): T[][] {
   if (items.length < 2) return [items];
-  return items.flatMap((item, index) => ordersOf(items.toSpliced(index, 1)).map((rest) => [item, ...rest]));
+  return items.flatMap((item, index) => listPermutations(items.toSpliced(index, 1)).map((rest) => [item, ...rest]));
 }

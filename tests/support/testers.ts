@@ -61,7 +61,7 @@ export function testersServer() {
   const users = new Map<string, string>();
   const seen: { line: string; body: string; status: number }[] = [];
 
-  function statusOf(request: Request, line: string, body: string): number {
+  function chooseStatus(request: Request, line: string, body: string): number {
     if (line.startsWith("HEAD /guid/")) return users.has(line.slice("HEAD /guid/".length)) ? 200 : 404;
     if (request.headers.get("content-type") !== "application/json") return 415;
     if (line === "POST /report") return V3.safeParse(JSON.parse(body)).success ? 201 : 400;
@@ -79,7 +79,7 @@ export function testersServer() {
   const hooks: { interfere?: () => number | undefined | Promise<number> } = {};
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
     const [line, body] = [`${request.method} ${new URL(request.url).pathname}`, await request.text()];
-    const status = await hooks.interfere?.() ?? statusOf(request, line, body);
+    const status = await hooks.interfere?.() ?? chooseStatus(request, line, body);
     seen.push({ line, body, status });
     return new Response(request.method === "HEAD" ? null : "{}", { status, headers: { location: "/elsewhere" } });
   });

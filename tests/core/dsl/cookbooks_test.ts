@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { cookbook } from "../../../mod.ts";
-import { moduleOf, tarball } from "../../support/fixtures.ts";
+import { printModule, tarball } from "../../support/fixtures.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 
 const writing = (text: string) => ({ version: "1", makeInstall: `echo ${text} > "$PREFIX/${text}"` });
@@ -8,10 +8,10 @@ const writing = (text: string) => ({ version: "1", makeInstall: `echo ${text} > 
 Deno.test("build takes modules, folders and tables, and earlier ones win", async () => {
   await using box = await sandbox();
   const module = box.write({
-    "book.ts": moduleOf({ a: writing("module") }),
-    "folder/b.ts": moduleOf(writing("stem")),
+    "book.ts": printModule({ a: writing("module") }),
+    "folder/b.ts": printModule(writing("stem")),
     "folder/any.json": JSON.stringify({ name: "c", ...writing("named") }),
-    "folder/table.js": moduleOf({ a: writing("lost"), d: writing("nested") }),
+    "folder/table.js": printModule({ a: writing("lost"), d: writing("nested") }),
     "folder/_private.ts": "export const shared = 1;",
     "folder/README.md": "Not a module.",
   });
@@ -41,7 +41,7 @@ Deno.test("an alias that loops or dangles is an error, even when unused", async 
   const ok = writing("ok");
   await fails(box.root.install("ok", { build: { ok, a: "b", b: "a" } }), "bad-input", /loop: a → b → a/);
   await fails(box.root.install("ok", { build: { ok, a: "a" } }), "bad-input", /loop: a → a/);
-  const build = box.write({ "book.ts": moduleOf({ ok, expat: {}, a: "expta" }) });
+  const build = box.write({ "book.ts": printModule({ ok, expat: {}, a: "expta" }) });
   const error = await fails(box.root.install("ok", { build }), "bad-input", /book.ts: the alias a → expta leads/);
   assert.match(error.details.hint ?? "", /expat/);
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { moduleOf, savedForms } from "../../support/fixtures.ts";
+import { printModule, savedForms } from "../../support/fixtures.ts";
 import { CHECKOUT, fails, sandbox } from "../../support/sandbox.ts";
 
 const RECIPE = `import { recipe } from "@rs/build";
@@ -36,7 +36,7 @@ Deno.test("a recipe that is not UTF-8 may import the library by path", async () 
 Deno.test("profiles and ignore trees are read however they were saved", async () => {
   await using box = await sandbox();
   for (
-    const [extension, write] of [["ts", moduleOf], ["json", (it: unknown) => JSON.stringify(it, null, 1)]] as const
+    const [extension, write] of [["ts", printModule], ["json", (it: unknown) => JSON.stringify(it, null, 1)]] as const
   ) {
     for (const [form, ign] of Object.entries(savedForms(write({ café: true })))) {
       const profile = box.write({
@@ -54,7 +54,7 @@ Deno.test("profiles and ignore trees are read however they were saved", async ()
 
 Deno.test("a wrong recipe is an error that names its file and the cause", async () => {
   await using box = await sandbox();
-  const recipe = (more: object): string => moduleOf({ name: "a", version: "1", ...more });
+  const recipe = (more: object): string => printModule({ name: "a", version: "1", ...more });
   const cases: [string, RegExp][] = [
     [recipe({ postmake: "x" }), /unknown key "postmake"; did you mean "postMake"/],
     [recipe({ source: { url: "file:///x", sha265: "" } }), /"source.sha265"; did you mean "sha256"/],
@@ -64,7 +64,7 @@ Deno.test("a wrong recipe is an error that names its file and the cause", async 
     [recipe({ subdir: "../x" }), /subdir must be a relative path/],
     [recipe({ name: "../a" }), /cannot be a package's name/],
     [recipe({ version: "1/2" }), /cannot be a package's oid/],
-    [moduleOf({ a: {} }), /exports no recipe/],
+    [printModule({ a: {} }), /exports no recipe/],
     ["export const a = 1;", /no default export/],
     ["export default {", /Cannot load/],
     ['throw new Error("no luck");', /no luck/],
@@ -81,7 +81,7 @@ Deno.test("a wrong recipe is an error that names its file and the cause", async 
 Deno.test("a recipe's extension may be in capitals", async () => {
   await using box = await sandbox();
   const files = [
-    box.write({ "A.TS": moduleOf({ name: "a", version: "1" }).replace(";", " as const;") }),
+    box.write({ "A.TS": printModule({ name: "a", version: "1" }).replace(";", " as const;") }),
     box.write({ "B.JSON": '{ "name": "b", "version": "1" }' }),
   ];
   assert.deepEqual((await box.root.install(files)).installed.sort(), ["a-1", "b-1"]);
@@ -90,8 +90,8 @@ Deno.test("a recipe's extension may be in capitals", async () => {
 Deno.test("a dependency may be a recipe's file, relative to the one that names it", async () => {
   await using box = await sandbox();
   const file = box.write({
-    "app/app.ts": moduleOf({ name: "app", version: "1", depends: ["../lib.ts"] }),
-    "lib.ts": moduleOf({ name: "lib", version: "1" }),
+    "app/app.ts": printModule({ name: "app", version: "1", depends: ["../lib.ts"] }),
+    "lib.ts": printModule({ name: "lib", version: "1" }),
   });
   assert.deepEqual((await box.root.install(file)).installed, ["lib-1", "app-1"]);
   assert.deepEqual((await box.root.uninstall(file)).removed.sort(), ["app-1", "lib-1"]);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Options, Recipe } from "../../../mod.ts";
-import { moduleOf } from "../../support/fixtures.ts";
+import { printModule } from "../../support/fixtures.ts";
 import { CHECKOUT, readFiles, run, type Sandbox, sandbox, writeFiles } from "../../support/sandbox.ts";
 import { has } from "../../support/tools.ts";
 
@@ -52,7 +52,7 @@ Deno.test("an edited patch is another build", { ignore: !has("patch") }, async (
 
 Deno.test("other compiler flags are another build", async () => {
   await using box = await sandbox();
-  const file = box.write({ "a.ts": moduleOf(box.recipe("a-1", { a: "" })) });
+  const file = box.write({ "a.ts": printModule(box.recipe("a-1", { a: "" })) });
   await box.root.install(file);
   const argv = [Deno.execPath(), "run", "-A", `${CHECKOUT}/cli/main.ts`, "install", "--json", file];
   const { stdout } = await run(argv, { env: { ...box.env, CFLAGS: "-DOTHER" } });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, assertSound, ordersOf } from "../../support/packages.ts";
+import { add, assertSound, listPermutations } from "../../support/packages.ts";
 import { fails, fingerprint, sandbox } from "../../support/sandbox.ts";
 
 Deno.test("diff adopts unowned files, and a second one records only what is new", async () => {
@@ -29,7 +29,7 @@ const SHAPES: Record<string, Record<string, string>> = {
   symlink: { x: "-> real" },
 };
 
-for (const [from, to] of ordersOf(Object.keys(SHAPES))) {
+for (const [from, to] of listPermutations(Object.keys(SHAPES))) {
   Deno.test(`a ${from} replaced by a ${to} is recorded, undone and patched again`, async () => {
     await using box = await sandbox();
     const [first, second] = [from, to].map((kind) => ({ ...SHAPES[kind], "real/": "" }));

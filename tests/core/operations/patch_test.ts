@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { walk } from "../../../core/fs/files.ts";
-import { add, packageOf, savedBy } from "../../support/packages.ts";
+import { add, buildPackage, savedBy } from "../../support/packages.ts";
 import { fails, fingerprint, readFiles, sandbox } from "../../support/sandbox.ts";
 
 Deno.test("a package patched into a second root gives an identical tree", async () => {
@@ -32,7 +32,7 @@ Deno.test("a package patched into a second root gives an identical tree", async 
 
 Deno.test("subtrees take only those parts, and add up", async () => {
   await using box = await sandbox();
-  const file = await packageOf(box, "a-1", { "bin/a": "a", "binary": "a", "share/doc/a": "a", "share/man/a": "a" });
+  const file = await buildPackage(box, "a-1", { "bin/a": "a", "binary": "a", "share/doc/a": "a", "share/man/a": "a" });
   await box.root.patch(file, { subtree: ["./bin/", "share/man"] });
   assert.deepEqual(box.files(), { "bin/a": "a", "share/man/a": "a" });
   await box.root.patch(file, { subtree: `${box.root.path}/binary` });
@@ -57,13 +57,13 @@ Deno.test("a subtree gives a crowded path to a chosen owner, and touches nothing
 Deno.test("a subtree of another package under an installed oid is refused", async () => {
   await using box = await sandbox();
   await add(box, "a-1", { x: "1", y: "1" });
-  await fails(box.root.patch(await packageOf(box, "a-1", { x: "2", y: "2" }), { subtree: "x" }), "conflict", /a-1/);
+  await fails(box.root.patch(await buildPackage(box, "a-1", { x: "2", y: "2" }), { subtree: "x" }), "conflict", /a-1/);
   assert.deepEqual(box.files(), { x: "1", y: "1" });
 });
 
 Deno.test("patching again repairs files and the pool", async () => {
   await using box = await sandbox();
-  const file = await packageOf(box, "a-1", { x: "a", y: "a" });
+  const file = await buildPackage(box, "a-1", { x: "a", y: "a" });
   await box.root.patch(file);
   for (const path of ["x", ".rs/pool/a-1.rs"]) Deno.removeSync(`${box.root.path}/${path}`);
   box.put({ y: "edited" });
@@ -96,7 +96,7 @@ Deno.test("a symlinked folder that leads outside is refused", async () => {
 
 Deno.test("a dry patch shows its paths and creates nothing", async () => {
   await using box = await sandbox();
-  const { paths } = await box.root.patch(await packageOf(box, "a-1", { "bin/a": "a" }), { dry: true });
+  const { paths } = await box.root.patch(await buildPackage(box, "a-1", { "bin/a": "a" }), { dry: true });
   assert.deepEqual(paths, { write: ["bin/a"], delete: [] });
   assert.throws(() => Deno.lstatSync(box.root.path), Deno.errors.NotFound);
 });

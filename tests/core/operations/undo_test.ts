@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { stateOf } from "../../support/aftermath.ts";
+import { readState } from "../../support/aftermath.ts";
 import { add, assertSound, savedBy } from "../../support/packages.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 
@@ -79,9 +79,9 @@ Deno.test("after adopt, undo names the erased package and changes nothing, but c
   await box.root.install(box.recipe("a-1", { a: "a" }));
   await box.root.uninstall("a");
   await box.root.adopt();
-  const before = await stateOf(box.root);
+  const before = await readState(box.root);
   for (const dry of [true, false]) await fails(box.root.undo(undefined, { dry }), "bad-package", /a-1\.rs is missing/);
-  assert.deepEqual(await stateOf(box.root), before);
+  assert.deepEqual(await readState(box.root), before);
   await box.root.undo(0);
   assert.deepEqual(box.files(), {});
 });
@@ -90,7 +90,7 @@ Deno.test("a dry undo shows its paths and changes nothing", async () => {
   await using box = await sandbox();
   await add(box, "a-1", { tool: "a" });
   await add(box, "b-1", { tool: "b", b: "b" });
-  const before = await stateOf(box.root);
+  const before = await readState(box.root);
   const { removed, paths } = await box.root.undo(undefined, { dry: true });
-  assert.deepEqual([removed, paths, await stateOf(box.root)], [["b-1"], { write: ["tool"], delete: ["b"] }, before]);
+  assert.deepEqual([removed, paths, await readState(box.root)], [["b-1"], { write: ["tool"], delete: ["b"] }, before]);
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { stateOf } from "../../support/aftermath.ts";
+import { readState } from "../../support/aftermath.ts";
 import { add, assertSound } from "../../support/packages.ts";
 import { fails, fingerprint, sandbox } from "../../support/sandbox.ts";
 
@@ -12,9 +12,9 @@ Deno.test("repair restores content, modes, links and folders, saves edits and le
   box.put({ conf: "edited", link: "-> gone", dir: "a file now" });
   Deno.chmodSync(`${box.root.path}/tool`, 0o600);
 
-  const damaged = await stateOf(box.root);
+  const damaged = await readState(box.root);
   await box.root.verify({ repair: true, dry: true });
-  assert.deepEqual(await stateOf(box.root), damaged);
+  assert.deepEqual(await readState(box.root), damaged);
 
   const { saved = [] } = await box.root.verify({ repair: true });
   assert.deepEqual(fingerprint(box.root.path), before);

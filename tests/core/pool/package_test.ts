@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { zstdCompressSync } from "node:zlib";
 import { decompressFrames } from "../../../core/archive/zstd.ts";
 import { Buffer } from "node:buffer";
-import { add, packageOf } from "../../support/packages.ts";
+import { add, buildPackage } from "../../support/packages.ts";
 import { fails, readFiles, run, sandbox } from "../../support/sandbox.ts";
 import { has } from "../../support/tools.ts";
 
@@ -18,21 +18,21 @@ function alter(file: string, from: string, to: string): string {
 
 Deno.test("stock tar lists a package, its manifest first", { ignore: !has("zstd") }, async () => {
   await using box = await sandbox();
-  const { stdout, stderr } = await run(["tar", "-tf", await packageOf(box, "a-1", { "bin/a": "a" })]);
+  const { stdout, stderr } = await run(["tar", "-tf", await buildPackage(box, "a-1", { "bin/a": "a" })]);
   assert.deepEqual([stdout.replaceAll("/\n", "\n"), stderr], [".rs/manifest.json\nbin\nbin/a\n", ""]);
 });
 
 Deno.test("stock tar unpacks a decompressed package to the same tree", async () => {
   await using box = await sandbox();
   const files = { "bin/a": "#!a", "bin/link": "-> a", "empty/": "", [`${"n".repeat(120)}/f`]: "long" };
-  const tar = box.write({ "a.tar": tarOf(await packageOf(box, "a-1", files)), "out/": "" });
+  const tar = box.write({ "a.tar": tarOf(await buildPackage(box, "a-1", files)), "out/": "" });
   assert.deepEqual(await run(["tar", "-xf", tar, "-C", `${box.dir}/out`]), { code: 0, stdout: "", stderr: "" });
   assert.deepEqual(readFiles(`${box.dir}/out`), files);
 });
 
 Deno.test("a package of a newer format is refused", async () => {
   await using box = await sandbox();
-  const file = alter(await packageOf(box, "a-1", { a: "a" }), '"version":1', '"version":9');
+  const file = alter(await buildPackage(box, "a-1", { a: "a" }), '"version":1', '"version":9');
   await fails(box.root.patch(file), "newer-format", /a-1\.rs/);
 });
 
@@ -47,7 +47,7 @@ const FAULTS: [string, string, string, RegExp][] = [
 for (const [what, from, to, message] of FAULTS) {
   Deno.test(`a package with ${what} is refused`, async () => {
     await using box = await sandbox();
-    const file = await packageOf(box, "a-1", { abc: "-> ..", "dir/file": "content" });
+    const file = await buildPackage(box, "a-1", { abc: "-> ..", "dir/file": "content" });
     await fails(box.root.patch(alter(file, from, to)), "bad-package", message);
     assert.deepEqual(box.files(), {});
   });
@@ -55,7 +55,7 @@ for (const [what, from, to, message] of FAULTS) {
 
 Deno.test("a truncated, empty or foreign file is refused by name", async () => {
   await using box = await sandbox();
-  const whole = Deno.readFileSync(await packageOf(box, "a-1", { a: "a" }));
+  const whole = Deno.readFileSync(await buildPackage(box, "a-1", { a: "a" }));
   for (const bytes of [whole.subarray(0, -9), "", "not a package"]) {
     await fails(box.root.patch(box.write({ "bad-1.rs": bytes })), "bad-package", /bad-1\.rs/);
   }
@@ -75,7 +75,7 @@ Deno.test("roots that share a pool each keep their own revision of an oid", asyn
   await using one = await box.open({ pool: `${box.dir}/pool` });
   await using two = await box.open({ pool: `${box.dir}/pool`, root: `${box.dir}/two` });
   for (const [root, oid, tool] of [[one, "a-1", "one"], [two, "a-1", "two"], [one, "b-1", "b"]] as const) {
-    await root.patch(await packageOf(box, oid, { tool }));
+    await root.patch(await buildPackage(box, oid, { tool }));
   }
   await one.remove("b");
   assert.deepEqual(box.files(), { tool: "one" });

@@ -17,7 +17,7 @@ export const HOSTILE =
   `</pre></script><script>document.title="pwned"</script><img src=x>"'&amp;]]>\0\x1b[31m\uffff\ud800`;
 
 /** A result with no run behind it. `tap` has each file's output, and `said` is in the log and in failed files' stderr. */
-export function cellOf(
+export function makeCell(
   oid: string,
   perl: string,
   tap: Record<string, string>,

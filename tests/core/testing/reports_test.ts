@@ -1,18 +1,18 @@
 import assert from "node:assert/strict";
 import { matrixLines } from "../../../cli/render/matrix.ts";
-import { junitOf } from "../../../core/testing/junit.ts";
+import { renderJunit } from "../../../core/testing/junit.ts";
 import { layOut } from "../../../core/testing/layers.ts";
-import { pageOf } from "../../../core/testing/page.ts";
+import { renderPage } from "../../../core/testing/page.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
 import { fc } from "../../support/property.ts";
 import { fails, readFiles } from "../../support/sandbox.ts";
-import { cellOf, HOSTILE } from "./fixtures.ts";
+import { HOSTILE, makeCell } from "./fixtures.ts";
 
 const cells = [
-  cellOf("Good-1", "/a", { "t/a.t": "1..1\nnot ok # TODO", "t/b.t": "1..0 # SKIP why" }),
-  cellOf("Good-1", "/b", { "t/a.t": "1..1\nnot ok" }, { grade: "na", ok: true, reason: "Too old" }),
-  cellOf("Bad-1", "/a", { "t/a.t": "1..1\n    not ok 1 inner\nnot ok 1 outer" }, { undeclared: ["Gone"] }, "said"),
-  cellOf("plain-1", "", {}, { perl: undefined, grade: "unknown", ok: false, reason: "No make" }, "log"),
+  makeCell("Good-1", "/a", { "t/a.t": "1..1\nnot ok # TODO", "t/b.t": "1..0 # SKIP why" }),
+  makeCell("Good-1", "/b", { "t/a.t": "1..1\nnot ok" }, { grade: "na", ok: true, reason: "Too old" }),
+  makeCell("Bad-1", "/a", { "t/a.t": "1..1\n    not ok 1 inner\nnot ok 1 outer" }, { undeclared: ["Gone"] }, "said"),
+  makeCell("plain-1", "", {}, { perl: undefined, grade: "unknown", ok: false, reason: "No make" }, "log"),
 ];
 
 Deno.test("the terminal gets a matrix, and then the causes", () => {
@@ -29,7 +29,7 @@ Deno.test("the terminal gets a matrix, and then the causes", () => {
 });
 
 Deno.test("JUnit has a case for each file, an error for a failed build, and skips what is na", () => {
-  const xml = junitOf({ ok: false, cells });
+  const xml = renderJunit({ ok: false, cells });
   assert.match(xml, /<testsuites name="rs test" tests="5" failures="1" errors="1" skipped="2">/);
   assert.match(
     xml,
@@ -45,8 +45,11 @@ Deno.test("what tests print stays text, in characters that XML allows", () => {
     depends: { [HOSTILE]: ["x"] },
     toolchain: { [HOSTILE]: HOSTILE },
   };
-  const report = { ok: false, cells: [cellOf(HOSTILE, HOSTILE, { [HOSTILE]: `not ok 1 ${HOSTILE}` }, more, HOSTILE)] };
-  for (const text of [junitOf(report), pageOf(report)]) {
+  const report = {
+    ok: false,
+    cells: [makeCell(HOSTILE, HOSTILE, { [HOSTILE]: `not ok 1 ${HOSTILE}` }, more, HOSTILE)],
+  };
+  for (const text of [renderJunit(report), renderPage(report)]) {
     assert.doesNotMatch(text, /<img|"pwned"|\]\]>|&amp;|(?!\n)[\p{Cc}\p{Cs}\uffff]/u);
     assert(text.includes("\\x00\\x1b[31m\\uffff\\ud800"));
   }

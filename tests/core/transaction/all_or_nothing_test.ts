@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, packageOf } from "../../support/packages.ts";
+import { add, buildPackage } from "../../support/packages.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 
 Deno.test("a removal that needs a missing package changes nothing", async () => {
@@ -15,7 +15,7 @@ Deno.test("one refused package keeps out those given with it", async () => {
   await using box = await sandbox();
   box.write({ "outside/": "" });
   box.put({ lib: "-> ../outside" });
-  const files = [await packageOf(box, "a-1", { a: "a" }), await packageOf(box, "b-1", { "lib/b": "b" })];
+  const files = [await buildPackage(box, "a-1", { a: "a" }), await buildPackage(box, "b-1", { "lib/b": "b" })];
   await fails(box.root.patch(files), "conflict");
   assert.deepEqual([box.files(), await box.oids()], [{ lib: "-> ../outside" }, []]);
 });
@@ -31,7 +31,7 @@ Deno.test("a cancelled install is rolled back", async () => {
 
 Deno.test("writers take turns", async () => {
   await using box = await sandbox();
-  const files = await Promise.all(["a", "b", "c"].map((name) => packageOf(box, `${name}-1`, { tool: name })));
+  const files = await Promise.all(["a", "b", "c"].map((name) => buildPackage(box, `${name}-1`, { tool: name })));
   await Promise.all(files.map((file) => box.root.patch(file)));
   const { owners } = await box.root.which("tool");
   assert.deepEqual([owners.length, `${box.files().tool}-1`], [3, owners[0]]);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, assertSound, packageOf } from "../../support/packages.ts";
+import { add, assertSound, buildPackage } from "../../support/packages.ts";
 import { fails, readFiles, sandbox } from "../../support/sandbox.ts";
 
 Deno.test("an absolute symlink is recorded and removed, never followed", async () => {
@@ -37,8 +37,8 @@ Deno.test("one package's symlink does not lead another's files out in the same c
   await using box = await sandbox();
   box.write({ "outside/": "" });
   await box.root.patch([
-    await packageOf(box, "a-1", { lib: "-> ../outside" }),
-    await packageOf(box, "b-1", { "lib/f": "b" }),
+    await buildPackage(box, "a-1", { lib: "-> ../outside" }),
+    await buildPackage(box, "b-1", { "lib/f": "b" }),
   ]);
   assert.deepEqual(readFiles(`${box.dir}/outside`), {});
   await assertSound(box);
@@ -56,8 +56,8 @@ for (const place of ["db", "pool", "home"]) {
     await using box = await sandbox();
     await using root = await box.open({ [place]: `${box.root.path}/var/lib/${place}` });
     await root.install(box.recipe("a-1", { a: "a" }));
-    await fails(root.patch(await packageOf(box, "b-1", { var: "b" })), "conflict", /rs itself uses/);
-    await root.patch(await packageOf(box, "c-1", { "var/c": "c" }));
+    await fails(root.patch(await buildPackage(box, "b-1", { var: "b" })), "conflict", /rs itself uses/);
+    await root.patch(await buildPackage(box, "c-1", { "var/c": "c" }));
     assert.deepEqual((await root.remove(["a", "c"])).saved, []);
   });
 }

@@ -3,7 +3,7 @@ import { disk } from "../../../core/fs/disk.ts";
 import { removeTree } from "../../../core/fs/files.ts";
 import { ancestorsOf } from "../../../core/paths.ts";
 import { assertNoneLost, seeded } from "../../support/aftermath.ts";
-import { packageOf } from "../../support/packages.ts";
+import { buildPackage } from "../../support/packages.ts";
 import { type Sandbox, sandbox } from "../../support/sandbox.ts";
 import { asFiles, FOLDER, Model, type Tree } from "./model.ts";
 
@@ -63,7 +63,7 @@ class Game {
     const oid = `patch${++this.#serial}-1`;
     const tree = this.tree(oid);
     this.log.push(`patch ${oid} ${JSON.stringify(asFiles(tree))}`);
-    await this.box.root.patch(await packageOf(this.box, oid, asFiles(tree)));
+    await this.box.root.patch(await buildPackage(this.box, oid, asFiles(tree)));
     this.model.commit([...this.model.layers, { oid, tree }]);
   }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, ordersOf } from "../../support/packages.ts";
+import { add, listPermutations } from "../../support/packages.ts";
 import { fails, fingerprint, type Sandbox, sandbox } from "../../support/sandbox.ts";
 
 /** Installs a file in the read-only folder `ro`, opening it for a moment as an installer would. */
@@ -8,7 +8,7 @@ function installIn(box: Sandbox, oid: string, name: string): Promise<unknown> {
   return box.root.install(box.recipe(oid, {}, { postMakeInstall }));
 }
 
-for (const order of ordersOf(["a", "b"])) {
+for (const order of listPermutations(["a", "b"])) {
   Deno.test(`packages share and upgrade a read-only folder, removed as ${order}`, async () => {
     await using box = await sandbox();
     for (const [oid, name] of [["a-1", "old"], ["b-1", "b"], ["a-2", "new"]]) await installIn(box, oid, name);

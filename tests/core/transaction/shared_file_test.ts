@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { assertSound, ordersOf, savedBy } from "../../support/packages.ts";
+import { assertSound, listPermutations, savedBy } from "../../support/packages.ts";
 import { fingerprint, sandbox } from "../../support/sandbox.ts";
 
 const INFO = "The top of the Info tree.\n\n* Menu:\n";
@@ -23,7 +23,7 @@ for (const [kind, [path, textOf]] of Object.entries(INDEXES)) {
       const names = ["a", "b", "c"];
       const shared = path === "share/info/dir" ? [] : [path];
       for (const name of names) await box.root.install(box.recipe(`${name}-1`, { [path]: textOf([name]) }, { shared }));
-      for (const [round, order] of ordersOf(names).entries()) {
+      for (const [round, order] of listPermutations(names).entries()) {
         if (round > 0) await box.root.patch(names.map((name) => `${name}-1`));
         let left = names;
         for (const name of order) {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { add, assertSound, ordersOf } from "../../support/packages.ts";
+import { add, assertSound, listPermutations } from "../../support/packages.ts";
 import { fingerprint, sandbox } from "../../support/sandbox.ts";
 
-for (const order of ordersOf(["a", "b", "c"])) {
+for (const order of listPermutations(["a", "b", "c"])) {
   Deno.test(`owners stack over an unowned file, removed as ${order}`, async () => {
     await using box = await sandbox();
     box.put({ "bin/tool": "mine" });

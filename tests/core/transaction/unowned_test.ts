@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { add, assertSound, ordersOf, savedBy } from "../../support/packages.ts";
+import { add, assertSound, listPermutations, savedBy } from "../../support/packages.ts";
 import { fingerprint, sandbox } from "../../support/sandbox.ts";
 
 for (const order of [["a", "b"], ["b", "a"], [["a", "b"]]]) {
@@ -25,7 +25,7 @@ Deno.test("an unowned folder comes back from under a package's file", async () =
   assert.deepEqual(fingerprint(box.root.path), before);
 });
 
-for (const order of ordersOf(["a", "b"])) {
+for (const order of listPermutations(["a", "b"])) {
   Deno.test(`an unowned file in an owned folder survives a file taking its place, removed as ${order}`, async () => {
     await using box = await sandbox();
     await add(box, "a-1", { "x/a": "a" });
@@ -88,7 +88,7 @@ Deno.test("a softly removed file stays when its folder's last owner goes", async
   assert.deepEqual(box.files(), { "bin/x": "b" });
 });
 
-for (const order of ordersOf(["a", "b", "c"])) {
+for (const order of listPermutations(["a", "b", "c"])) {
   Deno.test(`a covered file survives a diff that put a file in its folder's place, removed as ${order}`, async () => {
     await using box = await sandbox();
     await add(box, "a-1", { "d/a": "a" });
