@@ -135,9 +135,10 @@ function findEndAfterHost(rest: string, leading: Candidate, candidates: Candidat
 function findLikeliestEnd(rest: string, [first, ...later]: Candidate[]): number | undefined {
   if (!first || rest.startsWith("/") && !first.unmistakable) return;
   if (first.unmistakable) return first.at;
-  // After a space, only a path or a port tells a host from the domain of an email address.
+  // After a path and a space, only another path or a port tells a host from the domain of an email address.
+  const path = [first, ...later].find((host) => host.hasPath)?.at ?? rest.length;
   const hosts = later.filter(({ at, hasPath, hasPort, pathLike }) =>
-    !pathLike && (hasPath || hasPort || !/\s/.test(rest.slice(first.at, at)))
+    !pathLike && (hasPath || hasPort || !/\s/.test(rest.slice(path, at)))
   );
   return (hosts.find((host) => host.unmistakable) ?? hosts.findLast((host) => host.hasPath) ?? first).at;
 }
