@@ -3,7 +3,7 @@ import type { FlagKey, FlagValues } from "./flags.ts";
 import type { Invocation } from "./parse.ts";
 import type { Terminal } from "./terminal.ts";
 
-/** One row of the command table. */
+/** A command: its description, from which parsing, help, completions and the reference follow, and its code. */
 export interface Command {
   /** One word, or two with a space between. */
   name: string;
@@ -12,19 +12,22 @@ export interface Command {
   /** Its arguments, as help shows them. */
   usage: string;
   summary: string;
+  /** More sentences for docs/commands.md, in Markdown. */
+  details?: string;
   /** The least and the most arguments. */
   count: [number, number];
-  /** The flags that it heeds, besides those that every command does. */
+  /** The flags that its help lists. It also accepts the general flags, and refuses all others. */
   flags: FlagKey[];
   /** Command lines without the leading `rs`, each with what it does. */
   examples: [line: string, meaning: string][];
+  /** The shape of what `--json` prints, for docs/commands.md. */
+  json?: string;
   /**
    * `changes`: a signal cancels it, so that it can roll back. `program`: its arguments are another program's command
    * line, and that program gets the terminal's signals. `reads`: a signal simply ends it.
    */
   effect: "reads" | "changes" | "program";
-  /** Its code, loaded only when it runs. */
-  load(): Promise<{ run: Run }>;
+  run: Run;
 }
 
 /** What a command works with. */
@@ -32,15 +35,15 @@ export interface Context {
   args: string[];
   flags: FlagValues;
   terminal: Terminal;
-  /** The root, opened on first use with the flags, the progress display and the abort signal. `over` beats the flags. */
-  open(over?: Options): Promise<Root>;
+  /** Opens the root once, with the flags, the progress display and the abort signal. `overrides` win over the flags. */
+  open(overrides?: Options): Promise<Root>;
   /** Gives the terminal to the user's shell in a build's folder, and returns its exit status. */
   enter(workplace: Workplace): Promise<number>;
   /** Runs another command, prints its result or its error, and returns its exit status. */
   execute(invocation: Invocation): Promise<number>;
 }
 
-/** What a command has to say. It is printed once the root is closed, so that a pager holds nothing open. */
+/** A command's result. It is printed once the root is closed, so that a pager holds nothing open. */
 export interface Report {
   /** What `--json` prints. Without it, the flag changes nothing. */
   value?: unknown;

@@ -1,5 +1,6 @@
 import type { Options, Root } from "../mod.ts";
 import type { Report } from "./command.ts";
+import { loadCommands } from "./commands.ts";
 import { toOptions } from "./options.ts";
 import { type Invocation, parse } from "./parse.ts";
 import { Progress } from "./progress/progress.ts";
@@ -12,15 +13,28 @@ export type OpenRoot = (options: Options) => Promise<Root>;
 
 /** Runs one command line and gives its exit status. It leaves nothing behind, so it can be called again. */
 export function dispatch(argv: readonly string[], terminal: Terminal, openRoot: OpenRoot): Promise<number> {
-  return execute(() => parse(argv), terminal, openRoot);
+  return execute(() => readCommandLine(argv), terminal, openRoot);
 }
 
-async function execute(understand: () => Invocation, terminal: Terminal, openRoot: OpenRoot): Promise<number> {
+/** Loads only the commands that the line names. Help and the hints of a usage error need them all. */
+async function readCommandLine(argv: readonly string[]): Promise<Invocation> {
+  try {
+    return parse(argv, await loadCommands(argv));
+  } catch {
+    return parse(argv, await loadCommands());
+  }
+}
+
+async function execute(
+  read: () => Invocation | Promise<Invocation>,
+  terminal: Terminal,
+  openRoot: OpenRoot,
+): Promise<number> {
   let interruption: Interruption | undefined;
   try {
-    const invocation = understand();
+    const invocation = await read();
     interruption = new Interruption(invocation.command.effect);
-    const report = await perform(invocation, terminal, openRoot, interruption);
+    const report = await runCommand(invocation, terminal, openRoot, interruption);
     await print(report, invocation.flags.json ?? false, terminal);
     return report.status ?? interruption.status ?? 0;
   } catch (error) {
@@ -30,21 +44,21 @@ async function execute(understand: () => Invocation, terminal: Terminal, openRoo
   }
 }
 
-async function perform(
+async function runCommand(
   { command, args, flags }: Invocation,
   terminal: Terminal,
   openRoot: OpenRoot,
   interruption: Interruption,
 ): Promise<Report> {
-  await using held = new AsyncDisposableStack();
-  const { signal } = held.use(interruption);
-  const progress = held.use(new Progress(terminal, signal));
+  await using resources = new AsyncDisposableStack();
+  const { signal } = resources.use(interruption);
+  const progress = resources.use(new Progress(terminal, signal));
   let root: Root | undefined;
-  const open = async (over?: Options): Promise<Root> => {
-    root ??= held.use(
+  const open = async (overrides?: Options): Promise<Root> => {
+    root ??= resources.use(
       await openRoot({
         ...toOptions(flags, terminal.env),
-        ...over,
+        ...overrides,
         signal,
         onEvent: (event) => progress.show(event),
         onReview: (oid, output) => progress.review(oid, output),
@@ -54,8 +68,7 @@ async function perform(
     progress.options = root.options;
     return root;
   };
-  const { run } = await command.load();
-  const report = await run({
+  const report = await command.run({
     args,
     flags,
     terminal,

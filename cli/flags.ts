@@ -51,6 +51,15 @@ export const FLAGS = { ...Object.fromEntries(OPTION_FLAGS), ...OWN_FLAGS } as Re
 /** The keys of {@linkcode FLAGS}, in order. */
 export const FLAG_KEYS = Object.keys(FLAGS) as FlagKey[];
 
+/** The flags of every command that builds. */
+export const BUILD_FLAGS: FlagKey[] = FLAG_KEYS.filter((key) => FLAGS[key].group === "build");
+
+/** The flags of every command that resolves requests. */
+export const RESOLVE_FLAGS: FlagKey[] = FLAG_KEYS.filter((key) => FLAGS[key].group === "resolve");
+
+/** Whether the library has its CPAN provider, which can be deleted. The provider's options come and go with it. */
+export const HAS_CPAN: boolean = "metacpan" in OPTIONS;
+
 /** A flag as it is typed, such as `--no-test`. */
 export function flagName(key: FlagKey): string {
   return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -59,4 +68,9 @@ export function flagName(key: FlagKey): string {
 /** A flag's name, then its aliases. */
 export function spellings(key: FlagKey): string[] {
   return [flagName(key), ...FLAGS[key].aliases ?? []];
+}
+
+/** The flag that has this name or alias. */
+export function findFlag(name: string): FlagKey | undefined {
+  return FLAG_KEYS.find((key) => spellings(key).includes(name));
 }

@@ -1,5 +1,5 @@
+import { didYouMean } from "../mod.ts";
 import type { Command } from "./command.ts";
-import { suggest } from "./suggest.ts";
 import { UsageError } from "./usage_error.ts";
 
 /** The command that the first two words name, or else the first. */
@@ -14,19 +14,18 @@ export function familyOf(word: string, commands: Command[]): Command[] {
   return commands.filter(({ name }) => name.startsWith(`${word} `));
 }
 
-/** The refusal of words that name no command. */
+/** The error for words that name no command. */
 export function unknownCommand(words: string[], commands: Command[]): UsageError {
   const family = familyOf(words[0], commands).map(({ name }) => name.split(" ")[1]);
   if (family.length === 0) {
-    const meant = suggest(words[0], commands.map(({ name }) => name.split(" ")[0])) ??
-      commands.find(({ name }) => name.endsWith(` ${words[0]}`))?.name;
-    const hint = meant === undefined ? "rs help lists the commands." : `Did you mean rs ${meant}?`;
+    const longer = commands.find(({ name }) => name.endsWith(` ${words[0]}`));
+    const hint = didYouMean(words[0], commands.map(({ name }) => name.split(" ")[0]), "rs ") ??
+      (longer ? `Did you mean rs ${longer.name}?` : "rs help lists the commands.");
     return new UsageError(`Unknown command "${words[0]}"`, hint);
   }
   const choices = `Choose one of: ${family.join(", ")}.`;
   if (words.length === 1) return new UsageError(`rs ${words[0]} needs a second word`, choices);
-  const meant = suggest(words[1], family);
-  const hint = meant === undefined ? choices : `Did you mean rs ${words[0]} ${meant}?`;
+  const hint = didYouMean(words[1], family, `rs ${words[0]} `) ?? choices;
   return new UsageError(`Unknown command "${words[0]} ${words[1]}"`, hint);
 }
 

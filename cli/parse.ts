@@ -1,12 +1,11 @@
+import { didYouMean } from "../mod.ts";
 import type { Command } from "./command.ts";
-import { COMMANDS } from "./commands.ts";
-import { FLAG_KEYS, type FlagKey, flagName, FLAGS, type FlagValues, spellings } from "./flags.ts";
+import { command as VERSION } from "./commands/version.ts";
+import { findFlag, FLAG_KEYS, type FlagKey, flagName, FLAGS, type FlagValues } from "./flags.ts";
 import { findCommand, synopsis, unknownCommand } from "./lookup.ts";
-import { suggest } from "./suggest.ts";
-import { VERSION } from "./table/learning.ts";
 import { UsageError } from "./usage_error.ts";
 
-/** A command line, understood. */
+/** A parsed command line. */
 export interface Invocation {
   command: Command;
   args: string[];
@@ -14,10 +13,10 @@ export interface Invocation {
 }
 
 /** Reads a command line, or throws a {@linkcode UsageError}. `--help`, or no command at all, means `help`. */
-export function parse(argv: readonly string[], commands: Command[] = COMMANDS): Invocation {
-  const bare = bareVersion(argv, commands);
+export function parse(argv: readonly string[], commands: Command[]): Invocation {
+  const bare = parseBareVersion(argv, commands);
   if (bare) return bare;
-  const { words, flags } = separate(argv, commands);
+  const { words, flags } = splitWordsAndFlags(argv, commands);
   const command = findCommand(words, commands);
   if (words.length === 0 || flags.help) {
     return parse(["help", "--", ...command?.name.split(" ") ?? words.slice(0, 2)], commands);
@@ -29,18 +28,18 @@ export function parse(argv: readonly string[], commands: Command[] = COMMANDS): 
   return { command, args, flags };
 }
 
-/** `--version` with neither a value nor a command asks for that of rs. Anywhere else it is a flag like the others. */
-function bareVersion(argv: readonly string[], commands: Command[]): Invocation | undefined {
+/** `--version` with neither a value nor a command asks for the version of rs. Anywhere else it is a flag like the others. */
+function parseBareVersion(argv: readonly string[], commands: Command[]): Invocation | undefined {
   const at = argv.indexOf(VERSION.name);
   if (at < 0 || argv.includes("--") || !looksLikeFlag(argv[at + 1] ?? "--")) return undefined;
   const [before, after] = [argv.slice(0, at), argv.slice(at + 1)];
-  const { words, flags } = separate(before, commands);
+  const { words, flags } = splitWordsAndFlags(before, commands);
   if (words.length > 0) return undefined;
-  const rest = separate(after, commands);
+  const rest = splitWordsAndFlags(after, commands);
   return rest.words.length > 0 ? undefined : { command: VERSION, args: [], flags: { ...flags, ...rest.flags } };
 }
 
-function separate(argv: readonly string[], commands: Command[]): { words: string[]; flags: FlagValues } {
+function splitWordsAndFlags(argv: readonly string[], commands: Command[]): { words: string[]; flags: FlagValues } {
   const words: string[] = [];
   const flags: FlagValues = {};
   const rest = [...argv];
@@ -63,7 +62,7 @@ function looksLikeFlag(word: string): boolean {
 /** Adds one flag to `flags`, taking its value from the front of `rest` unless it is attached. */
 function readFlag(word: string, rest: string[], flags: FlagValues): void {
   const [name, attached] = splitFlag(word);
-  const key = FLAG_KEYS.find((key) => spellings(key).includes(name));
+  const key = findFlag(name);
   if (key === undefined) throw unknownFlag(word.split("=")[0]);
   const { kind, repeatable, value: placeholder } = FLAGS[key];
   if (kind === "switch") {
@@ -97,18 +96,21 @@ function toCount(name: string, text: string): number {
 }
 
 function unknownFlag(name: string): UsageError {
-  const meant = suggest(name, FLAG_KEYS.map(flagName));
-  const hint = meant === undefined ? "rs help COMMAND lists a command's flags." : `Did you mean ${meant}?`;
+  const names = FLAG_KEYS.map((key) => flagName(key).slice("--".length));
+  const hint = didYouMean(name.replace(/^-+/, ""), names, "--") ?? "rs help COMMAND lists a command's flags.";
   return new UsageError(`Unknown flag ${name}`, hint);
 }
 
 function checkFlags(command: Command, flags: FlagValues, commands: Command[]): void {
-  const misleads = (key: FlagKey): boolean =>
+  const isRefused = (key: FlagKey): boolean =>
     Boolean(flags[key]) && !FLAGS[key].general && !command.flags.includes(key);
-  const key = FLAG_KEYS.find(misleads);
+  const key = FLAG_KEYS.find(isRefused);
   if (key === undefined) return;
-  const takers = commands.filter(({ flags }) => flags.includes(key)).map(({ name }) => name);
-  throw new UsageError(`rs ${command.name} does not take ${flagName(key)}`, `It is a flag of: ${takers.join(", ")}.`);
+  const accepting = commands.filter(({ flags }) => flags.includes(key)).map(({ name }) => name);
+  throw new UsageError(
+    `rs ${command.name} does not take ${flagName(key)}`,
+    `It is a flag of: ${accepting.join(", ")}.`,
+  );
 }
 
 function checkCount(command: Command, args: string[]): void {

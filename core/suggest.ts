@@ -1,20 +1,55 @@
+/** Among more candidates than this, one always looks vaguely like the word, so only a close match counts. */
+const FEW = 200;
+
 /** The candidate that `word` is most likely a slip for, if any is near enough. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
-  const plain = (text: string): string => text.toLowerCase().replace(/[-_]/g, "");
+  if (normalize(word) === "") return undefined;
+  const all = [...candidates];
+  if (all.length > FEW) return findByEdits(word, all);
+  return findByPrefix(word, all) ?? findByEdits(word, all) ?? findByLetterPairs(word, all);
+}
+
+/** A hint that names the nearest candidate, if there is one. `lead` is shown before it, as `--` is before a flag. */
+export function didYouMean(word: string, candidates: Iterable<string>, lead = ""): string | undefined {
+  const match = nearest(word, candidates);
+  return match === undefined ? undefined : `Did you mean ${lead}${match}?`;
+}
+
+function normalize(text: string): string {
+  return text.toLowerCase().replace(/[-_]/g, "");
+}
+
+/** The first candidate that begins with the word, unless a shorter one begins that candidate in turn. */
+function findByPrefix(word: string, candidates: string[]): string | undefined {
+  const longer = candidates.filter((candidate) => normalize(candidate).startsWith(normalize(word)));
+  return longer.find((candidate) => !longer.some((other) => other !== candidate && candidate.startsWith(other)));
+}
+
+function findByEdits(word: string, candidates: string[]): string | undefined {
   let best: string | undefined;
   let least = Math.max(1, Math.floor(word.length / 3)) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) > least + 2) continue;
-    const cost = distance(plain(word), plain(candidate));
+    const cost = distance(normalize(word), normalize(candidate));
     if (cost < least) [best, least] = [candidate, cost];
   }
   return best;
 }
 
-/** A hint that names the nearest candidate, if there is one. */
-export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
-  const match = nearest(word, candidates);
-  return match === undefined ? undefined : `Did you mean ${match}?`;
+/** The candidate that shares most of its pairs of letters with the word, and at least half: Dice's coefficient. */
+function findByLetterPairs(word: string, candidates: string[]): string | undefined {
+  const ours = listPairs(word);
+  const scores = candidates.map(listPairs).map((theirs) =>
+    2 * ours.intersection(theirs).size / (ours.size + theirs.size)
+  );
+  const best = Math.max(...scores);
+  return best >= 0.5 ? candidates[scores.indexOf(best)] : undefined;
+}
+
+/** Neighbouring letters and the word's two ends. A pair has no order, so that swapped letters still match. */
+function listPairs(word: string): Set<string> {
+  const marked = [...` ${normalize(word)}\n`];
+  return new Set(marked.slice(1).map((letter, index) => [marked[index], letter].sort().join("")));
 }
 
 /** Edits between two words, with a swap of neighbours counted as one. */

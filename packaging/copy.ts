@@ -1,9 +1,11 @@
 import { cpSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { COMMANDS } from "../cli/commands.ts";
+import { loadCommands } from "../cli/commands.ts";
 import { manLines } from "../cli/generate/man.ts";
 import { version } from "../cli/version.ts";
 import manifest from "../package.json" with { type: "json" };
+
+const COMMANDS = await loadCommands();
 
 /** Copies what an installation consists of into `folder`: the `files` of package.json, and the manual page. */
 export function copyRelease(folder: string): void {

@@ -1,8 +1,23 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { named } from "../render/named.ts";
 
 /** `rs adopt` */
-export async function run({ open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "adopt",
+  group: "Install",
+  usage: "",
+  summary: "Erase the orphans: packages that nothing needs any more",
+  details:
+    "An [orphan](ownership.md#what-stays-installed) is a package that has left the root and is still in the pool.",
+  count: [0, 0],
+  flags: ["dry"],
+  examples: [["adopt --dry", "see what would be erased"], ["adopt", "erase it"]],
+  json: "`{ dry, erased: [oid] }`",
+  effect: "changes",
+  run,
+};
+
+async function run({ open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.adopt();
   const { dry, erased } = value;

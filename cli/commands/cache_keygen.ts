@@ -1,7 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
 /** `rs cache keygen` */
-export async function run({ open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "cache keygen",
+  group: "Share builds",
+  usage: "",
+  summary: "Make a key to sign builds with, and print its public half",
+  details: "See [Trust](sharing.md#trust).",
+  count: [0, 0],
+  flags: ["key", "dry"],
+  examples: [["cache keygen", "the secret key goes in RS_HOME"]],
+  json: "`{ file, publicKey }`",
+  effect: "reads",
+  run,
+};
+
+async function run({ open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.cache.keygen();
   if (root.options.dry) return { value, lines: () => [`Would write a secret key to ${value.file}`] };

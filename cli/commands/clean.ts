@@ -1,7 +1,24 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
 /** `rs clean` */
-export async function run({ open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "clean",
+  group: "Go back",
+  usage: "",
+  summary: "Free downloads, build folders and old logs",
+  details: "See [Caches](capture.md#caches).",
+  count: [0, 0],
+  flags: ["dry", "cacheLimit"],
+  examples: [
+    ["clean --dry", "see how much that would be"],
+    ["clean --cache-limit 500", "and trim the build cache to 500 MB"],
+  ],
+  json: "freed",
+  effect: "reads",
+  run,
+};
+
+async function run({ open }: Context): Promise<Report> {
   const value = await (await open()).clean();
   const { dry, bytes, downloads, builds, logs, cache } = value;
   const parts = Object.entries({ downloads, "build folders": builds, "old logs": logs, "cached builds": cache })

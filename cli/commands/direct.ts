@@ -1,8 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { packagesReport } from "../render/packages.ts";
 
 /** `rs direct` */
-export async function run({ terminal, open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "direct",
+  group: "Inspect",
+  usage: "",
+  summary: "List the packages that were asked for",
+  count: [0, 0],
+  flags: [],
+  examples: [["direct", "without those that are only dependencies"]],
+  json: "`[package]`",
+  effect: "reads",
+  run,
+};
+
+async function run({ terminal, open }: Context): Promise<Report> {
   const root = await open();
   return packagesReport(await root.direct(), `No direct requests in ${root.path}.`, terminal);
 }

@@ -1,9 +1,26 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { oidLines } from "../render/named.ts";
 import { counted } from "../render/words.ts";
 
-/** `rs export [NAME...] -o FILE` */
-export async function run({ args, open }: Context): Promise<Report> {
+/** `rs export` */
+export const command: Command = {
+  name: "export",
+  group: "Share builds",
+  usage: "[NAME...] -o FILE",
+  summary: "Write packages and all that they need to one file",
+  details: "See [Exports](sharing.md#exports).",
+  count: [0, Infinity],
+  flags: ["output", "dry"],
+  examples: [
+    ["export -o site.tar", "the whole root"],
+    ["export Plack -o plack.tar", "one package's runtime closure"],
+  ],
+  json: "`{ dry, file, packages }`",
+  effect: "reads",
+  run,
+};
+
+async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).export(args);
   const { dry, packages, file } = value;
   return {

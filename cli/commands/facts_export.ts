@@ -1,8 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { counted } from "../render/words.ts";
 
-/** `rs facts export [CONDITION...] [-o FILE]` */
-export async function run({ args, open }: Context): Promise<Report> {
+/** `rs facts export` */
+export const command: Command = {
+  name: "facts export",
+  group: "Test",
+  usage: "[CONDITION...]",
+  summary: "Print facts as Metabase's JSON, one a line",
+  count: [0, Infinity],
+  flags: ["output", "dry"],
+  examples: [["facts export -o facts.jsonl", "all of them"]],
+  json: "`[{ content, metadata }]`",
+  effect: "reads",
+  run,
+};
+
+async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.facts.export(args);
   const { output, dry } = root.options;

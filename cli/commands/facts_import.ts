@@ -1,8 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { counted } from "../render/words.ts";
 
-/** `rs facts import FILE...` */
-export async function run({ args, open }: Context): Promise<Report> {
+/** `rs facts import` */
+export const command: Command = {
+  name: "facts import",
+  group: "Test",
+  usage: "FILE...",
+  summary: "Take in facts that rs or Metabase::Fact wrote",
+  count: [1, Infinity],
+  flags: ["dry"],
+  examples: [["facts import facts.jsonl", "all of its facts, or none"]],
+  json: "GUIDs by result",
+  effect: "reads",
+  run,
+};
+
+async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
   const verb = root.options.dry ? "Would add" : "Added";
   const value = await root.facts.import(args);

@@ -1,8 +1,22 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { shellWord } from "../render/words.ts";
 
-/** `rs fetch REQUEST...` */
-export async function run({ args, open }: Context): Promise<Report> {
+/** `rs fetch` */
+export const command: Command = {
+  name: "fetch",
+  group: "Find",
+  usage: "REQUEST...",
+  summary: "Lay out sources and all that they need as a mirror",
+  details: "See [A mirror for offline use](cpan.md#a-mirror-for-offline-use).",
+  count: [1, Infinity],
+  flags: ["output", "build", "distfiles", "noTest", "sandbox", "mirror", "refresh", "offline", "perl"],
+  examples: [["fetch Plack", "into ./mirror"], ["fetch Moo hello -o /media/stick", "adding to what is there"]],
+  json: "fetched",
+  effect: "changes",
+  run,
+};
+
+async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).fetch(args);
   const { dir, files, incomplete } = value;
   const distfiles = files.some(({ path }) => path.startsWith("distfiles/")) ? ["--distfiles", `${dir}/distfiles`] : [];

@@ -1,8 +1,22 @@
-import type { Context, Report } from "../command.ts";
-import { COMMANDS } from "../commands.ts";
+import type { Command, Context, Report } from "../command.ts";
+import { loadCommands } from "../commands.ts";
 import { helpLines } from "../render/help.ts";
 
-/** `rs help [COMMAND]`. It opens no root, so it works even with a broken profile. */
-export function run({ args, terminal }: Context): Report {
-  return { lines: () => helpLines(args, COMMANDS, terminal.out.isTerminal ? terminal.size().columns : Infinity) };
+/** `rs help` */
+export const command: Command = {
+  name: "help",
+  group: "Learn",
+  usage: "[COMMAND]",
+  summary: "Show the commands, or one command's flags and examples",
+  count: [0, 2],
+  flags: [],
+  examples: [["help install", "the same as rs install --help"]],
+  effect: "reads",
+  run,
+};
+
+/** It opens no root, so it works even with a broken profile. */
+async function run({ args, terminal }: Context): Promise<Report> {
+  const commands = await loadCommands();
+  return { lines: () => helpLines(args, commands, terminal.out.isTerminal ? terminal.size().columns : Infinity) };
 }

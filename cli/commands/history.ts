@@ -1,7 +1,20 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
 /** `rs history` */
-export async function run({ open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "history",
+  group: "Go back",
+  usage: "",
+  summary: "List the root's transactions, newest first",
+  count: [0, 0],
+  flags: ["noPager"],
+  examples: [["history", "each with the number that undo takes"]],
+  json: "`[transaction]`",
+  effect: "reads",
+  run,
+};
+
+async function run({ open }: Context): Promise<Report> {
   const value = await (await open()).history();
   const width = String(value[0]?.id).length;
   const counts = (sign: string, oids: string[]): string[] =>

@@ -1,7 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
-/** `rs init [DIR]` */
-export async function run({ args: [folder], open }: Context): Promise<Report> {
+/** `rs init` */
+export const command: Command = {
+  name: "init",
+  group: "Recipes",
+  usage: "[DIR]",
+  summary: "Set up a folder in which an editor completes recipe keys",
+  details: "See [Writing recipes](recipes.md#writing-recipes).",
+  count: [0, 1],
+  flags: ["dry"],
+  examples: [["init recipes", "a config for Deno's language server, and a first cookbook"]],
+  json: "`{ dry, created }`",
+  effect: "reads",
+  run,
+};
+
+async function run({ args: [folder], open }: Context): Promise<Report> {
   const value = await (await open()).init(folder);
   const lines = value.created.map((file) => `${value.dry ? "Would create" : "Created"} ${file}`);
   return { value, lines: () => lines.length > 0 ? lines : ["Nothing to do."] };

@@ -1,8 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { packagesReport } from "../render/packages.ts";
 
 /** `rs orphan` */
-export async function run({ terminal, open }: Context): Promise<Report> {
+export const command: Command = {
+  name: "orphan",
+  group: "Inspect",
+  usage: "",
+  summary: "List the packages in the pool that nothing needs any more",
+  count: [0, 0],
+  flags: [],
+  examples: [["orphan", "what rs adopt would erase"]],
+  json: "`[package]`",
+  effect: "reads",
+  run,
+};
+
+async function run({ terminal, open }: Context): Promise<Report> {
   const root = await open();
   return packagesReport(await root.orphan(), "No orphans.", terminal);
 }

@@ -1,7 +1,21 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
-/** `rs recipe show NAME`, laid out as a script. */
-export async function run({ args: [name], open }: Context): Promise<Report> {
+/** `rs recipe show` */
+export const command: Command = {
+  name: "recipe show",
+  group: "Recipes",
+  usage: "NAME",
+  summary: "Print the commands that a build would run",
+  count: [1, 1],
+  flags: ["build", "prefix", "bootstrap", "noTest", "mirror", "perl", "noPager"],
+  examples: [["recipe show hello", "as a script"], ["recipe show JSON::XS", "for a CPAN distribution too"]],
+  json: "preview",
+  effect: "changes",
+  run,
+};
+
+/** Lays the commands out as a script. */
+async function run({ args: [name], open }: Context): Promise<Report> {
   const value = await (await open()).recipe.show(name);
   const { oid, depends, buildDepends, patches, env, steps } = value;
   const lists = Object.entries({ depends, buildDepends, patches }).filter(([, list]) => list.length > 0);

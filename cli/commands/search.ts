@@ -1,9 +1,23 @@
 import type { Matches } from "../../mod.ts";
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { matchLines } from "../render/catalog.ts";
 
-/** `rs search TEXT` */
-export async function run({ args: [text], open }: Context): Promise<Report> {
+/** `rs search` */
+export const command: Command = {
+  name: "search",
+  group: "Find",
+  usage: "TEXT",
+  summary: "Find recipes, modules, distributions and authors",
+  details: "It takes text or a `/regex/`, and ignores case.",
+  count: [1, 1],
+  flags: ["build", "mirror", "refresh", "offline", "noPager"],
+  examples: [["search yaml", "a part of a name, in any case"], ["search /^Test::.*JSON/", "a regular expression"]],
+  json: "matches",
+  effect: "reads",
+  run,
+};
+
+async function run({ args: [text], open }: Context): Promise<Report> {
   return matchReport(await (await open()).search(text), text);
 }
 

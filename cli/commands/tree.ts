@@ -1,8 +1,22 @@
 import type { Tree } from "../../mod.ts";
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 
-/** `rs tree [NAME]` */
-export async function run({ args: [name], flags, open }: Context): Promise<Report> {
+/** `rs tree` */
+export const command: Command = {
+  name: "tree",
+  group: "Inspect",
+  usage: "[NAME]",
+  summary: "Show the runtime dependencies",
+  details: "With no name, it shows those of all direct packages.",
+  count: [0, 1],
+  flags: ["dot", "noPager"],
+  examples: [["tree Plack", "of one package"], ["tree --dot", "of all, for dot -Tsvg"]],
+  json: "tree",
+  effect: "reads",
+  run,
+};
+
+async function run({ args: [name], flags, open }: Context): Promise<Report> {
   const value = await (await open()).tree(name);
   return { value, lines: () => flags.dot ? dotLines(value) : treeLines(value), paged: !flags.dot };
 }

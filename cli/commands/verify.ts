@@ -1,8 +1,25 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { differenceCounts, differenceLines } from "../render/difference.ts";
 
-/** `rs verify`. Files that nobody owns are shown, but are no failure. */
-export async function run({ open }: Context): Promise<Report> {
+/** `rs verify` */
+export const command: Command = {
+  name: "verify",
+  group: "Inspect",
+  usage: "",
+  summary: "Check the root against the ledger's hashes",
+  count: [0, 0],
+  flags: ["repair", "dry", "ign"],
+  examples: [
+    ["verify", "exits 1 if an owned file is changed or missing"],
+    ["verify --repair", "put those right, saving your edits"],
+  ],
+  json: "difference",
+  effect: "reads",
+  run,
+};
+
+/** Files that nobody owns are shown, but are no failure. */
+async function run({ open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.verify();
   const intact = value.changed.length + value.missing.length === 0;

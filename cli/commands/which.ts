@@ -1,8 +1,23 @@
-import type { Context, Report } from "../command.ts";
+import type { Command, Context, Report } from "../command.ts";
 import { fileLines } from "../render/files.ts";
 
-/** `rs which PATH`: the owners, the current one first, and then the entry. */
-export async function run({ args: [path], open }: Context): Promise<Report> {
+/** `rs which` */
+export const command: Command = {
+  name: "which",
+  group: "Inspect",
+  usage: "PATH",
+  summary: "Show who owns a path",
+  details: "The path is absolute or relative to the root.",
+  count: [1, 1],
+  flags: [],
+  examples: [["which bin/hello", "relative to the root"], ["which ~/CPAN/bin/hello", "or absolute"]],
+  json: "`{ path, owners, file? }`",
+  effect: "reads",
+  run,
+};
+
+/** Prints the owners, the current one first, and then the file. */
+async function run({ args: [path], open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.which(path);
   const { owners, file } = value;

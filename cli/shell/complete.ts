@@ -1,11 +1,12 @@
 import type { Root } from "../../mod.ts";
 import { FLAG_KEYS, flagName, FLAGS } from "../flags.ts";
 import { familyOf, findCommand } from "../lookup.ts";
-import { AT_PROMPT, PRAGMAS, QUIT } from "./understand.ts";
+import { loadPromptCommands } from "./short_forms.ts";
+import { PRAGMAS, QUIT } from "./understand.ts";
 
 /** Commands that act on what is in the root. Any other that takes a name may mean something on a mirror. */
 const ON_INSTALLED = ["uninstall", "upgrade", "remove", "why", "tree", "tag", "crowded", "diff", "log"];
-const MOST = 200;
+const MAX_SHOWN = 200;
 
 /** The words that the last one of a line could become, and that word. */
 export async function complete(line: string, root: Pick<Root, "list" | "search">): Promise<[string[], string]> {
@@ -14,23 +15,24 @@ export async function complete(line: string, root: Pick<Root, "list" | "search">
   while (words[0] === "rs" || PRAGMAS.has(words[0]) || words[0] === "help") words.shift();
   const all = await candidates(words, last, root).catch(() => []);
   const found = [...new Set(all)].filter((word) => word.startsWith(last)).sort();
-  // The first and the last between them keep the common beginning true.
-  const shown = found.length > MOST ? [...found.slice(0, MOST - 1), ...found.slice(-1)] : found;
+  // The last word is kept, so that the shortened list has the same common prefix as the whole one.
+  const shown = found.length > MAX_SHOWN ? [...found.slice(0, MAX_SHOWN - 1), ...found.slice(-1)] : found;
   return [shown.length === 1 ? [`${shown[0]} `] : shown, last];
 }
 
 async function candidates(words: string[], last: string, root: Pick<Root, "list" | "search">): Promise<string[]> {
-  const command = findCommand(words, AT_PROMPT);
+  const commands = await loadPromptCommands();
+  const command = findCommand(words, commands);
   if (last.startsWith("-")) {
     return FLAG_KEYS.filter((key) => FLAGS[key].general || command?.flags.includes(key)).map(flagName);
   }
-  if (words.length === 0) return [...AT_PROMPT.map(({ name }) => name.split(" ")[0]), ...PRAGMAS.keys(), ...QUIT];
-  if (!command) return words.length === 1 ? familyOf(words[0], AT_PROMPT).map(({ name }) => name.split(" ")[1]) : [];
+  if (words.length === 0) return [...commands.map(({ name }) => name.split(" ")[0]), ...PRAGMAS.keys(), ...QUIT];
+  if (!command) return words.length === 1 ? familyOf(words[0], commands).map(({ name }) => name.split(" ")[1]) : [];
   if (command.count[1] === 0) return [];
   const installed = (await root.list()).map(({ oid, name }) => command.usage.includes("OID") ? oid : name);
   if (ON_INSTALLED.includes(command.name) || last === "") return installed;
-  // Nobody waits for a download at the press of a key.
-  const { recipes, modules, distributions, authors } = await root.search(`/^${RegExp.escape(last)}/`, {
+  // Tab must not wait for a download.
+  const { recipes, modules = [], distributions = [], authors = [] } = await root.search(`/^${RegExp.escape(last)}/`, {
     offline: true,
     onEvent() {},
   });

@@ -1,26 +1,43 @@
 import type { Matches } from "../../mod.ts";
 import type { Command, Context, Report, Run } from "../command.ts";
-import { COMMANDS } from "../commands.ts";
-import { run as info } from "../commands/info.ts";
+import { loadCommands } from "../commands.ts";
+import { command as info } from "../commands/info.ts";
 import { matchReport } from "../commands/search.ts";
+import { HAS_CPAN } from "../flags.ts";
 import { helpLines } from "../render/help.ts";
 
-/** CPAN.pm's commands that rs has under no such name, and a help that tells of them. */
-export const SHORT_FORMS: Command[] = [
-  form("m", "NAME|/REGEX/", "Show a module, or search the modules", 1, lookUp("modules")),
-  form("d", "NAME|/REGEX/", "Show a distribution, or search the distributions", 1, lookUp("distributions")),
-  form("a", "NAME|/REGEX/", "Show an author, or search the authors", 1, lookUp("authors")),
-  form("i", "NAME|/REGEX/", "Show or search anything", 1, lookUp()),
-  form("get", "NAME...", "Download and unpack sources, and print where they are", Infinity, get),
-  form("make", "NAME...", "Build without changing the root", Infinity, make),
-  { ...form("help", "[COMMAND]", "Show the commands, or one command's flags", 2, help), count: [0, 2] },
+const CPAN_FORMS: Command[] = [
+  defineForm("m", "NAME|/REGEX/", "Show a module, or search the modules", 1, lookUp("modules")),
+  defineForm("d", "NAME|/REGEX/", "Show a distribution, or search the distributions", 1, lookUp("distributions")),
+  defineForm("a", "NAME|/REGEX/", "Show an author, or search the authors", 1, lookUp("authors")),
 ];
 
-function form(name: string, usage: string, summary: string, most: number, run: Run): Command {
+/** The commands of CPAN.pm's shell that rs has only at the prompt, and a help that lists them too. */
+const SHORT_FORMS: Command[] = [
+  ...HAS_CPAN ? CPAN_FORMS : [],
+  defineForm("i", "NAME|/REGEX/", "Show or search anything", 1, lookUp()),
+  defineForm("get", "NAME...", "Download and unpack sources, and print where they are", Infinity, get),
+  defineForm("make", "NAME...", "Build without changing the root", Infinity, make),
+  { ...defineForm("help", "[COMMAND]", "Show the commands, or one command's flags", 2, help), count: [0, 2] },
+];
+
+/** Loads the commands of the prompt. `cpan X` is also plain `X` there, as it is in CPAN.pm. */
+export async function loadPromptCommands(): Promise<Command[]> {
+  const commands = await loadCommands();
+  return [
+    ...commands.filter(({ name }) => name !== "help"),
+    ...SHORT_FORMS,
+    ...commands.filter(({ name }) => name.startsWith("cpan ")).map((it) => ({
+      ...it,
+      name: it.name.slice("cpan ".length),
+    })),
+  ];
+}
+
+function defineForm(name: string, usage: string, summary: string, most: number, run: Run): Command {
   const examples: Command["examples"] = usage.includes("REGEX")
     ? [[`${name} /^Try/`, "all that match, in any case"]]
     : [[`${name} ${name === "help" ? "install" : "Try::Tiny"}`, "for one of them"]];
-  const load = (): Promise<{ run: Run }> => Promise.resolve({ run });
   return {
     name,
     group: "At this prompt",
@@ -30,14 +47,14 @@ function form(name: string, usage: string, summary: string, most: number, run: R
     flags: [],
     examples,
     effect: "changes",
-    load,
+    run,
   };
 }
 
 function lookUp(kind?: keyof Matches): Run {
   return async (context) => {
     const [text] = context.args;
-    if (!/^\/.+\/$/.test(text)) return await info(context);
+    if (!/^\/.+\/$/.test(text)) return await info.run(context);
     const matches = await (await context.open()).search(text);
     return matchReport(kind ? { [kind]: matches[kind] } : matches, text);
   };
@@ -71,8 +88,8 @@ async function make({ args, open }: Context): Promise<Report> {
   }
 }
 
-function help({ args }: Context): Report {
-  const commands = [...COMMANDS, ...SHORT_FORMS.filter(({ name }) => !COMMANDS.some((it) => it.name === name))];
+async function help({ args }: Context): Promise<Report> {
+  const commands = [...await loadCommands(), ...SHORT_FORMS.filter(({ name }) => name !== "help")];
   const more = [
     "",
     "Here rs and cpan can be left out. r is outdated, force and notest go before a command, and q ends the shell.",

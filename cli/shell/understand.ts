@@ -1,9 +1,7 @@
 import type { Command } from "../command.ts";
-import { COMMANDS } from "../commands.ts";
 import { FLAG_KEYS, FLAGS, type FlagValues } from "../flags.ts";
 import { type Invocation, parse } from "../parse.ts";
 import { UsageError } from "../usage_error.ts";
-import { SHORT_FORMS } from "./short_forms.ts";
 
 /** The words that end the shell. */
 export const QUIT = ["q", "quit", "exit"];
@@ -11,26 +9,16 @@ export const QUIT = ["q", "quit", "exit"];
 /** The words that go before a command, with the flags that they stand for. */
 export const PRAGMAS = new Map<string, FlagValues>([["force", { force: true }], ["notest", { noTest: true }]]);
 
-/** The commands at the prompt. `cpan X` is also plain `X`, as it is in CPAN.pm. */
-export const AT_PROMPT: Command[] = [
-  ...COMMANDS.filter(({ name }) => name !== "help"),
-  ...SHORT_FORMS,
-  ...COMMANDS.filter(({ name }) => name.startsWith("cpan ")).map((it) => ({
-    ...it,
-    name: it.name.slice("cpan ".length),
-  })),
-];
-
 const ALIASES = new Map([["h", "help"], ["?", "help"], ["r", "outdated"]]);
 
-/** Reads the words of one line. Of `defaults`, those apply that the command takes and the line does not set. */
-export function understand(words: string[], defaults: FlagValues): Invocation {
+/** Parses the words of one line. A flag in `defaults` applies if the command takes it and the line does not set it. */
+export function understand(words: string[], defaults: FlagValues, commands: Command[]): Invocation {
   const [first, ...rest] = words;
   if (rest.length === 0 && PRAGMAS.has(first)) {
     throw new UsageError(`${first} needs a command, as in: ${first} install NAME`);
   }
-  if (first === "rs" || PRAGMAS.has(first)) return understand(rest, { ...defaults, ...PRAGMAS.get(first) });
-  const { command, args, flags } = parse(words.length === 0 ? [] : [ALIASES.get(first) ?? first, ...rest], AT_PROMPT);
+  if (first === "rs" || PRAGMAS.has(first)) return understand(rest, { ...defaults, ...PRAGMAS.get(first) }, commands);
+  const { command, args, flags } = parse(words.length === 0 ? [] : [ALIASES.get(first) ?? first, ...rest], commands);
   if (command.name === "shell") throw new UsageError("This is rs shell already");
   const inherited = FLAG_KEYS.filter((key) => key in defaults && (FLAGS[key].general || command.flags.includes(key)));
   return {

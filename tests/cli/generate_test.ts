@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Command } from "../../cli/command.ts";
-import { COMMANDS } from "../../cli/commands.ts";
+import { loadCommands } from "../../cli/commands.ts";
 import { dispatch } from "../../cli/dispatch.ts";
 import { FLAG_KEYS, spellings } from "../../cli/flags.ts";
 import { bashLines } from "../../cli/generate/bash.ts";
@@ -14,6 +14,8 @@ import manifest from "../../package.json" with { type: "json" };
 import { run, writeFiles } from "../support/sandbox.ts";
 import { has, tempFolder } from "../support/tools.ts";
 import { fakeTerminal } from "./fake_terminal.ts";
+
+const COMMANDS = await loadCommands();
 
 const ODD = `.It's "odd": a\\b $(false) \`x\` [y] ~^ é`;
 
@@ -132,11 +134,11 @@ Deno.test("a bare --version prints the version that package.json states", async 
 
 Deno.test("--version with a value or a command keeps its meaning", () => {
   for (const line of ["--version 1.2 install Moo", "install Moo --version=1.2", "install --version 1.2 Moo"]) {
-    const { command, flags } = parse(line.split(" "));
+    const { command, flags } = parse(line.split(" "), COMMANDS);
     assert.deepEqual([command.name, flags], ["install", { version: "1.2" }]);
   }
   for (const line of ["install Moo --version", "--version --json install Moo", "--root --version x"]) {
-    assert.throws(() => parse(line.split(" ")), /needs a value/);
+    assert.throws(() => parse(line.split(" "), COMMANDS), /needs a value/);
   }
-  assert.deepEqual(parse(["exec", "perl", "--version"]).args, ["perl", "--version"]);
+  assert.deepEqual(parse(["exec", "perl", "--version"], COMMANDS).args, ["perl", "--version"]);
 });

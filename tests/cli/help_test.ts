@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
-import { COMMANDS } from "../../cli/commands.ts";
+import { loadCommands } from "../../cli/commands.ts";
 import { FLAG_KEYS, flagName, FLAGS, spellings } from "../../cli/flags.ts";
+import { updateReference } from "../../cli/generate/reference.ts";
 import { synopsis } from "../../cli/lookup.ts";
 import { parse } from "../../cli/parse.ts";
 import { helpLines } from "../../cli/render/help.ts";
+
+const COMMANDS = await loadCommands();
 
 const reference = Deno.readTextFileSync(new URL("../../docs/commands.md", import.meta.url));
 
@@ -21,13 +24,13 @@ Deno.test("help fits a terminal of 80 columns, and loses no word to do so", () =
   }
 });
 
-Deno.test("every command has code, and examples that are valid uses of it", async () => {
+Deno.test("every command has code, and examples that are valid uses of it", () => {
   for (const command of COMMANDS) {
-    assert.equal(typeof (await command.load()).run, "function");
+    assert.equal(typeof command.run, "function");
     assert.notEqual(command.examples.length, 0, command.name);
     const help = helpLines(command.name.split(" "), COMMANDS).join("\n");
     for (const [line] of command.examples) {
-      assert.equal(parse(line.split(" ")).command, command, line);
+      assert.equal(parse(line.split(" "), COMMANDS).command, command, line);
       assert.ok(help.includes(`rs ${line}`), line);
     }
   }
@@ -38,6 +41,21 @@ Deno.test("every flag is in some command's help, and no spelling means two", () 
   for (const key of FLAG_KEYS) assert.match(help, new RegExp(`^  ${flagName(key)}[ ,]`, "m"));
   const all = FLAG_KEYS.flatMap(spellings);
   assert.equal(new Set(all).size, all.length);
+});
+
+Deno.test("the reference is up to date", () => {
+  assert.ok(updateReference(reference, COMMANDS) === reference, "docs/commands.md is stale: run deno task docs");
+  assert.notEqual(updateReference(reference, COMMANDS.slice(1)), reference);
+});
+
+Deno.test("a command is found by the words of its own name", async () => {
+  for (const command of COMMANDS) {
+    assert.deepEqual(
+      await loadCommands(command.name.split(" ")).then((found) => found.find(({ name }) => name === command.name)),
+      command,
+    );
+  }
+  assert.deepEqual((await loadCommands(["--root", "r", "which", "x"])).map(({ name }) => name), ["which"]);
 });
 
 Deno.test("the reference has every command and flag", () => {

@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import type { Command } from "../../cli/command.ts";
-import { COMMANDS } from "../../cli/commands.ts";
+import { loadCommands } from "../../cli/commands.ts";
 import { toOptions } from "../../cli/options.ts";
 import { parse } from "../../cli/parse.ts";
 import { helpLines } from "../../cli/render/help.ts";
 import { tempFolder } from "../support/tools.ts";
 
-function read(line: string, commands?: Command[]): unknown[] {
+const COMMANDS = await loadCommands();
+
+function read(line: string, commands: Command[] = COMMANDS): unknown[] {
   const { command, args, flags } = parse(line.split(" ").filter(Boolean), commands);
   return [command.name, args, flags];
 }
@@ -74,6 +76,9 @@ Deno.test("a slip is answered with what was probably meant", () => {
     unistall: "rs uninstall",
     lsit: "rs list",
     wich: "rs which",
+    inst: "rs install",
+    update: "rs upgrade",
+    "--recommends": "--with-recommends",
     orphans: "rs orphan",
     "--dry-run": "--dry",
     "--noPager": "--no-pager",

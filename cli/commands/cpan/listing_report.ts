@@ -1,6 +1,6 @@
-import type { Listing } from "../../mod.ts";
-import type { Report } from "../command.ts";
-import { counted } from "./words.ts";
+import type { Listing } from "../../../mod.ts";
+import type { Report } from "../../command.ts";
+import { counted } from "../../render/words.ts";
 
 /** The report of a command that lists distributions in a file. */
 export function listingReport(value: Listing): Report {

@@ -1,11 +1,24 @@
-import type { Root } from "../../mod.ts";
-import type { Context, Report } from "../command.ts";
-import { counted } from "../render/words.ts";
+import type { Root } from "../../../mod.ts";
+import type { Command, Context, Report } from "../../command.ts";
+import { counted } from "../../render/words.ts";
 
 type Outgoing = Awaited<ReturnType<Root["facts"]["submit"]>>["registration"][number];
 
-/** `rs facts submit [CONDITION...]` */
-export async function run({ args, open }: Context): Promise<Report> {
+/** `rs facts submit` */
+export const command: Command = {
+  name: "facts submit",
+  group: "Test",
+  usage: "[CONDITION...]",
+  summary: "Send test results to CPAN Testers",
+  count: [0, Infinity],
+  flags: ["reporter", "transport", "submitTo", "dry", "force"],
+  examples: [["facts submit --reporter me@example.org --dry", "what would leave, and where to"]],
+  json: "`{ dry, reports, \u2026 }`",
+  effect: "changes",
+  run,
+};
+
+async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).facts.submit(args);
   const { dry, reports, registration } = value;
   const count = (wanted: string): number => reports.filter(({ state }) => state === wanted).length;
