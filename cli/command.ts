@@ -47,7 +47,7 @@ export interface Context {
 export interface Report {
   /** What `--json` prints. Without it, the flag changes nothing. */
   value?: unknown;
-  /** What stdout gets otherwise. Control characters are made visible on the way out. */
+  /** What stdout gets otherwise. Control characters are escaped when it is printed. */
   lines(): Iterable<string>;
   /** A remark for stderr, left out with `--json`. */
   note?: string;

@@ -4,7 +4,7 @@ import { loadCommands } from "./commands.ts";
 import { toOptions } from "./options.ts";
 import { type Invocation, parse } from "./parse.ts";
 import { Progress } from "./progress/progress.ts";
-import { visibleJson, visibleLines, visiblePieces } from "./render/visible.ts";
+import { escapeInChunks, escapeLines, formatJson } from "./render/escape.ts";
 import { Interruption } from "./signals.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -38,9 +38,9 @@ async function execute(
     await print(report, invocation.flags.json ?? false, terminal);
     return report.status ?? interruption.status ?? 0;
   } catch (error) {
-    const { errorText, statusOf } = await import("./render/error.ts");
-    terminal.err.write(errorText(error, terminal));
-    return interruption?.status ?? statusOf(error);
+    const { formatError, findExitStatus } = await import("./render/error.ts");
+    terminal.err.write(formatError(error, terminal));
+    return interruption?.status ?? findExitStatus(error);
   }
 }
 
@@ -80,9 +80,9 @@ async function runCommand(
 }
 
 async function print(report: Report, json: boolean, terminal: Terminal): Promise<void> {
-  if (json && report.value !== undefined) return terminal.out.write(visibleJson(report.value));
+  if (json && report.value !== undefined) return terminal.out.write(formatJson(report.value));
   const paged = report.paged && terminal.out.isTerminal &&
-    await (await import("./pager.ts")).page(visiblePieces(report.lines()), terminal);
-  if (!paged) { for (const piece of visiblePieces(report.lines())) terminal.out.write(piece); }
-  if (report.note !== undefined) terminal.err.write(visibleLines([report.note]));
+    await (await import("./pager.ts")).page(escapeInChunks(report.lines()), terminal);
+  if (!paged) { for (const piece of escapeInChunks(report.lines())) terminal.out.write(piece); }
+  if (report.note !== undefined) terminal.err.write(escapeLines([report.note]));
 }

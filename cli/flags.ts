@@ -1,6 +1,6 @@
 import { OPTIONS, type Options } from "../mod.ts";
 
-/** The library's options that can be typed. The others are code, or come from the environment. */
+/** The library's options that have a flag. The others are code, or come from the environment. */
 export type OptionFlags = Omit<
   Options,
   `on${Capitalize<string>}` | "providers" | "plugins" | "factTypes" | "trustedKeys" | "signal" | "home"
@@ -61,16 +61,16 @@ export const RESOLVE_FLAGS: FlagKey[] = FLAG_KEYS.filter((key) => FLAGS[key].gro
 export const HAS_CPAN: boolean = "metacpan" in OPTIONS;
 
 /** A flag as it is typed, such as `--no-test`. */
-export function flagName(key: FlagKey): string {
+export function formatFlagName(key: FlagKey): string {
   return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
 /** A flag's name, then its aliases. */
-export function spellings(key: FlagKey): string[] {
-  return [flagName(key), ...FLAGS[key].aliases ?? []];
+export function listSpellings(key: FlagKey): string[] {
+  return [formatFlagName(key), ...FLAGS[key].aliases ?? []];
 }
 
 /** The flag that has this name or alias. */
 export function findFlag(name: string): FlagKey | undefined {
-  return FLAG_KEYS.find((key) => spellings(key).includes(name));
+  return FLAG_KEYS.find((key) => listSpellings(key).includes(name));
 }

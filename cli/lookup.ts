@@ -10,13 +10,13 @@ export function findCommand(words: string[], commands: Command[]): Command | und
 }
 
 /** The two-word commands that begin with a word. */
-export function familyOf(word: string, commands: Command[]): Command[] {
+export function findSubcommands(word: string, commands: Command[]): Command[] {
   return commands.filter(({ name }) => name.startsWith(`${word} `));
 }
 
 /** The error for words that name no command. */
-export function unknownCommand(words: string[], commands: Command[]): UsageError {
-  const family = familyOf(words[0], commands).map(({ name }) => name.split(" ")[1]);
+export function explainUnknownCommand(words: string[], commands: Command[]): UsageError {
+  const family = findSubcommands(words[0], commands).map(({ name }) => name.split(" ")[1]);
   if (family.length === 0) {
     const longer = commands.find(({ name }) => name.endsWith(` ${words[0]}`));
     const hint = didYouMean(words[0], commands.map(({ name }) => name.split(" ")[0]), "rs ") ??
@@ -30,6 +30,6 @@ export function unknownCommand(words: string[], commands: Command[]): UsageError
 }
 
 /** How a command is typed, such as `rs tag OID`. */
-export function synopsis({ name, usage }: Command): string {
+export function formatSynopsis({ name, usage }: Command): string {
   return `rs ${name} ${usage}`.trimEnd();
 }

@@ -1,5 +1,5 @@
 import { openRoot } from "../mod.ts";
 import { dispatch } from "./dispatch.ts";
-import { systemTerminal } from "./terminal.ts";
+import { openSystemTerminal } from "./terminal.ts";
 
-Deno.exit(await dispatch(Deno.args, systemTerminal(), openRoot));
+Deno.exit(await dispatch(Deno.args, openSystemTerminal(), openRoot));

@@ -9,7 +9,7 @@ export function toOptions(flags: FlagValues, env: Terminal["env"]): Options {
   const home = env("HOME");
   const { dot: _dot, failed: _failed, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
   const root = options.root ?? (env("RS_ROOT") || undefined);
-  const profile = options.profile ?? (env("RS_PROFILE") || defaultProfile(home));
+  const profile = options.profile ?? (env("RS_PROFILE") || findDefaultProfile(home));
   return { ...options, ...(root && { root }), ...(profile && { profile }) };
 }
 
@@ -25,7 +25,7 @@ function expandHome(flags: FlagValues, home: string): FlagValues {
   return expanded;
 }
 
-function defaultProfile(home: string | undefined): string | undefined {
+function findDefaultProfile(home: string | undefined): string | undefined {
   // A profile is code, and a relative HOME would run whatever lies in the working folder.
   if (!home?.startsWith("/")) return undefined;
   return [`${home}/.rs.profile.ts`, `${home}/.rs.profile`].find((file) => {

@@ -1,4 +1,4 @@
-import { leaveKeysToChild } from "./signals.ts";
+import { ignoreKeyboardSignals } from "./signals.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** The shell's statuses for a program that it cannot run or find. */
@@ -10,10 +10,10 @@ export async function page(pieces: Iterable<string>, { out, env }: Terminal): Pr
   const chosen = env("PAGER");
   const pager = chosen ?? (env("TERM") === "dumb" ? "" : "less -FRX");
   if (!out.isTerminal || text.size === 0 || pager.trim() === "") return false;
-  using _keys = leaveKeysToChild();
+  using _keys = ignoreKeyboardSignals();
   // `exec` keeps the shell from dying of a Ctrl-C that the pager survives. Only a plain command line can take it.
   const script = /^[\w/.-]+( [^;&|\n]*)?$/.test(pager) ? `exec ${pager}` : pager;
-  // A missing `less` is not worth a complaint; a mistyped $PAGER is.
+  // The shell's error is shown for a mistyped $PAGER, but not for a missing `less`.
   const stderr = chosen === undefined ? "null" : "inherit";
   const child = new Deno.Command("/bin/sh", { args: ["-c", script], stdin: "piped", stderr }).spawn();
   // Quitting the pager early closes its input.

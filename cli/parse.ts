@@ -1,8 +1,8 @@
 import { didYouMean } from "../mod.ts";
 import type { Command } from "./command.ts";
 import { command as VERSION } from "./commands/version.ts";
-import { findFlag, FLAG_KEYS, type FlagKey, flagName, FLAGS, type FlagValues } from "./flags.ts";
-import { findCommand, synopsis, unknownCommand } from "./lookup.ts";
+import { findFlag, FLAG_KEYS, type FlagKey, FLAGS, type FlagValues, formatFlagName } from "./flags.ts";
+import { explainUnknownCommand, findCommand, formatSynopsis } from "./lookup.ts";
 import { UsageError } from "./usage_error.ts";
 
 /** A parsed command line. */
@@ -21,14 +21,14 @@ export function parse(argv: readonly string[], commands: Command[]): Invocation 
   if (words.length === 0 || flags.help) {
     return parse(["help", "--", ...command?.name.split(" ") ?? words.slice(0, 2)], commands);
   }
-  if (!command) throw unknownCommand(words, commands);
+  if (!command) throw explainUnknownCommand(words, commands);
   const args = words.slice(command.name.split(" ").length);
   checkFlags(command, flags, commands);
   checkCount(command, args);
   return { command, args, flags };
 }
 
-/** `--version` with neither a value nor a command asks for the version of rs. Anywhere else it is a flag like the others. */
+/** `--version` with neither a value nor a command asks for the version of rs. Elsewhere it is an ordinary flag. */
 function parseBareVersion(argv: readonly string[], commands: Command[]): Invocation | undefined {
   const at = argv.indexOf(VERSION.name);
   if (at < 0 || argv.includes("--") || !looksLikeFlag(argv[at + 1] ?? "--")) return undefined;
@@ -63,21 +63,21 @@ function looksLikeFlag(word: string): boolean {
 function readFlag(word: string, rest: string[], flags: FlagValues): void {
   const [name, attached] = splitFlag(word);
   const key = findFlag(name);
-  if (key === undefined) throw unknownFlag(word.split("=")[0]);
+  if (key === undefined) throw explainUnknownFlag(word.split("=")[0]);
   const { kind, repeatable, value: placeholder } = FLAGS[key];
   if (kind === "switch") {
     // `=false` is how a flag overrides a switch that the profile turns on.
     if (attached !== undefined && attached !== "true" && attached !== "false") {
       throw word.startsWith("--")
         ? new UsageError(`${name} takes no value but true or false, not "${attached}"`)
-        : unknownFlag(word);
+        : explainUnknownFlag(word);
     }
     Object.assign(flags, { [key]: attached !== "false" });
     return;
   }
   const text = attached ?? (rest.length > 0 && !looksLikeFlag(rest[0]) ? rest.shift() : undefined);
   // An empty value is most often an unset shell variable, and must not fall back to the default root.
-  if (!text) throw new UsageError(`${name} needs a value`, `Write ${flagName(key)}=${placeholder}.`);
+  if (!text) throw new UsageError(`${name} needs a value`, `Write ${formatFlagName(key)}=${placeholder}.`);
   const value = kind === "count" ? toCount(name, text) : text;
   Object.assign(flags, { [key]: repeatable ? [flags[key] ?? [], value].flat() : value });
 }
@@ -95,8 +95,8 @@ function toCount(name: string, text: string): number {
   throw new UsageError(`${name} needs a whole number above 0, not "${text}"`);
 }
 
-function unknownFlag(name: string): UsageError {
-  const names = FLAG_KEYS.map((key) => flagName(key).slice("--".length));
+function explainUnknownFlag(name: string): UsageError {
+  const names = FLAG_KEYS.map((key) => formatFlagName(key).slice("--".length));
   const hint = didYouMean(name.replace(/^-+/, ""), names, "--") ?? "rs help COMMAND lists a command's flags.";
   return new UsageError(`Unknown flag ${name}`, hint);
 }
@@ -108,14 +108,14 @@ function checkFlags(command: Command, flags: FlagValues, commands: Command[]): v
   if (key === undefined) return;
   const accepting = commands.filter(({ flags }) => flags.includes(key)).map(({ name }) => name);
   throw new UsageError(
-    `rs ${command.name} does not take ${flagName(key)}`,
+    `rs ${command.name} does not take ${formatFlagName(key)}`,
     `It is a flag of: ${accepting.join(", ")}.`,
   );
 }
 
 function checkCount(command: Command, args: string[]): void {
   const [least, most] = command.count;
-  const hint = `Usage: ${synopsis(command)}`;
+  const hint = `Usage: ${formatSynopsis(command)}`;
   if (args.length < least) throw new UsageError(`rs ${command.name} needs ${command.usage}`, hint);
   if (args.length > most) throw new UsageError(`Too many arguments for rs ${command.name}: "${args[most]}"`, hint);
 }

@@ -2,7 +2,7 @@ import type { Command } from "./command.ts";
 
 const STATUS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 
-/** Wrappers such as `npx` pass on a Ctrl-C that the terminal has delivered too; an echo that quick is not a second. */
+/** Wrappers such as `npx` forward a Ctrl-C that the terminal also delivers. Two within this time count as one. */
 const ECHO_MS = 1000;
 
 /** Turns the process's signals into an `AbortSignal` for as long as a command runs. */
@@ -18,7 +18,7 @@ export class Interruption implements Disposable {
     const cancelOn = (name: keyof typeof STATUS): void => void this.#listeners.use(listen(name, () => this.#on(name)));
     cancelOn("SIGHUP");
     cancelOn("SIGTERM");
-    if (effect === "program") this.#listeners.use(leaveKeysToChild());
+    if (effect === "program") this.#listeners.use(ignoreKeyboardSignals());
     else cancelOn("SIGINT");
   }
 
@@ -32,7 +32,7 @@ export class Interruption implements Disposable {
       this.#since = Date.now();
       this.#controller.abort();
     } else if (name === "SIGINT" && Date.now() - this.#since > ECHO_MS) {
-      // The way out of a recipe that ignores the signal. The next command recovers from the journal.
+      // A second Ctrl-C ends rs even if a recipe ignores the signal. The next command recovers from the journal.
       Deno.exit(this.status);
     }
   }
@@ -42,8 +42,8 @@ export class Interruption implements Disposable {
   }
 }
 
-/** Outlives Ctrl-C and Ctrl-\, which the terminal also sends to a child, so that the child decides what they mean. */
-export function leaveKeysToChild(): Disposable {
+/** Ignores Ctrl-C and Ctrl-\, which the terminal also sends to a child, so that the child decides what they mean. */
+export function ignoreKeyboardSignals(): Disposable {
   const listeners = new DisposableStack();
   for (const name of ["SIGINT", "SIGQUIT"] as const) listeners.use(listen(name, () => {}));
   return listeners;

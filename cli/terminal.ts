@@ -8,7 +8,7 @@ export interface Stream {
 export interface Terminal {
   readonly out: Stream;
   readonly err: Stream;
-  /** Whether somebody is there to answer a question. */
+  /** Whether a user can answer a question: stdin and stderr are both terminals. */
   readonly interactive: boolean;
   env(name: string): string | undefined;
   size(): { columns: number; rows: number };
@@ -17,15 +17,15 @@ export interface Terminal {
 }
 
 /** The process's own streams and environment. */
-export function systemTerminal(): Terminal {
+export function openSystemTerminal(): Terminal {
   return {
-    out: streamOf(Deno.stdout, (error) => {
-      // A reader that has seen enough, such as `head`, is no failure. A full disk is.
+    out: wrapStream(Deno.stdout, (error) => {
+      // A reader such as `head` may close the pipe early. Other errors, such as a full disk, are failures.
       if (error instanceof Deno.errors.BrokenPipe) return;
       throw new Error(`Cannot write the result: ${error instanceof Error ? error.message : error}`);
     }),
     // A terminal that has hung up must not stop a rollback.
-    err: streamOf(Deno.stderr, () => {}),
+    err: wrapStream(Deno.stderr, () => {}),
     interactive: Deno.stdin.isTerminal() && Deno.stderr.isTerminal(),
     env: (name) => Deno.env.get(name),
     size,
@@ -38,7 +38,7 @@ export function canDraw({ err, env }: Terminal): boolean {
   return err.isTerminal && env("TERM") !== "dumb";
 }
 
-function streamOf(file: typeof Deno.stdout, onError: (error: unknown) => void): Stream {
+function wrapStream(file: typeof Deno.stdout, onError: (error: unknown) => void): Stream {
   return {
     isTerminal: file.isTerminal(),
     write(text: string): void {
@@ -65,7 +65,7 @@ function size(): { columns: number; rows: number } {
   }
 }
 
-/** A terminal hands over one line a read. Unlike `prompt`, this lets other builds go on meanwhile. */
+/** A terminal returns one line for each read. Unlike `prompt`, this does not block the other builds. */
 async function readLine(): Promise<string | undefined> {
   const buffer = new Uint8Array(4096);
   const length = await Deno.stdin.read(buffer);

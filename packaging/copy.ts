@@ -1,8 +1,8 @@
 import { cpSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { loadCommands } from "../cli/commands.ts";
-import { manLines } from "../cli/generate/man.ts";
-import { version } from "../cli/version.ts";
+import { generateManPage } from "../cli/generate/man.ts";
+import { readVersion } from "../cli/version.ts";
 import manifest from "../package.json" with { type: "json" };
 
 const COMMANDS = await loadCommands();
@@ -13,5 +13,5 @@ export function copyRelease(folder: string): void {
     cpSync(fileURLToPath(new URL(`../${path}`, import.meta.url)), `${folder}/${path}`, { recursive: true });
   }
   Deno.chmodSync(`${folder}/${manifest.bin.rs}`, 0o755);
-  Deno.writeTextFileSync(`${folder}/${manifest.man[0]}`, `${manLines(COMMANDS, version()).join("\n")}\n`);
+  Deno.writeTextFileSync(`${folder}/${manifest.man[0]}`, `${generateManPage(COMMANDS, readVersion()).join("\n")}\n`);
 }

@@ -2,7 +2,7 @@
 // and one rename of the link `current` puts it to use, so that an upgrade which fails leaves the old rs working.
 import { lstatSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
-import { version } from "../cli/version.ts";
+import { readVersion } from "../cli/version.ts";
 import { messageOf } from "../core/error.ts";
 import { copyRelease } from "./copy.ts";
 import { runProgram, runScript } from "./script.ts";
@@ -12,7 +12,7 @@ const COPY = "copy-";
 runScript("deno run -A packaging/install.ts [PREFIX]   (default: ~/.local)", (folder) => {
   const prefix = resolve(folder ?? defaultPrefix());
   install(prefix);
-  console.log(`Installed rs ${version()} as ${prefix}/bin/rs.`);
+  console.log(`Installed rs ${readVersion()} as ${prefix}/bin/rs.`);
   const onPath = Deno.env.get("PATH")?.split(":").some((entry) => resolve(entry) === `${prefix}/bin`);
   if (!onPath) console.log(`Add ${prefix}/bin to your PATH.`);
 });

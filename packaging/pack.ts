@@ -1,11 +1,11 @@
 // Writes rs-VERSION.tgz, which both `npm install -g` and install.ts can install, and prints its path.
 import { resolve } from "node:path";
-import { version } from "../cli/version.ts";
+import { readVersion } from "../cli/version.ts";
 import { copyRelease } from "./copy.ts";
 import { runProgram, runScript } from "./script.ts";
 
 runScript("deno task pack [FOLDER]   (default: dist)", (folder = "dist") => {
-  const name = `rs-${version()}`;
+  const name = `rs-${readVersion()}`;
   const tarball = resolve(folder, `${name}.tgz`);
   Deno.mkdirSync(folder, { recursive: true });
   const stage = Deno.makeTempDirSync({ dir: folder, prefix: ".pack-" });

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { named } from "../render/named.ts";
+import { summarizePackages } from "../render/oids.ts";
 
 /** `rs adopt` */
 export const command: Command = {
@@ -23,6 +23,6 @@ async function run({ open }: Context): Promise<Report> {
   const { dry, erased } = value;
   return {
     value,
-    lines: () => erased.length === 0 ? ["Nothing to do."] : named(dry ? "Would erase" : "Erased", erased),
+    lines: () => erased.length === 0 ? ["Nothing to do."] : summarizePackages(dry ? "Would erase" : "Erased", erased),
   };
 }

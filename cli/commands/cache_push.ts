@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { counted } from "../render/words.ts";
+import { pluralize } from "../render/text.ts";
 
 /** `rs cache push` */
 export const command: Command = {
@@ -20,7 +20,7 @@ async function run({ args: [url], open }: Context): Promise<Report> {
   const value = await (await open()).cache.push(url);
   const { dry, pushed, present, skipped } = value;
   const lines = (): string[] => [
-    `${dry ? "Would push" : "Pushed"} ${counted(pushed.length, "build")}${
+    `${dry ? "Would push" : "Pushed"} ${pluralize(pushed.length, "build")}${
       present.length > 0 ? `; the cache has ${present.length} already` : ""
     }`,
     ...skipped.length > 0 ? [`Skipped, as no other build could find them: ${skipped.join(", ")}`] : [],

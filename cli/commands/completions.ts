@@ -1,12 +1,12 @@
 import type { Command, Context, Report } from "../command.ts";
 import { loadCommands } from "../commands.ts";
-import { bashLines } from "../generate/bash.ts";
-import { fishLines } from "../generate/fish.ts";
-import { placesOf, SHELLS } from "../generate/places.ts";
-import { zshLines } from "../generate/zsh.ts";
+import { generateBash } from "../generate/bash.ts";
+import { generateFish } from "../generate/fish.ts";
+import { buildCompletionTree, SHELLS } from "../generate/completion_tree.ts";
+import { generateZsh } from "../generate/zsh.ts";
 import { UsageError } from "../usage_error.ts";
 
-const SCRIPTS = { bash: bashLines, zsh: zshLines, fish: fishLines };
+const SCRIPTS = { bash: generateBash, zsh: generateZsh, fish: generateFish };
 
 /** `rs completions` */
 export const command: Command = {
@@ -26,5 +26,5 @@ async function run({ args: [name] }: Context): Promise<Report> {
   const shell = SHELLS.find((shell) => shell === name);
   if (!shell) throw new UsageError(`There are no completions for "${name}"`, `Choose one of: ${SHELLS.join(", ")}.`);
   const commands = await loadCommands();
-  return { lines: () => SCRIPTS[shell](placesOf(commands)) };
+  return { lines: () => SCRIPTS[shell](buildCompletionTree(commands)) };
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { differenceCounts, differenceLines } from "../render/difference.ts";
+import { formatDifference, summarizeDifference } from "../render/difference.ts";
 
 /** `rs diff` */
 export const command: Command = {
@@ -20,10 +20,10 @@ async function run({ args: [oid], open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.diff(oid);
   const { dry } = root.options;
-  const counts = differenceCounts(value);
+  const counts = summarizeDifference(value);
   return {
     value,
-    lines: () => differenceLines(value),
+    lines: () => formatDifference(value),
     note: counts === "" ? "Nothing differs from the ledger." : `${dry ? "Would record" : "Recorded"} ${oid}: ${counts}`,
     paged: dry,
   };

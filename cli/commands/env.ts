@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { exportLines } from "../render/exports.ts";
+import { formatExports } from "../render/exports.ts";
 
 /** `rs env` */
 export const command: Command = {
@@ -19,5 +19,5 @@ export const command: Command = {
 async function run({ terminal, open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.env();
-  return { value, lines: () => exportLines(value, terminal.env("SHELL")) };
+  return { value, lines: () => formatExports(value, terminal.env("SHELL")) };
 }

@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../command.ts";
-import { oidLines } from "../render/named.ts";
-import { counted } from "../render/words.ts";
+import { formatOids } from "../render/oids.ts";
+import { pluralize } from "../render/text.ts";
 
 /** `rs export` */
 export const command: Command = {
@@ -26,8 +26,8 @@ async function run({ args, open }: Context): Promise<Report> {
   return {
     value,
     lines: () => [
-      `${dry ? "Would export" : "Exported"} ${counted(packages.length, "package")} to ${file}:`,
-      ...oidLines(packages),
+      `${dry ? "Would export" : "Exported"} ${pluralize(packages.length, "package")} to ${file}:`,
+      ...formatOids(packages),
     ],
   };
 }

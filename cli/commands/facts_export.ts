@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { counted } from "../render/words.ts";
+import { pluralize } from "../render/text.ts";
 
 /** `rs facts export` */
 export const command: Command = {
@@ -25,7 +25,7 @@ async function run({ args, open }: Context): Promise<Report> {
     value,
     lines: () =>
       output
-        ? [`${dry ? "Would export" : "Exported"} ${counted(value.length, "fact")} to ${output}`]
+        ? [`${dry ? "Would export" : "Exported"} ${pluralize(value.length, "fact")} to ${output}`]
         : value.map((fact) => JSON.stringify(fact).replace(/[\x7f-\uffff]/g, escape)),
   };
 }

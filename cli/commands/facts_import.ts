@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { counted } from "../render/words.ts";
+import { pluralize } from "../render/text.ts";
 
 /** `rs facts import` */
 export const command: Command = {
@@ -22,6 +22,7 @@ async function run({ args, open }: Context): Promise<Report> {
   const { added, updated, unchanged } = value;
   return {
     value,
-    lines: () => [`${verb} ${counted(added.length, "fact")}; ${updated.length} updated, ${unchanged.length} unchanged`],
+    lines:
+      () => [`${verb} ${pluralize(added.length, "fact")}; ${updated.length} updated, ${unchanged.length} unchanged`],
   };
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { factLines } from "../render/facts.ts";
+import { formatFacts } from "../render/facts.ts";
 
 /** `rs facts invalidate` */
 export const command: Command = {
@@ -20,7 +20,7 @@ async function run({ args, open }: Context): Promise<Report> {
   const value = await root.facts.invalidate(args);
   return {
     value,
-    lines: () => factLines(value),
+    lines: () => formatFacts(value),
     note: root.options.dry ? "They would be marked so; none is." : undefined,
   };
 }

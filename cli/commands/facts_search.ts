@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { factLines } from "../render/facts.ts";
+import { formatFacts } from "../render/facts.ts";
 
 /** `rs facts search` */
 export const command: Command = {
@@ -18,5 +18,10 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).facts.search(args);
-  return { value, lines: () => factLines(value), note: value.length > 0 ? undefined : "No fact matches.", paged: true };
+  return {
+    value,
+    lines: () => formatFacts(value),
+    note: value.length > 0 ? undefined : "No fact matches.",
+    paged: true,
+  };
 }

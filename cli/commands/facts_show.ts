@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { factDetails } from "../render/facts.ts";
+import { formatFactDetails } from "../render/facts.ts";
 
 /** `rs facts show` */
 export const command: Command = {
@@ -18,5 +18,5 @@ export const command: Command = {
 async function run({ args: [guid], open }: Context): Promise<Report> {
   const value = await (await open()).facts.show(guid);
   const note = value.understood ? undefined : "Its type or schema version is unknown here, so this is its stored text.";
-  return { value, lines: () => factDetails(value), note, paged: true };
+  return { value, lines: () => formatFactDetails(value), note, paged: true };
 }

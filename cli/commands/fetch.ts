@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { shellWord } from "../render/words.ts";
+import { quoteForShell } from "../render/text.ts";
 
 /** `rs fetch` */
 export const command: Command = {
@@ -20,7 +20,7 @@ async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).fetch(args);
   const { dir, files, incomplete } = value;
   const distfiles = files.some(({ path }) => path.startsWith("distfiles/")) ? ["--distfiles", `${dir}/distfiles`] : [];
-  const usage = ["rs", "install", "--offline", "--mirror", dir, ...distfiles, ...args].map(shellWord).join(" ");
+  const usage = ["rs", "install", "--offline", "--mirror", dir, ...distfiles, ...args].map(quoteForShell).join(" ");
   const doubts = incomplete.length > 0
     ? [`Something may be missing for ${incomplete.map(({ oid }) => oid).join(", ")}.`]
     : [];

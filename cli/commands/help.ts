@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../command.ts";
 import { loadCommands } from "../commands.ts";
-import { helpLines } from "../render/help.ts";
+import { formatHelp } from "../render/help.ts";
 
 /** `rs help` */
 export const command: Command = {
@@ -18,5 +18,5 @@ export const command: Command = {
 /** It opens no root, so it works even with a broken profile. */
 async function run({ args, terminal }: Context): Promise<Report> {
   const commands = await loadCommands();
-  return { lines: () => helpLines(args, commands, terminal.out.isTerminal ? terminal.size().columns : Infinity) };
+  return { lines: () => formatHelp(args, commands, terminal.out.isTerminal ? terminal.size().columns : Infinity) };
 }

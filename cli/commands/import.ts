@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 
 /** `rs import` */
 export const command: Command = {
@@ -16,5 +16,5 @@ export const command: Command = {
 };
 
 async function run({ args: [file], open }: Context): Promise<Report> {
-  return outcomeReport(await (await open()).import(file));
+  return reportOutcome(await (await open()).import(file));
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { infoLines } from "../render/catalog.ts";
+import { formatInfo } from "../render/catalog.ts";
 
 /** `rs info` */
 export const command: Command = {
@@ -21,5 +21,5 @@ export const command: Command = {
 
 async function run({ args: [name], open }: Context): Promise<Report> {
   const value = await (await open()).info(name);
-  return { value, lines: () => infoLines(value), paged: true };
+  return { value, lines: () => formatInfo(value), paged: true };
 }

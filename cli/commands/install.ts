@@ -1,8 +1,8 @@
 import type { Root } from "../../mod.ts";
 import type { Command, Context, Report } from "../command.ts";
 import { BUILD_FLAGS, type FlagValues, HAS_CPAN, RESOLVE_FLAGS } from "../flags.ts";
-import { outcomeReport } from "../render/outcome.ts";
-import { shellWord } from "../render/words.ts";
+import { reportOutcome } from "../render/outcome.ts";
+import { quoteForShell } from "../render/text.ts";
 import type { Terminal } from "../terminal.ts";
 import { UsageError } from "../usage_error.ts";
 
@@ -51,7 +51,7 @@ async function run({ args, flags, open, terminal }: Context): Promise<Report> {
   }
   const root = await open();
   const outcome = await root.install(args);
-  return { ...outcomeReport(outcome), note: outcome.dry ? undefined : await remindOfPerl5lib(root, flags, terminal) };
+  return { ...reportOutcome(outcome), note: outcome.dry ? undefined : await remindOfPerl5lib(root, flags, terminal) };
 }
 
 /** Perl does not find the root's modules until it is told where they are. */
@@ -62,7 +62,7 @@ async function remindOfPerl5lib(root: Root, flags: FlagValues, terminal: Termina
   // Without the flags that chose this root, `rs env` would describe another root.
   const chosen = (["profile", "root", "prefix"] as const).flatMap((key) => {
     const value = flags[key];
-    return value === undefined ? [] : [`--${key}=${shellWord(value)}`];
+    return value === undefined ? [] : [`--${key}=${quoteForShell(value)}`];
   });
   const command = ["rs env", ...chosen].join(" ");
   return exists ? `To use it, set PERL5LIB=${library}, or run: eval "$(${command})"` : undefined;

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { linesOf } from "../render/visible.ts";
+import { splitLines } from "../render/escape.ts";
 import { UsageError } from "../usage_error.ts";
 
 /** `rs log` */
@@ -24,7 +24,7 @@ async function run({ args: [name], flags: { failed = false }, open }: Context): 
   const logs = [value].flat();
   return {
     value,
-    lines: () => logs.flatMap(({ text }) => ["", ...linesOf(text)]).slice(1),
+    lines: () => logs.flatMap(({ text }) => ["", ...splitLines(text)]).slice(1),
     paged: true,
     note: logs.length === 0 ? "No build failed on its last run." : undefined,
   };

@@ -1,7 +1,7 @@
 import type { Command, Report } from "../command.ts";
 import { loadCommands } from "../commands.ts";
-import { manLines } from "../generate/man.ts";
-import { version } from "../version.ts";
+import { generateManPage } from "../generate/man.ts";
+import { readVersion } from "../version.ts";
 
 /** `rs man` */
 export const command: Command = {
@@ -18,5 +18,5 @@ export const command: Command = {
 
 async function run(): Promise<Report> {
   const commands = await loadCommands();
-  return { lines: () => manLines(commands, version()) };
+  return { lines: () => generateManPage(commands, readVersion()) };
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { packagesReport } from "../render/packages.ts";
+import { reportPackages } from "../render/packages.ts";
 
 /** `rs orphan` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 
 async function run({ terminal, open }: Context): Promise<Report> {
   const root = await open();
-  return packagesReport(await root.orphan(), "No orphans.", terminal);
+  return reportPackages(await root.orphan(), "No orphans.", terminal);
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 
 /** `rs patch` */
 export const command: Command = {
@@ -21,5 +21,5 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
-  return outcomeReport(await root.patch(args));
+  return reportOutcome(await root.patch(args));
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { counted } from "../render/words.ts";
+import { pluralize } from "../render/text.ts";
 
 /** `rs recipe check` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).recipe.check(args);
-  return { value, lines: () => [`No fault in ${counted(value.files.length, "file")}: ${value.recipes.join(", ")}`] };
+  return { value, lines: () => [`No fault in ${pluralize(value.files.length, "file")}: ${value.recipes.join(", ")}`] };
 }

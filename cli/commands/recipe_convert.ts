@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { linesOf } from "../render/visible.ts";
+import { splitLines } from "../render/escape.ts";
 
 /** `rs recipe convert` */
 export const command: Command = {
@@ -19,5 +19,5 @@ async function run({ args: [file], open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.recipe.convert(file);
   for (const message of value.lost) root.options.onEvent?.({ type: "warning", message });
-  return { value, lines: () => linesOf(value.text) };
+  return { value, lines: () => splitLines(value.text) };
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 
 /** `rs remove` */
 export const command: Command = {
@@ -22,5 +22,5 @@ async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
   const outcome = await root.remove(args);
   const kept = root.options.soft && outcome.removed.length > 0;
-  return { ...outcomeReport(outcome), note: kept ? "With --soft, the files stay in the root." : undefined };
+  return { ...reportOutcome(outcome), note: kept ? "With --soft, the files stay in the root." : undefined };
 }

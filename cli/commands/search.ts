@@ -1,6 +1,6 @@
 import type { Matches } from "../../mod.ts";
 import type { Command, Context, Report } from "../command.ts";
-import { matchLines } from "../render/catalog.ts";
+import { formatMatches } from "../render/catalog.ts";
 
 /** `rs search` */
 export const command: Command = {
@@ -18,15 +18,15 @@ export const command: Command = {
 };
 
 async function run({ args: [text], open }: Context): Promise<Report> {
-  return matchReport(await (await open()).search(text), text);
+  return reportMatches(await (await open()).search(text), text);
 }
 
 /** As with grep, finding nothing is a failure. */
-export function matchReport(value: Partial<Matches>, text: string): Report {
+export function reportMatches(value: Partial<Matches>, text: string): Report {
   const none = Object.values(value).every((list) => list.length === 0);
   return {
     value,
-    lines: () => matchLines(value),
+    lines: () => formatMatches(value),
     paged: true,
     ...none && { status: 1, note: `Nothing matches ${text}.` },
   };

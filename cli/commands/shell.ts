@@ -1,8 +1,8 @@
 import type { Command, Context, Report } from "../command.ts";
-import { errorText } from "../render/error.ts";
-import { scriptLines } from "../shell/script.ts";
+import { formatError } from "../render/error.ts";
+import { readScriptLines } from "../shell/script.ts";
 import { loadPromptCommands } from "../shell/short_forms.ts";
-import { QUIT, understand } from "../shell/understand.ts";
+import { parseLine, QUIT } from "../shell/parse_line.ts";
 import { splitWords } from "../shell/words.ts";
 import { Interruption } from "../signals.ts";
 
@@ -29,17 +29,17 @@ async function run(context: Context): Promise<Report> {
   using interruption = new Interruption(terminal.interactive ? "program" : "changes");
   const { signal } = interruption;
   const lines = terminal.interactive
-    ? (await import("../shell/prompt.ts")).typedLines(context, signal)
-    : scriptLines(signal);
+    ? (await import("../shell/prompt.ts")).readTypedLines(context, signal)
+    : readScriptLines(signal);
   const commands = await loadPromptCommands();
   let failed = false;
   for await (const line of lines) {
     try {
       const words = splitWords(line, terminal.env("HOME"));
       if (QUIT.includes(words[0])) break;
-      if (words.length > 0 && await execute(understand(words, flags, commands)) !== 0) failed = true;
+      if (words.length > 0 && await execute(parseLine(words, flags, commands)) !== 0) failed = true;
     } catch (error) {
-      terminal.err.write(errorText(error, terminal));
+      terminal.err.write(formatError(error, terminal));
       failed = true;
     }
     if (signal.aborted) break;

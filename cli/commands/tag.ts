@@ -1,12 +1,12 @@
 import type { Command, Context, Report } from "../command.ts";
-import { fileLines } from "../render/files.ts";
+import { formatFiles } from "../render/files.ts";
 
 /** `rs tag` */
 export const command: Command = {
   name: "tag",
   group: "Inspect",
   usage: "OID",
-  summary: "Show a package's files with their metadata",
+  summary: "List a package's files with their metadata",
   details: "Times are in UTC.",
   count: [1, 1],
   flags: ["noPager"],
@@ -19,5 +19,5 @@ export const command: Command = {
 async function run({ args: [oid], open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.tag(oid);
-  return { value, lines: () => fileLines(value.files), paged: true };
+  return { value, lines: () => formatFiles(value.files), paged: true };
 }

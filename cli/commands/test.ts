@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../command.ts";
 import { RESOLVE_FLAGS } from "../flags.ts";
-import { matrixLines } from "../render/matrix.ts";
+import { formatMatrix } from "../render/matrix.ts";
 
 /** `rs test` */
 export const command: Command = {
@@ -26,5 +26,5 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const value = await (await open()).test(args);
-  return { value, lines: () => matrixLines(value), status: value.ok ? 0 : 1 };
+  return { value, lines: () => formatMatrix(value), status: value.ok ? 0 : 1 };
 }

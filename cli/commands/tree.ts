@@ -18,11 +18,11 @@ export const command: Command = {
 
 async function run({ args: [name], flags, open }: Context): Promise<Report> {
   const value = await (await open()).tree(name);
-  return { value, lines: () => flags.dot ? dotLines(value) : treeLines(value), paged: !flags.dot };
+  return { value, lines: () => flags.dot ? formatDot(value) : formatTree(value), paged: !flags.dot };
 }
 
 /** A package's dependencies are drawn once, which also ends a cycle. */
-function treeLines({ roots, depends }: Tree): string[] {
+function formatTree({ roots, depends }: Tree): string[] {
   const drawn = new Set<string>();
   function draw(oid: string, lead: string, indent: string): string[] {
     const below = depends[oid];
@@ -37,7 +37,7 @@ function treeLines({ roots, depends }: Tree): string[] {
   return roots.flatMap((oid) => draw(oid, "", ""));
 }
 
-function dotLines({ roots, depends }: Tree): string[] {
+function formatDot({ roots, depends }: Tree): string[] {
   const id = (oid: string): string => JSON.stringify(oid);
   const edges = Object.entries(depends).flatMap(([oid, below]) => below.map((next) => `  ${id(oid)} -> ${id(next)};`));
   return ["digraph rs {", ...roots.map((oid) => `  ${id(oid)} [shape=box];`), ...edges, "}"];

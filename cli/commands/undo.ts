@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 import { UsageError } from "../usage_error.ts";
 
 /** `rs undo` */
@@ -25,5 +25,5 @@ async function run({ args: [id], open }: Context): Promise<Report> {
     throw new UsageError(`${id} is not the number of a transaction`, "rs history lists them.");
   }
   const root = await open();
-  return outcomeReport(await root.undo(id === undefined ? undefined : Number(id)), "No package came or went.");
+  return reportOutcome(await root.undo(id === undefined ? undefined : Number(id)), "No package came or went.");
 }

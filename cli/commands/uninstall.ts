@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 
 /** `rs uninstall` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
-  return outcomeReport(await root.uninstall(args), "Nothing to remove: other packages still need it.");
+  return reportOutcome(await root.uninstall(args), "Nothing to remove: other packages still need it.");
 }

@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../command.ts";
 import { BUILD_FLAGS, RESOLVE_FLAGS } from "../flags.ts";
-import { outcomeReport } from "../render/outcome.ts";
+import { reportOutcome } from "../render/outcome.ts";
 
 /** `rs upgrade` */
 export const command: Command = {
@@ -22,5 +22,5 @@ export const command: Command = {
 
 async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
-  return outcomeReport(await root.upgrade(args));
+  return reportOutcome(await root.upgrade(args));
 }

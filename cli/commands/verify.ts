@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { differenceCounts, differenceLines } from "../render/difference.ts";
+import { formatDifference, summarizeDifference } from "../render/difference.ts";
 
 /** `rs verify` */
 export const command: Command = {
@@ -28,11 +28,11 @@ async function run({ open }: Context): Promise<Report> {
     : value.repaired
     ? "Repaired"
     : "The root differs from the ledger";
-  const counts = differenceCounts(value);
+  const counts = summarizeDifference(value);
   return {
     value,
     lines: () => [
-      ...differenceLines(value),
+      ...formatDifference(value),
       ...(value.saved ?? []).map(({ path, copy }) => `Saved your ${path} as ${copy}`),
     ],
     note: counts === "" ? `${verdict}.` : `${verdict}: ${counts}`,

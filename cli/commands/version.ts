@@ -1,5 +1,5 @@
 import type { Command, Report } from "../command.ts";
-import { version } from "../version.ts";
+import { readVersion } from "../version.ts";
 
 /** A bare `rs --version`. It is not listed in commands.ts, since it is spelt like a flag. */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 };
 
 function run(): Report {
-  return { value: { version: version() }, lines: () => [`rs ${version()}`] };
+  return { value: { version: readVersion() }, lines: () => [`rs ${readVersion()}`] };
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../command.ts";
-import { fileLines } from "../render/files.ts";
+import { formatFiles } from "../render/files.ts";
 
 /** `rs which` */
 export const command: Command = {
@@ -28,7 +28,7 @@ async function run({ args: [path], open }: Context): Promise<Report> {
     value,
     lines: () => [
       ...owners.map((oid, index) => index === 0 ? oid : oid + earlier),
-      ...fileLines(file ? [file] : []).map((line) => `  ${line}`),
+      ...formatFiles(file ? [file] : []).map((line) => `  ${line}`),
     ],
   };
 }

@@ -1,49 +1,49 @@
-import { type Choice, GENERAL, type Place, quoted, VALUED } from "./places.ts";
+import { type Choice, type CompletionNode, GENERAL_FLAGS, quoteWord, VALUE_FLAGS } from "./completion_tree.ts";
 
 /** The completion script for bash. It does not need the bash-completion package. */
-export function bashLines(places: Place[]): string[] {
-  const list = (choices: Choice[]): string => quoted(choices.map(([word]) => word).join(" "));
-  const placeCases = places.map(({ path, words, flags, takes }) =>
-    `    ${quoted(path)}) choices=${list(words)} flags=${list(flags)} takes=${takes} ;;`
+export function generateBash(nodes: CompletionNode[]): string[] {
+  const list = (choices: Choice[]): string => quoteWord(choices.map(([word]) => word).join(" "));
+  const nodeCases = nodes.map(({ path, words, flags, takes }) =>
+    `    ${quoteWord(path)}) choices=${list(words)} flags=${list(flags)} takes=${takes} ;;`
   );
   return `# Completions for rs, from \`rs completions bash\`.
-_rs_place() {
+_rs_node() {
   case $1 in
-${placeCases.join("\n")}
+${nodeCases.join("\n")}
     *) return 1 ;;
   esac
 }
 
 _rs_value() {
   case $1 in
-${VALUED.map(([takes, names]) => `    ${names.join("|")}) value=${takes} ;;`).join("\n")}
+${VALUE_FLAGS.map(([takes, names]) => `    ${names.join("|")}) value=${takes} ;;`).join("\n")}
     *) value= ;;
   esac
 }
 
 _rs() {
-  local place=rs choices flags takes value= ended= glue= word typed=() IFS=$' \\t\\n'
-  # Bash splits --root=DIR and cpan:Moo at the sign.
+  local node=rs choices flags takes value= ended= glue= word typed=() IFS=$' \\t\\n'
+  # Bash splits --root=DIR and cpan:Moo at the = or the :.
   for word in "\${COMP_WORDS[@]:0:COMP_CWORD+1}"; do
     if [[ $word =~ ^[=:]+$ ]]; then typed[\${#typed[@]}-1]+=$word glue=1
     elif [[ $glue && $word ]]; then typed[\${#typed[@]}-1]+=$word glue=
     else typed+=("$word") glue=
     fi
   done
-  _rs_place rs
+  _rs_node rs
   for word in "\${typed[@]:1:\${#typed[@]}-2}"; do
     if [[ $value ]]; then value=
     elif [[ ! $ended && $word == -- ]]; then ended=1
     elif [[ ! $ended && $word == -?* ]]; then _rs_value "$word"
-    elif _rs_place "$place $word"; then place+=" $word"
-    elif [[ $takes == programs ]]; then place= choices= takes=files ended=1
-    else place= choices=
+    elif _rs_node "$node $word"; then node+=" $word"
+    elif [[ $takes == programs ]]; then node= choices= takes=files ended=1
+    else node= choices=
     fi
   done
   word=\${typed[\${#typed[@]}-1]}
   if [[ ! $value && ! $ended && $word == -*=* ]]; then _rs_value "\${word%%=*}"; fi
   if [[ $value ]]; then choices= takes=$value
-  elif [[ ! $ended && $word == -* ]]; then choices="$flags "${list(GENERAL)} takes=nothing
+  elif [[ ! $ended && $word == -* ]]; then choices="$flags "${list(GENERAL_FLAGS)} takes=nothing
   fi
   COMPREPLY=($(compgen -W "$choices" -- "$2"))
   case $takes in

@@ -1,5 +1,5 @@
 import type { Command } from "../command.ts";
-import { FLAG_KEYS, type FlagKey, flagName, FLAGS, spellings } from "../flags.ts";
+import { FLAG_KEYS, type FlagKey, FLAGS, formatFlagName, listSpellings } from "../flags.ts";
 
 const ENVIRONMENT = {
   RS_ROOT: "The root, unless --root is given.",
@@ -18,10 +18,10 @@ const STATUSES = {
 };
 
 /** The manual page rs(1), in roff. */
-export function manLines(commands: Command[], version: string): string[] {
+export function generateManPage(commands: Command[], version: string): string[] {
   const groups = [...Map.groupBy(commands, ({ group }) => group)];
   const flags = (general: boolean): string[] =>
-    FLAG_KEYS.filter((key) => Boolean(FLAGS[key].general) === general).flatMap(flagEntry);
+    FLAG_KEYS.filter((key) => Boolean(FLAGS[key].general) === general).flatMap(formatFlag);
   return [
     `.TH RS 1 "" "rs ${version}" "User Commands"`,
     // A flag or a path that is hyphenated at the end of a line can be neither searched for nor copied.
@@ -30,62 +30,66 @@ export function manLines(commands: Command[], version: string): string[] {
     ".SH NAME",
     "rs \\- build software from recipes, and know who owns every file",
     ".SH SYNOPSIS",
-    `${bold("rs")} ${placeholders("COMMAND [ARG...] [FLAG...]")}`,
+    `${bold("rs")} ${italicizePlaceholders("COMMAND [ARG...] [FLAG...]")}`,
     ".br",
     bold("rs --version"),
     ".SH DESCRIPTION",
-    roff("rs builds software from TypeScript recipes, finds what each build put into a root folder, and records who"),
-    roff("owns every file. Anything installed can then be traced, removed, restored or shipped."),
+    escapeRoff(
+      "rs builds software from TypeScript recipes, finds what each build put into a root folder, and records who",
+    ),
+    escapeRoff("owns every file. Anything installed can then be traced, removed, restored or shipped."),
     ".PP",
-    roff("Flags go before or after the command, as --flag=value or --flag value. A flag overrides the environment,"),
-    roff("which overrides the profile. Results go to stdout; progress, warnings and errors go to stderr."),
+    escapeRoff(
+      "Flags go before or after the command, as --flag=value or --flag value. A flag overrides the environment,",
+    ),
+    escapeRoff("which overrides the profile. Results go to stdout; progress, warnings and errors go to stderr."),
     ".SH COMMANDS",
-    ...groups.flatMap(([group, members]) => [`.SS ${roff(group)}`, ...members.flatMap(commandEntry)]),
+    ...groups.flatMap(([group, members]) => [`.SS ${escapeRoff(group)}`, ...members.flatMap(formatCommand)]),
     ".SH OPTIONS",
     ".SS Flags that every command accepts",
     ...flags(true),
     ".SS Flags of some commands",
     ...flags(false),
     ".SH ENVIRONMENT",
-    ...Object.entries(ENVIRONMENT).flatMap(([name, meaning]) => entry(bold(name), meaning)),
+    ...Object.entries(ENVIRONMENT).flatMap(([name, meaning]) => formatEntry(bold(name), meaning)),
     ".SH EXIT STATUS",
-    ...Object.entries(STATUSES).flatMap(([status, meaning]) => entry(bold(status), meaning)),
+    ...Object.entries(STATUSES).flatMap(([status, meaning]) => formatEntry(bold(status), meaning)),
     ".SH SEE ALSO",
-    roff("rs help COMMAND, and the folder docs of the installation, which describes recipes and the library."),
+    escapeRoff("rs help COMMAND, and the folder docs of the installation, which describes recipes and the library."),
   ];
 }
 
-function commandEntry({ name, usage, summary, flags, examples }: Command): string[] {
-  const own = flags.filter((key) => !FLAGS[key].general).map(flagName);
+function formatCommand({ name, usage, summary, flags, examples }: Command): string[] {
+  const own = flags.filter((key) => !FLAGS[key].general).map(formatFlagName);
   return [
-    ...entry(`${bold(`rs ${name}`)} ${placeholders(usage)}`.trimEnd(), `${summary}.`),
+    ...formatEntry(`${bold(`rs ${name}`)} ${italicizePlaceholders(usage)}`.trimEnd(), `${summary}.`),
     ...own.length > 0 ? [`Flags: ${own.map(bold).join(", ")}.`] : [],
     ".RS",
-    ...examples.flatMap(([line, meaning]) => [".TP 4", roff(`rs ${line}`), roff(meaning)]),
+    ...examples.flatMap(([line, meaning]) => [".TP 4", escapeRoff(`rs ${line}`), escapeRoff(meaning)]),
     ".RE",
   ];
 }
 
-function flagEntry(key: FlagKey): string[] {
+function formatFlag(key: FlagKey): string[] {
   const { value = "", repeatable, help } = FLAGS[key];
-  const term = `${spellings(key).map(bold).join(", ")} ${placeholders(value)}`.trimEnd();
-  return entry(term, `${help}.${repeatable ? " Repeatable." : ""}`);
+  const term = `${listSpellings(key).map(bold).join(", ")} ${italicizePlaceholders(value)}`.trimEnd();
+  return formatEntry(term, `${help}.${repeatable ? " Repeatable." : ""}`);
 }
 
-function entry(term: string, meaning: string): string[] {
-  return [".TP 7", term, roff(meaning)];
+function formatEntry(term: string, meaning: string): string[] {
+  return [".TP 7", term, escapeRoff(meaning)];
 }
 
 function bold(text: string): string {
-  return `\\fB${roff(text)}\\fR`;
+  return `\\fB${escapeRoff(text)}\\fR`;
 }
 
-function placeholders(text: string): string {
-  return roff(text).replace(/\b[A-Z]+\b/g, "\\fI$&\\fR");
+function italicizePlaceholders(text: string): string {
+  return escapeRoff(text).replace(/\b[A-Z]+\b/g, "\\fI$&\\fR");
 }
 
 /** Text that roff prints as it is: it would otherwise curl quotes, and take a leading dot for a request. */
-function roff(text: string): string {
+function escapeRoff(text: string): string {
   const named: Record<string, string> = {
     "\\": "\\e",
     "-": "\\-",

@@ -1,7 +1,7 @@
 import type { Command } from "../command.ts";
 import { command as VERSION } from "../commands/version.ts";
-import { FLAG_KEYS, type FlagKey, FLAGS, spellings } from "../flags.ts";
-import { synopsis } from "../lookup.ts";
+import { FLAG_KEYS, type FlagKey, FLAGS, listSpellings } from "../flags.ts";
+import { formatSynopsis } from "../lookup.ts";
 
 const START = "<!-- Written by `deno task docs`, from cli/commands/ and the table of options. -->";
 const END = "<!-- The end of what `deno task docs` writes. -->";
@@ -23,7 +23,7 @@ export function updateReference(page: string, commands: Command[]): string {
 
 function formatCommands(commands: Command[]): string[] {
   const toRow = (command: Command): string[] => [
-    `\`${synopsis(command)}\``,
+    `\`${formatSynopsis(command)}\``,
     `${escapeText(command.summary)}. ${command.details ?? ""}`.trimEnd(),
     command.json ?? "",
   ];
@@ -55,7 +55,7 @@ function formatFlags(commands: Command[]): string[] {
 
 function formatFlag(key: FlagKey): string {
   const { value } = FLAGS[key];
-  return spellings(key).map((name) => `\`${value ? `${name} ${value}` : name}\``).join(", ");
+  return listSpellings(key).map((name) => `\`${value ? `${name} ${value}` : name}\``).join(", ");
 }
 
 function describeFlag(key: FlagKey): string {

@@ -1,41 +1,41 @@
-import { type Choice, GENERAL, type Place, quoted, VALUED } from "./places.ts";
+import { type Choice, type CompletionNode, GENERAL_FLAGS, quoteWord, VALUE_FLAGS } from "./completion_tree.ts";
 
 /** The completion script for zsh. It works both sourced and as a file `_rs` in `fpath`. */
-export function zshLines(places: Place[]): string[] {
+export function generateZsh(nodes: CompletionNode[]): string[] {
   const list = (choices: Choice[]): string =>
     `(${
-      choices.map(([word, meaning]) => `\n      ${quoted(`${word}:${meaning.replaceAll("\\", "\\\\")}`)}`).join("")
+      choices.map(([word, meaning]) => `\n      ${quoteWord(`${word}:${meaning.replaceAll("\\", "\\\\")}`)}`).join("")
     })`;
-  const placeCases = places.map(({ path, words, flags, takes }) =>
-    `    ${quoted(path)}) takes=${takes} choices=${list(words)} flags=${list(flags)} ;;`
+  const nodeCases = nodes.map(({ path, words, flags, takes }) =>
+    `    ${quoteWord(path)}) takes=${takes} choices=${list(words)} flags=${list(flags)} ;;`
   );
   return `#compdef rs
 # Completions for rs, from \`rs completions zsh\`.
-_rs_place() {
+_rs_node() {
   case $1 in
-${placeCases.join("\n")}
+${nodeCases.join("\n")}
     *) return 1 ;;
   esac
 }
 
 _rs_value() {
   case $1 in
-${VALUED.map(([takes, names]) => `    ${names.join("|")}) value=${takes} ;;`).join("\n")}
+${VALUE_FLAGS.map(([takes, names]) => `    ${names.join("|")}) value=${takes} ;;`).join("\n")}
     *) value= ;;
   esac
 }
 
 _rs() {
-  local place=rs takes value ended word result=1
+  local node=rs takes value ended word result=1
   local -a choices flags
-  _rs_place rs
+  _rs_node rs
   for word in "\${(@)words[2,CURRENT-1]}"; do
     if [[ -n $value ]]; then value=
     elif [[ -z $ended && $word == -- ]]; then ended=1
     elif [[ -z $ended && $word == -?* ]]; then _rs_value $word
-    elif _rs_place "$place $word"; then place+=" $word"
-    elif [[ $takes == programs ]]; then place= choices=() takes=files ended=1
-    else place= choices=()
+    elif _rs_node "$node $word"; then node+=" $word"
+    elif [[ $takes == programs ]]; then node= choices=() takes=files ended=1
+    else node= choices=()
     fi
   done
   if [[ -z $value$ended && $PREFIX == -*=* ]]; then
@@ -45,7 +45,7 @@ _rs() {
   fi
   if [[ -n $value ]]; then choices=() takes=$value
   elif [[ -z $ended && $PREFIX == -* ]]; then
-    flags+=${list(GENERAL)}
+    flags+=${list(GENERAL_FLAGS)}
     _describe -t options flag flags
     return
   fi

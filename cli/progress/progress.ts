@@ -1,17 +1,17 @@
 import type { Options, RsEvent, Workplace } from "../../mod.ts";
-import { type Paint, painter } from "../render/colour.ts";
-import { linesOf, visible } from "../render/visible.ts";
-import { duration } from "../render/words.ts";
+import { createPaint, type Paint } from "../render/colour.ts";
+import { escapeControls, splitLines } from "../render/escape.ts";
+import { formatDuration } from "../render/text.ts";
 import { canDraw, type Terminal } from "../terminal.ts";
-import { type Build, frame } from "./frame.ts";
+import { type Build, drawFrame } from "./frame.ts";
 import { Screen } from "./screen.ts";
 
-/** Output that goes this far without a newline is printed anyway, so that it cannot pile up. */
+/** A line of output that grows this long is printed without waiting for its newline, which bounds memory. */
 const LONGEST_LINE = 16_384;
 
 /** Shows a command's events on stderr: live on a terminal, else as plain lines. */
 export class Progress implements AsyncDisposable {
-  /** Set once the root is open, since the profile has a say. */
+  /** Set once the root is open, since the profile may set these. */
   options: Pick<Options, "verbose" | "noPager"> = {};
   readonly #terminal: Terminal;
   readonly #signal: AbortSignal;
@@ -19,30 +19,30 @@ export class Progress implements AsyncDisposable {
   readonly #paint: Paint;
   readonly #builds = new Map<string, Build>();
   /** Each build's output since its last newline. */
-  readonly #unended = new Map<string, string>();
+  readonly #partialLines = new Map<string, string>();
   readonly #finished = new AbortController();
-  #turns: Promise<unknown> = Promise.resolve();
+  #queue: Promise<unknown> = Promise.resolve();
 
   constructor(terminal: Terminal, signal: AbortSignal) {
     this.#terminal = terminal;
     this.#signal = signal;
     this.#screen = new Screen(terminal);
-    this.#paint = painter(terminal);
+    this.#paint = createPaint(terminal);
   }
 
   /** Shows one event. */
   show(event: RsEvent): void {
     switch (event.type) {
       case "locked":
-        return this.#say(`Waiting for process ${event.pid} (${event.command}), which is changing this root`);
+        return this.#print(`Waiting for process ${event.pid} (${event.command}), which is changing this root`);
       case "download":
-        return this.#say(`Downloading ${event.url.replace(/^(\w+:\/\/)[^/?#]*@/, "$1")}`);
+        return this.#print(`Downloading ${event.url.replace(/^(\w+:\/\/)[^/?#]*@/, "$1")}`);
       case "warning":
-        return this.#warn(linesOf(event.message));
+        return this.#warn(splitLines(event.message));
       case "step":
-        return this.#enter(event.oid, event.step, false);
+        return this.#enterStep(event.oid, event.step, false);
       case "waiting":
-        return this.#enter(event.oid, `waiting for ${event.requests.join(", ")}`, true);
+        return this.#enterStep(event.oid, `waiting for ${event.requests.join(", ")}`, true);
       case "output":
         return this.#output(event.oid, event.text);
       case "installed":
@@ -55,42 +55,42 @@ export class Progress implements AsyncDisposable {
   /** Asks whether a build goes on. */
   async review(oid: string, output: string): Promise<boolean> {
     const { noPager } = this.options;
-    return await this.#inTurn(async (signal) =>
+    return await this.#withTerminal(async (signal) =>
       (await import("./review.ts")).review(oid, output, this.#terminal, { noPager, signal })
     ) ?? false;
   }
 
   /** Runs the user's shell in a build's folder, and gives its exit status. */
   async enter(workplace: Workplace): Promise<number> {
-    return await this.#inTurn(async (signal) =>
-      (await import("./enter.ts")).enter(workplace, this.#terminal, signal)
+    return await this.#withTerminal(async (signal) =>
+      (await import("./run_shell.ts")).runShell(workplace, this.#terminal, signal)
     ) ?? 1;
   }
 
-  /** The same where a step failed, if anybody is there. A shell that cannot start must not hide the build's error. */
+  /** Opens a shell where a step failed, given a terminal. If it cannot start, the build's error must still be shown. */
   async debug(workplace: Workplace): Promise<void> {
     if (!this.#terminal.interactive) return this.#warn(["--debug-shell needs a terminal, so no shell is opened"]);
-    this.#say(`Its output is in: rs log ${workplace.oid}`);
+    this.#print(`Its output is in: rs log ${workplace.oid}`);
     await this.enter(workplace).catch((error) => this.#warn([error.message]));
   }
 
-  /** Reviews and shells take turns, and have the terminal to themselves. Undefined if the command ended first. */
-  #inTurn<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T | undefined> {
+  /** Gives the terminal to one review or shell at a time. Returns undefined if the command ended first. */
+  #withTerminal<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T | undefined> {
     const signal = AbortSignal.any([this.#signal, this.#finished.signal]);
-    const result = this.#turns.then(async () => {
+    const result = this.#queue.then(async () => {
       if (signal.aborted) return;
       using _pause = this.#screen.pause();
       return await work(signal);
     });
-    this.#turns = result.catch(() => {});
+    this.#queue = result.catch(() => {});
     return result;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    // A question that nobody waits for is withdrawn, but an open pager keeps the terminal until it is closed.
+    // An unanswered question is cancelled, but an open pager keeps the terminal until it is closed.
     this.#finished.abort();
-    await this.#turns;
-    for (const oid of this.#unended.keys()) this.#flush(oid);
+    await this.#queue;
+    for (const oid of this.#partialLines.keys()) this.#flush(oid);
     await this.#screen[Symbol.asyncDispose]();
   }
 
@@ -98,26 +98,26 @@ export class Progress implements AsyncDisposable {
     return canDraw(this.#terminal) && !this.options.verbose && !this.#screen.broken;
   }
 
-  #say(line: string): void {
-    this.#screen.print([visible(line)]);
+  #print(line: string): void {
+    this.#screen.print([escapeControls(line)]);
   }
 
   #warn(lines: string[]): void {
     const label = this.#paint("yellow", "warning:");
-    this.#screen.print(lines.map((line, index) => `${index === 0 ? label : " "} ${visible(line)}`));
+    this.#screen.print(lines.map((line, index) => `${index === 0 ? label : " "} ${escapeControls(line)}`));
   }
 
-  #enter(oid: string, step: string, waiting: boolean): void {
+  #enterStep(oid: string, step: string, waiting: boolean): void {
     this.#flush(oid);
     const begun = this.#builds.get(oid);
     const now = performance.now();
     const since = begun ? begun.since + now - (begun.waitingSince ?? now) : now;
     this.#builds.set(oid, { oid, step, since, waitingSince: waiting ? now : undefined });
-    if (this.options.verbose) return this.#say(`${oid}: ${step}`);
+    if (this.options.verbose) return this.#print(`${oid}: ${step}`);
     // Most steps are over at once, and a line for each would bury the warnings.
-    if (!this.#live) return begun ? undefined : this.#say(`${oid}: started`);
+    if (!this.#live) return begun ? undefined : this.#print(`${oid}: started`);
     this.#screen.animate(() =>
-      frame([...this.#builds.values()], performance.now(), this.#terminal.size().rows - 2, this.#paint)
+      drawFrame([...this.#builds.values()], performance.now(), this.#terminal.size().rows - 2, this.#paint)
     );
   }
 
@@ -125,29 +125,29 @@ export class Progress implements AsyncDisposable {
     this.#flush(oid);
     const build = this.#builds.get(oid);
     this.#builds.delete(oid);
-    const text = build && how === "built" ? `built in ${duration(performance.now() - build.since)}` : how;
-    if (!this.#live) return this.#say(`${oid}: ${text}`);
+    const text = build && how === "built" ? `built in ${formatDuration(performance.now() - build.since)}` : how;
+    if (!this.#live) return this.#print(`${oid}: ${text}`);
     const mark = succeeded ? this.#paint("green", "✓") : this.#paint("red", "✗");
-    this.#screen.print([`${mark} ${visible(oid)}  ${this.#paint("dim", text)}`]);
+    this.#screen.print([`${mark} ${escapeControls(oid)}  ${this.#paint("dim", text)}`]);
   }
 
   #output(oid: string, text: string): void {
     if (!this.options.verbose) return;
-    const lines = ((this.#unended.get(oid) ?? "") + text).split(/\r?\n/);
+    const lines = ((this.#partialLines.get(oid) ?? "") + text).split(/\r?\n/);
     const rest = lines.pop() ?? "";
-    this.#unended.set(oid, rest);
+    this.#partialLines.set(oid, rest);
     this.#quote(oid, lines);
     if (rest.length > LONGEST_LINE) this.#flush(oid);
   }
 
   #flush(oid: string): void {
-    const rest = this.#unended.get(oid);
-    this.#unended.delete(oid);
+    const rest = this.#partialLines.get(oid);
+    this.#partialLines.delete(oid);
     if (rest) this.#quote(oid, [rest]);
   }
 
   #quote(oid: string, lines: string[]): void {
-    const prefix = this.#paint("dim", `${visible(oid)} │`);
-    this.#screen.print(lines.map((line) => `${prefix} ${visible(line)}`));
+    const prefix = this.#paint("dim", `${escapeControls(oid)} │`);
+    this.#screen.print(lines.map((line) => `${prefix} ${escapeControls(line)}`));
   }
 }

@@ -1,20 +1,20 @@
 import { page } from "../pager.ts";
-import { linesOf, visible, visibleLines } from "../render/visible.ts";
+import { escapeControls, escapeLines, splitLines } from "../render/escape.ts";
 import type { Terminal } from "../terminal.ts";
 
-/** Shows configure's output and asks whether the build goes on. With nobody to ask, it does. */
+/** Shows configure's output and asks whether the build goes on. Without a terminal, the answer is yes. */
 export async function review(
   oid: string,
   output: string,
   terminal: Terminal,
   { noPager, signal }: { noPager?: boolean; signal: AbortSignal },
 ): Promise<boolean> {
-  const text = visibleLines([`Configuring ${oid} said:`, ...linesOf(output)]);
+  const text = escapeLines([`Configuring ${oid} said:`, ...splitLines(output)]);
   const paged = terminal.interactive && !noPager && await page([text], terminal);
   if (!paged) terminal.err.write(text);
   if (!terminal.interactive) return true;
   while (!signal.aborted) {
-    terminal.err.write(`Build ${visible(oid)}? [y/n] `);
+    terminal.err.write(`Build ${escapeControls(oid)}? [y/n] `);
     const answer = await unlessAborted(terminal.readLine(), signal);
     if (answer === undefined) {
       terminal.err.write("\n");

@@ -2,7 +2,7 @@ import type { Terminal } from "../terminal.ts";
 import type { Canvas } from "./canvas.ts";
 import { FRAME_MS } from "./frame.ts";
 
-/** stderr while a command runs: lines that scroll, above an optional picture that is drawn again and again. */
+/** stderr while a command runs: lines that scroll, above an optional live display. */
 export class Screen implements AsyncDisposable {
   /** Set if the live display cannot be loaded, say offline; progress then falls back to plain lines. */
   broken = false;
@@ -17,7 +17,7 @@ export class Screen implements AsyncDisposable {
     this.#terminal = terminal;
   }
 
-  /** Prints lines that are already safe. */
+  /** Prints lines that are already escaped. */
   print(lines: string[]): void {
     if (lines.length === 0) return;
     const text = `${lines.join("\n")}\n`;
@@ -26,13 +26,13 @@ export class Screen implements AsyncDisposable {
     this.#terminal.err.write(text);
   }
 
-  /** Starts drawing a picture, unless that has begun. Only this loads the package that draws. */
-  animate(picture: () => string[]): void {
+  /** Starts the live display, unless it is running. log-update is loaded only here. */
+  animate(render: () => string[]): void {
     this.#loading ??= import("./canvas.ts").then(({ createCanvas }) => {
       const canvas = this.#canvas = createCanvas(this.#terminal);
       const draw = (): void => {
         if (this.#held) return;
-        const lines = picture();
+        const lines = render();
         if (lines.length > 0) canvas(lines.join("\n"));
         else canvas.clear();
       };
@@ -43,7 +43,7 @@ export class Screen implements AsyncDisposable {
     });
   }
 
-  /** Leaves the terminal to somebody else, until the result is disposed of. */
+  /** Holds back all output, so that another program can use the terminal, until the result is disposed of. */
   pause(): Disposable {
     this.#canvas?.clear();
     const held: string[] = this.#held = [];
@@ -57,7 +57,7 @@ export class Screen implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#loading;
-    // Even touching a timer loads Node's, which a quick command has no use for.
+    // Any call of clearInterval loads Node's timer module, which would slow a quick command.
     if (this.#timer) clearInterval(this.#timer);
     this.#canvas?.clear();
   }

@@ -3,7 +3,7 @@ import type { Root } from "../../mod.ts";
 type Fact = Awaited<ReturnType<Root["facts"]["show"]>>;
 
 /** A line for each fact: its GUID, its time, what it is about, and what it says. */
-export function factLines(facts: Fact[]): string[] {
+export function formatFacts(facts: Fact[]): string[] {
   return facts.map(({ guid, creationTime, type, resource, valid, fields }) => {
     const { "content.grade": grade, "content.name": name, "content.version": version } = fields;
     const perl = fields["content.perl.version"];
@@ -15,7 +15,7 @@ export function factLines(facts: Fact[]): string[] {
 }
 
 /** A fact's fields, under the names that a search takes, and then its content. */
-export function factDetails(fact: Fact): string[] {
+export function formatFactDetails(fact: Fact): string[] {
   const { guid, type, schemaVersion, resource, creator, creationTime, updateTime, valid, content } = fact;
   const core = { guid, type, schema_version: schemaVersion, resource, creator, valid };
   const rows = [

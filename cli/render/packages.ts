@@ -2,8 +2,8 @@ import type { PackageInfo } from "../../mod.ts";
 import type { Report } from "../command.ts";
 import type { Terminal } from "../terminal.ts";
 
-/** One oid a line, ready for `xargs`. Only a person is told `none` when there are none. */
-export function packagesReport(packages: PackageInfo[], none: string, { out }: Terminal): Report {
+/** Prints one oid a line, ready for `xargs`. For an empty list, the note `none` is shown on a terminal only. */
+export function reportPackages(packages: PackageInfo[], none: string, { out }: Terminal): Report {
   return {
     value: packages,
     lines: () => packages.map(({ oid }) => oid),

@@ -22,6 +22,6 @@ export function addToHistory(file: string, line: string): void {
     // A mirror's URL may hold a password.
     Deno.writeTextFileSync(file, `${line}\n`, { append: true, mode: 0o600 });
   } catch {
-    // A shell without a history is still of use.
+    // The shell still works without a history.
   }
 }

@@ -10,7 +10,7 @@ import { readInput } from "./script.ts";
 const PROMPT = "rs> ";
 
 /** The lines that are typed at the prompt, until Ctrl-D. */
-export async function* typedLines({ terminal, open }: Context, signal: AbortSignal): AsyncGenerator<string> {
+export async function* readTypedLines({ terminal, open }: Context, signal: AbortSignal): AsyncGenerator<string> {
   const root = await open();
   const home = root.options.home ??
     (terminal.env("RS_HOME") || "~/.rs").replace(/^~(?=\/|$)/, () => terminal.env("HOME") ?? "");

@@ -12,7 +12,7 @@ export function readInput(bytes: number, signal: AbortSignal): Promise<Uint8Arra
 }
 
 /** The lines of stdin. It is read a byte at a time, so that a program which a line starts finds the rest. */
-export async function* scriptLines(signal: AbortSignal): AsyncGenerator<string> {
+export async function* readScriptLines(signal: AbortSignal): AsyncGenerator<string> {
   for (let ended = false; !ended;) {
     const line: number[] = [];
     let byte: number | undefined;

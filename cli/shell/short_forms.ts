@@ -2,9 +2,9 @@ import type { Matches } from "../../mod.ts";
 import type { Command, Context, Report, Run } from "../command.ts";
 import { loadCommands } from "../commands.ts";
 import { command as info } from "../commands/info.ts";
-import { matchReport } from "../commands/search.ts";
+import { reportMatches } from "../commands/search.ts";
 import { HAS_CPAN } from "../flags.ts";
-import { helpLines } from "../render/help.ts";
+import { formatHelp } from "../render/help.ts";
 
 const CPAN_FORMS: Command[] = [
   defineForm("m", "NAME|/REGEX/", "Show a module, or search the modules", 1, lookUp("modules")),
@@ -56,7 +56,7 @@ function lookUp(kind?: keyof Matches): Run {
     const [text] = context.args;
     if (!/^\/.+\/$/.test(text)) return await info.run(context);
     const matches = await (await context.open()).search(text);
-    return matchReport(kind ? { [kind]: matches[kind] } : matches, text);
+    return reportMatches(kind ? { [kind]: matches[kind] } : matches, text);
   };
 }
 
@@ -94,5 +94,5 @@ async function help({ args }: Context): Promise<Report> {
     "",
     "Here rs and cpan can be left out. r is outdated, force and notest go before a command, and q ends the shell.",
   ];
-  return { lines: () => [...helpLines(args, commands), ...args.length === 0 ? more : []] };
+  return { lines: () => [...formatHelp(args, commands), ...args.length === 0 ? more : []] };
 }

@@ -1,7 +1,7 @@
 import { UsageError } from "../usage_error.ts";
 
 const PIECE = /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|([^\s'"\\]+)/sy;
-// Its backslashes are the pattern's own, as at CPAN.pm's prompt.
+// A /regex/ keeps its backslashes, as it does at CPAN.pm's prompt.
 const PATTERN = /\/(?:[^\s'"/\\]|\\\S)+\/(?=\s|$)/y;
 
 /** Splits a line as sh does, with its quotes, backslashes, `#` and `~/`. Nothing else is expanded. */

@@ -1,6 +1,6 @@
 // The command line as a real process, over a root whose commands wait for a signal or print without end.
 import { dispatch } from "../../cli/dispatch.ts";
-import { systemTerminal } from "../../cli/terminal.ts";
+import { openSystemTerminal } from "../../cli/terminal.ts";
 import { RsError } from "../../core/error.ts";
 import { fakeRoot } from "./fake_root.ts";
 
@@ -20,4 +20,4 @@ const openRoot = fakeRoot(({ signal }) => ({
   log: (oid) => Promise.resolve({ oid, file: "/log", text: "line\n".repeat(100_000) }),
 }));
 
-Deno.exit(await dispatch(Deno.args, systemTerminal(), openRoot));
+Deno.exit(await dispatch(Deno.args, openSystemTerminal(), openRoot));

@@ -2,13 +2,13 @@ import assert from "node:assert/strict";
 import type { Command } from "../../cli/command.ts";
 import { loadCommands } from "../../cli/commands.ts";
 import { dispatch } from "../../cli/dispatch.ts";
-import { FLAG_KEYS, spellings } from "../../cli/flags.ts";
-import { bashLines } from "../../cli/generate/bash.ts";
-import { fishLines } from "../../cli/generate/fish.ts";
-import { manLines } from "../../cli/generate/man.ts";
-import { placesOf } from "../../cli/generate/places.ts";
-import { zshLines } from "../../cli/generate/zsh.ts";
-import { synopsis } from "../../cli/lookup.ts";
+import { FLAG_KEYS, listSpellings } from "../../cli/flags.ts";
+import { generateBash } from "../../cli/generate/bash.ts";
+import { generateFish } from "../../cli/generate/fish.ts";
+import { generateManPage } from "../../cli/generate/man.ts";
+import { buildCompletionTree } from "../../cli/generate/completion_tree.ts";
+import { generateZsh } from "../../cli/generate/zsh.ts";
+import { formatSynopsis } from "../../cli/lookup.ts";
 import { parse } from "../../cli/parse.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { run, writeFiles } from "../support/sandbox.ts";
@@ -71,7 +71,7 @@ async function rs(...argv: string[]): Promise<{ status: number; stdout: string; 
 }
 
 Deno.test("bash completes commands, flags and their values", { ignore: !has("bash") }, async () => {
-  const rc = `${bashLines(placesOf(TABLE)).join("\n")}\n${RECORD}\n`;
+  const rc = `${generateBash(buildCompletionTree(TABLE)).join("\n")}\n${RECORD}\n`;
   await checkShell(["sh", "-c", 'bash --rcfile "$HOME/rc" -i < "$HOME/keys"'], { rc, keys: KEYS });
 });
 
@@ -82,7 +82,7 @@ for (const [way, setup] of [["sourced", "compinit -D -u; . ~/fn/_rs"], ["in fpat
       while IFS= read -r line; do zpty -r shell seen '*READY*'; zpty -w shell "$line"; done < ~/keys
       zpty -r shell seen '*READY*'; zpty -d shell`;
     await checkShell(["timeout", "60", "zsh", "-f", "-c", driver], {
-      "fn/_rs": zshLines(placesOf(TABLE)).join("\n"),
+      "fn/_rs": generateZsh(buildCompletionTree(TABLE)).join("\n"),
       ".zshrc":
         `autoload compinit; ${setup}; ${RECORD}; PS1=; zle-line-init() { print -n READY }; zle -N zle-line-init`,
       keys: KEYS,
@@ -100,28 +100,30 @@ Deno.test("fish completes commands, flags and their values", { ignore: !has("fis
       echo (string sub -l (math (string length -- $line) - (string length -- $last)) -- $line)$found
     end < ~/typed > ~/lines`;
   await checkShell(["fish", "-c", driver], {
-    "rs.fish": fishLines(placesOf(TABLE)).join("\n"),
+    "rs.fish": generateFish(buildCompletionTree(TABLE)).join("\n"),
     typed: TYPED.map(([typed]) => `${typed}\n`).join(""),
   });
 });
 
 Deno.test("man shows every command, example and flag as typed, with no warning", { ignore: !has("man") }, async () => {
   using temp = tempFolder();
-  writeFiles(temp.path, { "rs.1": `${manLines(TABLE, "1.2.3").join("\n")}\n` });
+  writeFiles(temp.path, { "rs.1": `${generateManPage(TABLE, "1.2.3").join("\n")}\n` });
   const { code, stdout, stderr } = await run(["man", "--warnings=w", "-l", `${temp.path}/rs.1`], {
     env: { MANWIDTH: "80", LC_ALL: "C.UTF-8" },
   });
   assert.deepEqual([code, stderr], [0, ""]);
   const page = stdout.replace(/\s+/g, " ");
   const examples = TABLE.flatMap(({ examples }) => examples.map(([line]) => `rs ${line}`));
-  for (const text of [...TABLE.map(synopsis), ...examples, ...FLAG_KEYS.flatMap(spellings), ODD, "rs 1.2.3"]) {
+  for (
+    const text of [...TABLE.map(formatSynopsis), ...examples, ...FLAG_KEYS.flatMap(listSpellings), ODD, "rs 1.2.3"]
+  ) {
     assert.ok(page.includes(text), text);
   }
 });
 
 Deno.test("rs completions and rs man print what the tables give", async () => {
-  assert.equal((await rs("completions", "zsh")).stdout, `${zshLines(placesOf(COMMANDS)).join("\n")}\n`);
-  assert.equal((await rs("man")).stdout, `${manLines(COMMANDS, manifest.version).join("\n")}\n`);
+  assert.equal((await rs("completions", "zsh")).stdout, `${generateZsh(buildCompletionTree(COMMANDS)).join("\n")}\n`);
+  assert.equal((await rs("man")).stdout, `${generateManPage(COMMANDS, manifest.version).join("\n")}\n`);
   const { status, stderr } = await rs("completions", "csh");
   assert.equal(status, 2);
   assert.match(stderr, /bash, zsh, fish/);

@@ -3,7 +3,7 @@ import type { Command } from "../../cli/command.ts";
 import { loadCommands } from "../../cli/commands.ts";
 import { toOptions } from "../../cli/options.ts";
 import { parse } from "../../cli/parse.ts";
-import { helpLines } from "../../cli/render/help.ts";
+import { formatHelp } from "../../cli/render/help.ts";
 import { tempFolder } from "../support/tools.ts";
 
 const COMMANDS = await loadCommands();
@@ -98,7 +98,7 @@ Deno.test("a command may have two words", () => {
   assert.throws(() => read("kettle", table), { hint: "Choose one of: boil, drain." });
   assert.throws(() => read("kettle drian", table), { hint: "Did you mean rs kettle drain?" });
   assert.throws(() => read("boil", table), { hint: "Did you mean rs kettle boil?" });
-  assert.match(helpLines(["kettle"], table).join("\n"), /kettle boil.*\n.*kettle drain/);
+  assert.match(formatHelp(["kettle"], table).join("\n"), /kettle boil.*\n.*kettle drain/);
 });
 
 Deno.test("a flag wins over the environment, and that over the default profile", () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { frame } from "../../cli/progress/frame.ts";
+import { drawFrame } from "../../cli/progress/frame.ts";
 import { Progress } from "../../cli/progress/progress.ts";
 import type { Options, RsEvent } from "../../mod.ts";
 import { fakeTerminal } from "./fake_terminal.ts";
@@ -59,7 +59,7 @@ Deno.test("the live display fits its rows and counts the rest", () => {
     since: 0,
     waitingSince: oid === "d" ? 0 : undefined,
   }));
-  assert.deepEqual(frame(builds, 67_000, 3, (_, text) => text), [
+  assert.deepEqual(drawFrame(builds, 67_000, 3, (_, text) => text), [
     "⠋ a   make  1m07s",
     "⠋ bb  make  1m07s",
     "  1 more running, 1 waiting",

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { complete } from "../../cli/shell/complete.ts";
 import { addToHistory, readHistory } from "../../cli/shell/history.ts";
 import { loadPromptCommands } from "../../cli/shell/short_forms.ts";
-import { understand } from "../../cli/shell/understand.ts";
+import { parseLine } from "../../cli/shell/parse_line.ts";
 import { splitWords } from "../../cli/shell/words.ts";
 import { cpanSandbox } from "../support/cpan.ts";
 import { CHECKOUT, run, type Sandbox } from "../support/sandbox.ts";
@@ -24,7 +24,7 @@ Deno.test("a line is split as sh splits it, but a /regex/ keeps its backslashes"
 
 Deno.test("the shell's flags are defaults for the commands that take them", async () => {
   const commands = await loadPromptCommands();
-  const flagsOf = (line: string): object => understand(line.split(" "), { root: "/r", dry: true }, commands).flags;
+  const flagsOf = (line: string): object => parseLine(line.split(" "), { root: "/r", dry: true }, commands).flags;
   assert.deepEqual(flagsOf("force notest install A"), { root: "/r", dry: true, force: true, noTest: true });
   assert.deepEqual(flagsOf("rs list --root /s"), { root: "/s" });
   assert.throws(() => flagsOf("shell"), /already/);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
-import { moduleOf } from "../support/fixtures.ts";
+import { printModule } from "../support/fixtures.ts";
 import { CHECKOUT, run, sandbox } from "../support/sandbox.ts";
 
 Deno.test("the command line works once the CPAN provider is deleted, and leaves out what went with it", async () => {
@@ -10,7 +10,7 @@ Deno.test("the command line works once the CPAN provider is deleted, and leaves 
     cpSync(`${CHECKOUT}/${path}`, `${copy}/${path}`, { recursive: true });
   }
   const mod = Deno.readTextFileSync(`${CHECKOUT}/mod.ts`).replace(/^.*(recipes\/cpan\/|\bCPAN,).*\n/gm, "");
-  box.write({ "checkout/mod.ts": mod, "a.ts": moduleOf(box.recipe("a-1", { a: "" })) });
+  box.write({ "checkout/mod.ts": mod, "a.ts": printModule(box.recipe("a-1", { a: "" })) });
   const main = [Deno.execPath(), "run", "-A", `${copy}/cli/main.ts`];
   // The sandbox's profile names a mirror, which is no option any more.
   const options = { cwd: box.dir, env: { ...box.env, RS_PROFILE: "" } };

@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../../command.ts";
 import { RESOLVE_FLAGS } from "../../flags.ts";
-import { listingReport } from "./listing_report.ts";
+import { reportListing } from "./report_listing.ts";
 
 /** `rs cpan autobundle` */
 export const command: Command = {
@@ -19,5 +19,5 @@ export const command: Command = {
 
 async function run({ args: [name], open }: Context): Promise<Report> {
   const bundle = await (await open()).cpan.autobundle(name);
-  return { ...listingReport(bundle), note: bundle.dry ? undefined : `To install them: rs install ${bundle.module}` };
+  return { ...reportListing(bundle), note: bundle.dry ? undefined : `To install them: rs install ${bundle.module}` };
 }

@@ -1,6 +1,6 @@
 import type { Root } from "../../../mod.ts";
 import type { Command, Context, Report } from "../../command.ts";
-import { counted } from "../../render/words.ts";
+import { pluralize } from "../../render/text.ts";
 
 type Outgoing = Awaited<ReturnType<Root["facts"]["submit"]>>["registration"][number];
 
@@ -23,7 +23,7 @@ async function run({ args, open }: Context): Promise<Report> {
   const { dry, reports, registration } = value;
   const count = (wanted: string): number => reports.filter(({ state }) => state === wanted).length;
   const note = [
-    dry ? `Would send ${counted(count("queued"), "report")}.` : `Sent ${counted(count("sent"), "report")}.`,
+    dry ? `Would send ${pluralize(count("queued"), "report")}.` : `Sent ${pluralize(count("sent"), "report")}.`,
     count("failed") > 0 && `Still queued: ${count("failed")}.`,
     count("unsure") > 0 && `May have arrived: ${count("unsure")}. Send again with --force, or invalidate.`,
     count("duplicate") > 0 && `Duplicates: ${count("duplicate")}.`,
@@ -32,13 +32,13 @@ async function run({ args, open }: Context): Promise<Report> {
   const lines = (): string[] => [
     ...reports.filter(({ state }) => state !== "duplicate" && state !== "withheld").flatMap((
       { guid, oid, grade, state, reason, request },
-    ) => request ? requestLines(request) : [`${state}  ${guid}  ${oid} (${grade})${reason ? `: ${reason}` : ""}`]),
+    ) => request ? formatRequest(request) : [`${state}  ${guid}  ${oid} (${grade})${reason ? `: ${reason}` : ""}`]),
     ...registration.length > 0 ? ["# Only if the server does not know the reporter:"] : [],
-    ...registration.flatMap(requestLines),
+    ...registration.flatMap(formatRequest),
   ];
   return { value, lines, note, status: !dry && count("failed") + count("unsure") > 0 ? 1 : 0 };
 }
 
-function requestLines({ method, url, headers, body }: Outgoing): string[] {
+function formatRequest({ method, url, headers, body }: Outgoing): string[] {
   return [`${method} ${url}`, ...Object.entries(headers).map((pair) => pair.join(": ")), "", ...body ? [body, ""] : []];
 }

@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../../command.ts";
-import { releaseLines } from "../../render/catalog.ts";
+import { formatReleases } from "../../render/catalog.ts";
 
 /** `rs cpan ls` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 
 async function run({ args: [author], open }: Context): Promise<Report> {
   const value = await (await open()).cpan.ls(author);
-  return { value, lines: () => releaseLines(value), paged: true };
+  return { value, lines: () => formatReleases(value), paged: true };
 }

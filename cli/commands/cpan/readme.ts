@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../../command.ts";
-import { linesOf } from "../../render/visible.ts";
+import { splitLines } from "../../render/escape.ts";
 
 /** `rs cpan readme` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 
 async function run({ args: [name], open }: Context): Promise<Report> {
   const value = await (await open()).cpan.readme(name);
-  return { value, lines: () => linesOf(value.text), paged: true };
+  return { value, lines: () => splitLines(value.text), paged: true };
 }

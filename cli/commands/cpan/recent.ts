@@ -1,5 +1,5 @@
 import type { Command, Context, Report } from "../../command.ts";
-import { releaseLines } from "../../render/catalog.ts";
+import { formatReleases } from "../../render/catalog.ts";
 
 /** `rs cpan recent` */
 export const command: Command = {
@@ -19,5 +19,5 @@ export const command: Command = {
 async function run({ args: [count], open }: Context): Promise<Report> {
   const value = await (await open()).cpan.recent(count === undefined ? undefined : Number(count));
   const note = value.length === 0 ? "The mirror tells of no uploads." : undefined;
-  return { value, lines: () => releaseLines(value), paged: true, note };
+  return { value, lines: () => formatReleases(value), paged: true, note };
 }

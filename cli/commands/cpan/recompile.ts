@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../../command.ts";
 import { BUILD_FLAGS, RESOLVE_FLAGS } from "../../flags.ts";
-import { outcomeReport } from "../../render/outcome.ts";
+import { reportOutcome } from "../../render/outcome.ts";
 
 /** `rs cpan recompile` */
 export const command: Command = {
@@ -17,5 +17,5 @@ export const command: Command = {
 };
 
 async function run({ open }: Context): Promise<Report> {
-  return outcomeReport(await (await open()).cpan.recompile(), "Nothing to rebuild.");
+  return reportOutcome(await (await open()).cpan.recompile(), "Nothing to rebuild.");
 }

@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../../command.ts";
 import { RESOLVE_FLAGS } from "../../flags.ts";
-import { matrixLines } from "../../render/matrix.ts";
+import { formatMatrix } from "../../render/matrix.ts";
 
 /** `rs cpan smoke` */
 export const command: Command = {
@@ -20,7 +20,7 @@ export const command: Command = {
   run,
 };
 
-/** A distribution's failure is its result, and not the command's. */
+/** A distribution that fails its tests does not fail the command. */
 async function run({ args, open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.cpan.smoke(args);
@@ -28,7 +28,7 @@ async function run({ args, open }: Context): Promise<Report> {
   if (root.options.dry) return { value, lines: () => cells.map(({ oid }) => `Would test ${oid}`) };
   return {
     value,
-    lines: () => cells.length > 0 ? matrixLines(value) : [],
+    lines: () => cells.length > 0 ? formatMatrix(value) : [],
     note: `Tested ${cells.length}, and skipped ${skipped.length} that had been tested before.`,
   };
 }

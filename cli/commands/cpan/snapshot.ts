@@ -1,6 +1,6 @@
 import type { Command, Context, Report } from "../../command.ts";
 import { RESOLVE_FLAGS } from "../../flags.ts";
-import { listingReport } from "./listing_report.ts";
+import { reportListing } from "./report_listing.ts";
 
 /** `rs cpan snapshot` */
 export const command: Command = {
@@ -18,5 +18,5 @@ export const command: Command = {
 };
 
 async function run({ args: [folder], open }: Context): Promise<Report> {
-  return listingReport(await (await open()).cpan.snapshot(folder));
+  return reportListing(await (await open()).cpan.snapshot(folder));
 }

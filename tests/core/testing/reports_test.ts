@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { matrixLines } from "../../../cli/render/matrix.ts";
+import { formatMatrix } from "../../../cli/render/matrix.ts";
 import { renderJunit } from "../../../core/testing/junit.ts";
 import { layOut } from "../../../core/testing/layers.ts";
 import { renderPage } from "../../../core/testing/page.ts";
@@ -16,7 +16,7 @@ const cells = [
 ];
 
 Deno.test("the terminal gets a matrix, and then the causes", () => {
-  assert.deepEqual(matrixLines({ ok: false, cells }), [
+  assert.deepEqual(formatMatrix({ ok: false, cells }), [
     "         /a 5.36.0  /b 5.36.0  no perl",
     "Good-1   pass       na",
     "Bad-1    fail",

@@ -2,29 +2,29 @@
 const UNSAFE = /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069\uef80-\uefff]/gu;
 
 const UNSAFE_IN_JSON = new RegExp(`(?!\\n)${UNSAFE.source}`, "gu");
-const PIECE = 2 ** 16;
+const CHUNK_LENGTH = 2 ** 16;
 
 const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
 
 /** Text as one line that cannot steer a terminal: what is unsafe in it becomes `\n`, `\x1b` or `\u202e`. */
-export function visible(text: string): string {
+export function escapeControls(text: string): string {
   return text.replace(UNSAFE, (character) => {
-    const byte = byteOf(character);
-    return NAMED[character] ?? (byte === undefined ? unicodeEscape(character) : `\\x${hex(byte, 2)}`);
+    const byte = toByte(character);
+    return NAMED[character] ?? (byte === undefined ? escapeUnicode(character) : `\\x${toHex(byte, 2)}`);
   });
 }
 
 /** Lines, each made visible and ended. */
-export function visibleLines(lines: string[]): string {
-  return lines.map((line) => `${visible(line)}\n`).join("");
+export function escapeLines(lines: string[]): string {
+  return lines.map((line) => `${escapeControls(line)}\n`).join("");
 }
 
-/** The same as {@linkcode visibleLines}, in pieces of bounded size. */
-export function* visiblePieces(lines: Iterable<string>): Generator<string> {
+/** The same as {@linkcode escapeLines}, in pieces of bounded size. */
+export function* escapeInChunks(lines: Iterable<string>): Generator<string> {
   let piece = "";
   for (const line of lines) {
-    piece += `${visible(line)}\n`;
-    if (piece.length < PIECE) continue;
+    piece += `${escapeControls(line)}\n`;
+    if (piece.length < CHUNK_LENGTH) continue;
     yield piece;
     piece = "";
   }
@@ -32,36 +32,36 @@ export function* visiblePieces(lines: Iterable<string>): Generator<string> {
 }
 
 /** A value as JSON that parses back to the same, and is safe on a terminal. */
-export function visibleJson(value: unknown): string {
+export function formatJson(value: unknown): string {
   // Within strings, `stringify` has escaped the newlines, but nothing above U+001F.
-  return `${JSON.stringify(value, null, 2).replace(UNSAFE_IN_JSON, unicodeEscape)}\n`;
+  return `${JSON.stringify(value, null, 2).replace(UNSAFE_IN_JSON, escapeUnicode)}\n`;
 }
 
 /** Splits text into runs that are safe to print and, between them, the bytes of what is not. */
-export function safeRuns(text: string): (string | number[])[] {
+export function splitSafeRuns(text: string): (string | number[])[] {
   return text.split(new RegExp(`(${UNSAFE.source})`, "u")).map((part, index) => {
     if (index % 2 === 0) return part;
-    const byte = byteOf(part);
+    const byte = toByte(part);
     return byte === undefined ? [...new TextEncoder().encode(part)] : [byte];
   }).filter((part) => part !== "");
 }
 
 /** The lines of a program's output. */
-export function linesOf(text: string): string[] {
+export function splitLines(text: string): string[] {
   return text === "" ? [] : text.replace(/\r?\n$/, "").split(/\r?\n/);
 }
 
 /** The one byte that a character is, or stands in for. */
-function byteOf(character: string): number | undefined {
+function toByte(character: string): number | undefined {
   const code = character.charCodeAt(0);
   if (code < 0x80) return code;
   return code >= 0xef80 ? code - 0xef00 : undefined;
 }
 
-function unicodeEscape(character: string): string {
-  return `\\u${hex(character.charCodeAt(0), 4)}`;
+function escapeUnicode(character: string): string {
+  return `\\u${toHex(character.charCodeAt(0), 4)}`;
 }
 
-function hex(code: number, digits: number): string {
+function toHex(code: number, digits: number): string {
   return code.toString(16).padStart(digits, "0");
 }

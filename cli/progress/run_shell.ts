@@ -1,15 +1,15 @@
 import type { Workplace } from "../../mod.ts";
-import { visible } from "../render/visible.ts";
-import { leaveKeysToChild } from "../signals.ts";
+import { escapeControls } from "../render/escape.ts";
+import { ignoreKeyboardSignals } from "../signals.ts";
 import type { Terminal } from "../terminal.ts";
 
 /** Runs the user's shell in a build's folder, with the build's environment, and gives its exit status. */
-export async function enter({ oid, dir, env }: Workplace, terminal: Terminal, signal: AbortSignal): Promise<number> {
+export async function runShell({ oid, dir, env }: Workplace, terminal: Terminal, signal: AbortSignal): Promise<number> {
   const shell = terminal.env("SHELL") || "/bin/sh";
   if (terminal.interactive) {
-    terminal.err.write(`A shell for ${visible(oid)}, in ${visible(dir)}. Leave it with exit.\n`);
+    terminal.err.write(`A shell for ${escapeControls(oid)}, in ${escapeControls(dir)}. Leave it with exit.\n`);
   }
-  using _keys = leaveKeysToChild();
+  using _keys = ignoreKeyboardSignals();
   let child: Deno.ChildProcess;
   try {
     child = new Deno.Command(shell, { cwd: dir, env, clearEnv: true }).spawn();

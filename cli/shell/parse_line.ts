@@ -12,12 +12,12 @@ export const PRAGMAS = new Map<string, FlagValues>([["force", { force: true }], 
 const ALIASES = new Map([["h", "help"], ["?", "help"], ["r", "outdated"]]);
 
 /** Parses the words of one line. A flag in `defaults` applies if the command takes it and the line does not set it. */
-export function understand(words: string[], defaults: FlagValues, commands: Command[]): Invocation {
+export function parseLine(words: string[], defaults: FlagValues, commands: Command[]): Invocation {
   const [first, ...rest] = words;
   if (rest.length === 0 && PRAGMAS.has(first)) {
     throw new UsageError(`${first} needs a command, as in: ${first} install NAME`);
   }
-  if (first === "rs" || PRAGMAS.has(first)) return understand(rest, { ...defaults, ...PRAGMAS.get(first) }, commands);
+  if (first === "rs" || PRAGMAS.has(first)) return parseLine(rest, { ...defaults, ...PRAGMAS.get(first) }, commands);
   const { command, args, flags } = parse(words.length === 0 ? [] : [ALIASES.get(first) ?? first, ...rest], commands);
   if (command.name === "shell") throw new UsageError("This is rs shell already");
   const inherited = FLAG_KEYS.filter((key) => key in defaults && (FLAGS[key].general || command.flags.includes(key)));
