@@ -1,6 +1,7 @@
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import { decodeName } from "../fs/names.ts";
 import { readText } from "../text.ts";
+import SCRIPT from "./evaluate.pl" with { type: "text" };
 
 /** Perl's data. Every scalar is text, `undef` is null, and `true` stands for code or any other reference. */
 export type PerlValue = string | null | true | PerlValue[] | PerlHash;
@@ -9,37 +10,6 @@ export type PerlValue = string | null | true | PerlValue[] | PerlHash;
 export interface PerlHash {
   [key: string]: PerlValue;
 }
-
-// It loads no module, so it runs on the barest perl. The text comes decoded through a hook in @INC, which `do` obeys.
-const SCRIPT = String.raw`
-sub rs_json {
-  my ($value, $depth) = @_;
-  die "its data refers to itself, or nests too deep\n" if $depth > 300;
-  return "null" unless defined $value;
-  return "[" . join(",", map rs_json($_, $depth + 1), @$value) . "]" if ref $value eq "ARRAY";
-  return "{" . join(",", map rs_json($_, 0) . ":" . rs_json($value->{$_}, $depth + 1), sort keys %$value) . "}"
-    if ref $value eq "HASH";
-  return "true" if ref $value and "$value" =~ /\(0x[\da-f]+\)\z/;
-  $value = "$value";
-  utf8::encode($value) if utf8::is_utf8($value);
-  $value =~ s/([\0-\x1f"\\])/sprintf "\\u%04x", ord $1/ge;
-  return qq("$value");
-}
-my ($callable, %options) = splice @ARGV;
-binmode STDIN;
-my $text = do { local $/; <STDIN> };
-open STDIN, "<", "/dev/null";
-$. = 0;
-open my $result, ">&", STDOUT or die "$!\n";
-binmode $result;
-open STDOUT, ">&", STDERR;
-unshift @INC, sub { return unless $_[1] eq "rs-input"; open my $input, "<", \$text; $input };
-my $value = do "rs-input";
-die $@ if $@;
-$value = $value->(\%options) if $callable and ref $value eq "CODE";
-($\, $,) = ();
-print $result rs_json($value, 0);
-`;
 
 /** The hash that a Perl file evaluates to with `do`. With `options` it may be a sub, which is called with them. */
 export async function evaluatePerl(

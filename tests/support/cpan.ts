@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
 import { hashFile, isFile } from "../../core/fs/files.ts";
 import type { Options } from "../../mod.ts";
+import MINIMAL_BUILD from "./minimal_build.pl" with { type: "text" };
 import { type Files, sandbox, writeFiles } from "./sandbox.ts";
 
 /** Modules at any version, or modules to ranges. */
@@ -203,19 +204,7 @@ WriteMakefile(
 
 /** Follows the Build.PL protocol with core modules alone. */
 function buildPl(mymeta: string): string {
-  return String.raw`use Text::ParseWords 'shellwords';
-my ($base) = join("\n", shellwords($ENV{PERL_MB_OPT}), @ARGV, '') =~ /.*^--install_base[=\n](.*?)$/ms;
-sub spew { open my $file, '>', $_[0] or die "$_[0]: $!"; print $file $_[1] }
-spew 'MYMETA.json', '${mymeta}';
-spew 'Build', 'my $base = "' . quotemeta($base) . '";' . <<'END';
-my ($action, %option) = @ARGV;
-my $lib = "$option{'--destdir'}$base/lib/perl5";
-my @commands = $action eq 'install' ? (['mkdir', '-p', $lib], ['cp', '-Rf', 'blib/lib/.', $lib])
-  : $action eq 'test' ? map [$^X, '-Iblib/lib', $_], glob 't/*.t'
-  : (['mkdir', '-p', 'blib/lib'], ['cp', '-R', 'lib/.', 'blib/lib']);
-system(@$_) and exit 1 for @commands;
-END
-`;
+  return MINIMAL_BUILD.replace("@MYMETA@", () => mymeta);
 }
 
 function xs(module: string): string {

@@ -2,29 +2,9 @@ import assert from "node:assert/strict";
 import { preferenceFiles } from "../../recipes/cpan/distroprefs/files.ts";
 import { Preferences } from "../../recipes/cpan/distroprefs/preferences.ts";
 import { findPerl } from "../../recipes/cpan/perl.ts";
+import CHOOSE_PREFS from "./choose_prefs.pl" with { type: "text" };
 import { run } from "./sandbox.ts";
 import { tempFolder } from "./tools.ts";
-
-// Core has only a small YAML reader, so it is given the interface of the others.
-const JUDGE = String.raw`
-use Config; use CPAN::Distroprefs; use JSON::PP;
-my ($folder, $perl, $yaml, $input) = @ARGV;
-sub YAML::Core::LoadFile { require CPAN::Meta::YAML; @{ CPAN::Meta::YAML->read($_[0]) } }
-require YAML::XS if $yaml eq "YAML::XS";
-my $finder = CPAN::Distroprefs->find($folder, { yml => $yaml, dd => "Data::Dumper", st => "Storable" });
-my @all;
-while (my $result = $finder->next) {
-  next if !$result->is_success || $result->ext ne "yml" && -f ($result->abs =~ s/\.\w+$/.yml/r);
-  my $number = 0;
-  push @all, map { [$result->abs . " " . ++$number, $_] } @{ $result->prefs };
-}
-open my $file, "<", $input;
-for (@{ decode_json(<$file>) }) {
-  my %facts = (env => \%ENV, perl => $perl, perlconfig => \%Config, distribution => $_->[0], module => $_->[1]);
-  my $chosen = "none";
-  for (@all) { $chosen = $_->[0], last if eval { $_->[1]->has_any_match && $_->[1]->matches(\%facts) } }
-  print "$chosen\n";
-}`;
 
 /** A release, as in `AUTHOR/Dist-1.2.tar.gz`, and its modules. */
 export type Candidate = [distribution: string, modules: string[]];
@@ -44,7 +24,7 @@ export function openPreferences(folder: string) {
     async choices(candidates: Candidate[], yaml: "YAML::Core" | "YAML::XS") {
       const input = `${temp.path}/candidates.json`;
       Deno.writeTextFileSync(input, JSON.stringify(candidates));
-      const judged = run([perl, "-e", JUDGE, folder, perl, yaml, input]);
+      const judged = run([perl, "-e", CHOOSE_PREFS, folder, perl, yaml, input]);
       const ours: string[] = [];
       for (const [distribution, modules] of candidates) {
         const found = await preferences.find(distribution, () => Promise.resolve(modules));
