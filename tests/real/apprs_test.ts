@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { BUILD } from "../core/apprs/sample_build.ts";
 import { CHECKOUT, fingerprint, run, sandbox } from "../support/sandbox.ts";
 
-const SAMPLES = `${CHECKOUT}/../shared/apprs`;
+// What App::rs 2.1.2 wrote for two tiny packages made for this test. greet-1.0 has a hard link, a symlink, an empty
+// folder, an empty file and a name that is not ASCII. other-2.0 came later, and overwrote one of its files.
+const SAMPLES = `${CHECKOUT}/tests/real/apprs`;
 const PACKAGES = ["greet-1.0", "other-2.0"].map((oid) => `${SAMPLES}/pool/${oid}.rs`);
 
 Deno.test("packages that App::rs wrote are patched and removed", async () => {

@@ -21,11 +21,11 @@ const PROJECT = {
   "greeter.ts": `import { recipe } from "@rs/build"; export default ${RECIPE};`,
   // Loads what few commands do, and a thread, whose failure rs would hide.
   "probe.ts": `const library = import.meta.resolve("@rs/build");
-    for (const path of ["cli/progress/canvas.ts", "recipes/cpan/yaml.ts", "recipes/trial/tap.ts"]) {
+    for (const path of ["cli/progress/canvas.ts", "recipes/cpan/yaml.ts", "core/testing/tap.ts"]) {
       await import(new URL(path, library).href);
     }
     await import(Deno.readTextFileSync(new URL("core/archive/yauzl.ts", library)).match(/npm:yauzl@[\\d.]+/)[0]);
-    const thread = JSON.stringify(new URL("core/root/survey_worker.ts", library));
+    const thread = JSON.stringify(new URL("core/ledger/survey_worker.ts", library));
     const worker = new Worker("data:text/javascript," + encodeURIComponent("import " + thread + "; postMessage(1)"),
       { type: "module" });
     await new Promise((resolve) => worker.onmessage = resolve);
