@@ -3,7 +3,7 @@ import { nameOf } from "../paths.ts";
 import type { Freed } from "../results.ts";
 import { disk } from "./disk.ts";
 import { isFolder, makeFolders, removeTree, walk } from "./files.ts";
-import { tryLock } from "./lock.ts";
+import { tryLock, unlockOnDispose } from "./lock.ts";
 import type { Kind } from "./types.ts";
 
 /** The file in a build folder that its build keeps locked. */
@@ -35,7 +35,7 @@ export function useHome(home: string): Disposable {
   try {
     const file = Deno.openSync(`${home}/in-use`, { create: true, read: true, write: true });
     file.lockSync(false);
-    return file;
+    return unlockOnDispose(file);
   } catch (error) {
     throw toRsError(error, `lock ${home}/in-use`);
   }

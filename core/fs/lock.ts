@@ -5,11 +5,22 @@ import type { Emit } from "../events.ts";
 export function tryLock(path: string): Deno.FsFile | undefined {
   try {
     const file = Deno.openSync(path, { create: true, read: true, write: true });
-    if (file.tryLockSync(true)) return file;
+    if (file.tryLockSync(true)) return unlockOnDispose(file);
     file.close();
   } catch (error) {
     throw toRsError(error, `lock ${path}`);
   }
+}
+
+/**
+ * Makes a locked file give up its lock when it is disposed of. Closing is not enough: a child that another thread has
+ * just forked shares the open file, and so keeps the lock until it has started its program.
+ */
+export function unlockOnDispose(file: Deno.FsFile): Deno.FsFile {
+  const held = new DisposableStack();
+  held.defer(() => file.close());
+  held.defer(() => file.unlockSync());
+  return Object.assign(file, { [Symbol.dispose]: () => held.dispose() });
 }
 
 /** Waits for a lock, saying who holds it, and leaves word for those who wait next. */
