@@ -42,8 +42,8 @@ export function loadLibc(): Libc | undefined {
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return undefined;
   try {
     const c = bindLazily();
-    // The newest of the calls (glibc 2.30): where it binds, the others will.
-    void c.getdents64;
+    // A C library may lack either of these, whatever it has of the other. The remaining calls are decades old.
+    void [c.getdents64, c.statx];
     const location = c.__errno_location();
     // A plain array read leaves the runtime no call of its own in which to overwrite errno.
     return location ? { c, errno: new Int32Array(Deno.UnsafePointerView.getArrayBuffer(location, 4)) } : undefined;
