@@ -2,6 +2,7 @@ import type { Migration } from "../apprs/migration.ts";
 import { toRsError } from "../error.ts";
 import { expandHome } from "../home_path.ts";
 import { exists, type Layout, resolveLayout } from "../layout.ts";
+import { checkDeno } from "../runtime.ts";
 import { type Bundle, collectOptions, findDefaultRoot } from "./bundle.ts";
 import { Calls } from "./calls.ts";
 import type { OptionTable } from "./option_types.ts";
@@ -11,6 +12,7 @@ import { Root } from "./root.ts";
 
 /** Opens a managed folder, with the providers, options and commands of some bundles. */
 export async function openRootWith(bundles: Bundle[], options: Options): Promise<Root> {
+  checkDeno();
   try {
     const table = collectOptions(bundles);
     const given = readOptions(table, options);
