@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Options, Recipe } from "../../mod.ts";
 import { CONFINED, printed } from "../support/namespaces.ts";
 import { fails, type Sandbox, sandbox } from "../support/sandbox.ts";
+import { manualTimeLimit } from "../support/time_limit.ts";
 
 type Answers = NonNullable<Recipe["answers"]>["configure"];
 
@@ -26,7 +27,7 @@ async function complaint(script: string, answers: Answers): Promise<string> {
 
 async function assertEnds(pidFile: string): Promise<void> {
   const stat = `/proc/${Deno.readTextFileSync(pidFile).trim()}/stat`;
-  for (let tries = 0; tries < 500; tries++) {
+  for (let tries = 0; tries < 4000; tries++) {
     if (/\) Z/.test(await Deno.readTextFile(stat).catch(() => ") Z"))) return;
     await new Promise((wake) => setTimeout(wake, 10));
   }
@@ -93,11 +94,13 @@ Deno.test("an install is answered under overlay capture and in the sandbox", CON
 Deno.test("--timeout and Ctrl-C end a program that ignores the terminal's hang-up", async () => {
   for (const code of ["timeout", "aborted"] as const) {
     const stop = new AbortController();
-    await using box = await sandbox(code === "timeout" ? { timeout: 2 } : { signal: stop.signal });
+    using limit = manualTimeLimit();
+    await using box = await sandbox(code === "timeout" ? { timeout: limit.seconds } : { signal: stop.signal });
     const script = `trap "" HUP; echo $$ > ${box.dir}/pid; echo started; exec sleep 60`;
     const failure = fails(box.root.install([asker(box, script, [["Name", "\n"]])]), code);
     await printed(box, "started");
-    stop.abort();
+    if (code === "timeout") limit.expire();
+    else stop.abort();
     await failure;
     await assertEnds(`${box.dir}/pid`);
   }

@@ -3,8 +3,9 @@ import { LIMITS } from "../../../core/limits.ts";
 import { Deadline } from "../../../core/process/deadline.ts";
 import type { Provider } from "../../../mod.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
-import { CONFINED } from "../../support/namespaces.ts";
+import { CONFINED, printed } from "../../support/namespaces.ts";
 import { fails, fingerprint, run, sandbox } from "../../support/sandbox.ts";
+import { manualTimeLimit } from "../../support/time_limit.ts";
 
 const sleep = (ms: number): Promise<void> => new Promise((wake) => setTimeout(wake, ms));
 
@@ -20,9 +21,13 @@ for (const capture of ["scan", "overlay"] as const) {
     await using box = await sandbox({ capture });
     await box.root.install(box.recipe("a-1", { a: "old" }));
     const before = fingerprint(box.root.path);
-    const makeInstall = `echo new >"$PREFIX/a"; trap '' TERM INT HUP; (sleep 600 & echo "child $!"; wait) & wait`;
-    const installing = box.root.install(box.recipe("a-2", {}, { makeInstall }), { timeout: 2 });
-    await fails(installing, "timeout", /makeInstall failed: it timed out after 2 s/);
+    const makeInstall =
+      `echo new >"$PREFIX/a"; trap '' TERM INT HUP; (sleep 600 & echo "child $!"; echo hanging; wait) & wait`;
+    using limit = manualTimeLimit();
+    const installing = box.root.install(box.recipe("a-2", {}, { makeInstall }), { timeout: limit.seconds });
+    await printed(box, "hanging");
+    limit.expire();
+    await fails(installing, "timeout", new RegExp(`makeInstall failed: it timed out after ${limit.seconds} s`));
     assert(!await isRunning(/^child (\d+)$/m.exec((await box.root.log("a-2")).text)![1]));
     assert.deepEqual([fingerprint(box.root.path), await box.oids()], [before, ["a-1"]]);
   });
@@ -34,10 +39,16 @@ Deno.test("a function that ignores its signal is timed out too", async () => {
 });
 
 Deno.test("the wait in need() does not count against a timeout", async () => {
-  await using box = await sandbox({ timeout: 2 });
+  using limit = manualTimeLimit();
+  await using box = await sandbox({ timeout: limit.seconds });
   const slow: Provider = {
     name: "slow",
-    resolve: (request) => request === "late" ? sleep(2500).then(() => box.recipe("late-1", { late: "" })) : undefined,
+    async resolve(request) {
+      if (request !== "late") return;
+      await sleep(0);
+      assert.equal(limit.expire(), 0);
+      return box.recipe("late-1", { late: "" });
+    },
   };
   await box.root.install(box.recipe("a-1", { a: "" }, { make: ({ need }) => need("late") }), { providers: [slow] });
   assert.deepEqual((await box.oids()).sort(), ["a-1", "late-1"]);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { cpanSandbox, type Dist } from "../../support/cpan.ts";
 import { sandbox } from "../../support/sandbox.ts";
+import { hangingPerl, manualTimeLimit } from "../../support/time_limit.ts";
 import { byRequest, prints } from "./fixtures.ts";
 
 /** A Makefile.PL that writes these rules, for a tenth of what MakeMaker costs. */
@@ -67,8 +68,17 @@ Deno.test("grades, and results that must not be reported", async (t) => {
 });
 
 Deno.test("a test that hangs is ended, withheld, and shows how far it got", async () => {
-  await using box = await cpanSandbox({ "Hangs-1": { files: { "t/a.t": prints("1..2\nok 1", "sleep 600") } } });
-  const { cells: [{ grade, withheld, files }] } = await box.root.test("Hangs", { timeout: 4 });
+  const hang = hangingPerl();
+  // More than a pipe holds, so that the harness has read the assertion by the time the test hangs.
+  const flush = 'print "#" x 1000, "\\n" for 1 .. 300';
+  await using box = await cpanSandbox({
+    "Hangs-1": { files: { "t/a.t": prints("1..2\nok 1", `${flush}; ${hang.code}`) } },
+  });
+  using limit = manualTimeLimit();
+  const testing = box.root.test("Hangs", { timeout: limit.seconds });
+  await hang.reached();
+  limit.expire();
+  const { cells: [{ grade, withheld, files }] } = await testing;
   assert.deepEqual([grade, withheld], ["fail", "a command was ended by a signal"]);
   assert.deepEqual(files.map(({ file, ok, assertions }) => [file, ok, assertions.length]), [["t/a.t", false, 1]]);
 });

@@ -5,6 +5,7 @@ import { findPerl } from "../../../recipes/cpan/perl.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
 import { CONFINED } from "../../support/namespaces.ts";
 import { CHECKOUT, fails, run, sandbox } from "../../support/sandbox.ts";
+import { hangingPerl, manualTimeLimit } from "../../support/time_limit.ts";
 import { testersServer } from "../../support/testers.ts";
 
 const UNCONFINED = { noSandbox: true, jobs: 1 };
@@ -42,15 +43,20 @@ Deno.test("a release is tested again on another perl, once invalidated, or if it
 });
 
 Deno.test("recent uploads are tested past one that hangs, which is not tried again", async () => {
+  const hang = hangingPerl();
+  using limit = manualTimeLimit();
   await using box = await cpanSandbox({
-    "Hang-1.0": { installer: "Makefile.PL", prelude: "sleep 999" },
+    "Hang-1.0": { installer: "Makefile.PL", prelude: hang.code },
     "Plain-1.0": {},
-  }, { ...UNCONFINED, timeout: 1 });
+  }, { ...UNCONFINED, timeout: limit.seconds, jobs: 1 });
   const recent = ["Hang-1.0", "Plain-1.0", "perl-5.40.0"].map((oid, age) => (
     { path: `id/A/AU/AUTHOR/${oid}.tar.gz`, epoch: 1e9 - age, type: "new" }
   ));
   box.write({ "mirror/authors/RECENT-1h.json": JSON.stringify({ recent }) });
-  const { cells } = await box.root.cpan.smoke();
+  const smoking = box.root.cpan.smoke();
+  await hang.reached();
+  limit.expire();
+  const { cells } = await smoking;
   assert.deepEqual(cells.map(({ oid }) => oid), ["Hang-1.0", "Plain-1.0"]);
   assert.match(cells[0].withheld!, /signal/);
   assert.equal((await box.root.cpan.smoke()).skipped.length, 2);
