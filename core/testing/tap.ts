@@ -1,4 +1,3 @@
-import { Parser } from "npm:tap-parser@18.3.4";
 import type { Assertion, TestFile } from "./types.ts";
 
 const DEEPEST = 50;
@@ -109,7 +108,7 @@ function parseAssertions(lines: string[], depth: number): Assertion[] {
   return assertions;
 }
 
-/** tap-parser follows TAP 14, and finds directives where Perl does not: to Perl, only the first `#` can start one. */
+/** As in Perl's harness, and unlike TAP 14, only the first unescaped `#` can start a directive. */
 function parseAssertion(line: string, next: number): Assertion {
   const [, not, digits, rest] = RESULT.exec(line)!;
   const hash = rest.replace(/\\./gs, "__").indexOf("#");
@@ -122,10 +121,7 @@ function parseAssertion(line: string, next: number): Assertion {
   };
 }
 
+/** TAP escapes `#` and the backslash in a description. */
 function parseName(description: string): string {
-  const text = description.trim().replace(/^-(\s+|$)/, "");
-  // A parser for each line is slow, and few names have an escape to undo.
-  if (!text.includes("\\")) return text;
-  const escaped = text.replace(/\\.|#/gs, (found) => found === "#" ? "\\#" : found);
-  return Parser.parse(`ok 1 - ${escaped}\n`).find(([type]) => type === "assert")?.[1].name || text;
+  return description.trim().replace(/^-(\s+|$)/, "").replace(/\\([\\#])/g, "$1");
 }
