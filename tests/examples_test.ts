@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { hashFile } from "../core/fs/files.ts";
 import { CHECKOUT, run, type Sandbox, sandbox } from "./support/sandbox.ts";
 
 const EXAMPLES = `${CHECKOUT}/examples`;
@@ -17,10 +19,19 @@ async function output(box: Sandbox, program: string): Promise<string> {
   return (await run([`${box.root.path}/bin/${program}`])).stdout;
 }
 
-Deno.test("every example has a test here", () => {
+Deno.test("every example has a test, here or in a file of its own", () => {
   const names = [...Deno.readDirSync(EXAMPLES)].map(({ name }) => name).sort();
   const tests = Deno.readTextFileSync(new URL(import.meta.url));
-  assert.deepEqual(names.filter((name) => !tests.includes(`{EXAMPLES}/${name}`)), []);
+  const hasOwnFile = (name: string): boolean => existsSync(`${CHECKOUT}/tests/${name.replace(/(\.ts)?$/, "_test.ts")}`);
+  assert.deepEqual(names.filter((name) => !tests.includes(`{EXAMPLES}/${name}`) && !hasOwnFile(name)), []);
+});
+
+// Users have copied these files, so a change that needs one of them edited would break their programs too.
+Deno.test("the examples of the last release, which the tests below run, are untouched", () => {
+  const released = Deno.readTextFileSync(`${CHECKOUT}/tests/released_examples.sha256`).trimEnd().split("\n");
+  for (const [hash, path] of released.map((line) => line.split("  "))) {
+    assert.equal(hashFile(`${CHECKOUT}/${path}`), hash, `${path} has changed`);
+  }
 });
 
 Deno.test("the demo builds, runs, shows owners, and leaves nothing behind", async () => {
