@@ -25,6 +25,8 @@ export class Cpan implements AsyncDisposable {
   project?: ProjectResolver;
   /** The distributions that are to be built, by oid. */
   readonly blueprints: Map<string, Blueprint> = new Map();
+  /** The addresses of a project's sources as its cpanfile has them, by the form without credentials that is stored. */
+  readonly sourceUrls: Map<string, string> = new Map();
   #perl?: Perl;
   #library?: Library;
   #mirrors?: Mirrors;

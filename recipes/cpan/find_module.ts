@@ -17,7 +17,6 @@ import type { Package } from "../../core/ledger/records.ts";
 import { didYouMean } from "../../core/suggest.ts";
 import type { Cpan } from "./cpan.ts";
 import { type Copy, meets } from "./library.ts";
-import { askMetacpan } from "./metacpan.ts";
 import { isOwnModule } from "./provides.ts";
 import { accepts, formatRange, isPinned } from "./range.ts";
 import { type Release, releaseAt, requestAt } from "./release.ts";
@@ -125,7 +124,9 @@ async function findOnMirrors(
   }
   if (unchanged) return unchanged;
   if (listed?.release.name === "perl" || wanted.module === "perl") throw needsNewerPerl(cpan, wanted);
-  const older = isPinned(wanted.range) ? await askMetacpan(cpan.context, cpan.options, wanted) : undefined;
+  const older = isPinned(wanted.range)
+    ? await (await import("./old_release.ts")).findOldModule(cpan, wanted)
+    : undefined;
   if (older) return { release: older };
   if (!listed) return;
   throw new RsError(
@@ -158,7 +159,7 @@ export async function unknownModule(cpan: Cpan, module: string): Promise<RsError
 /** The release that a package was built from, if it can be had again. */
 export function findRelease({ name, version, build }: Package): Release | undefined {
   const { path, url, sha256 } = build?.notes ?? {};
-  return sha256 && (path || url) ? { name, version, path, url, sha256 } : undefined;
+  return sha256 && (path || url) ? { name, version, sha256, ...path ? { path } : { url } } : undefined;
 }
 
 function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { store }: ResolveContext): boolean {

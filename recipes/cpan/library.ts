@@ -1,5 +1,5 @@
 import { disk } from "../../core/fs/disk.ts";
-import { isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
+import { hashFile, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
 import type { Layout } from "../../core/layout.ts";
 import { NOBODY, type Package } from "../../core/ledger/records.ts";
 import type { Store } from "../../core/ledger/store.ts";
@@ -101,6 +101,11 @@ export class Library implements AsyncDisposable {
   /** The copy in a given file. */
   atPath(module: string, file: string): Copy {
     return { version: () => this.#versions.of(module, `${file} ${disk.lstat(file)?.stamp}`, () => ({ file })) };
+  }
+
+  /** The copy in a temporary file, whose version is remembered by its content. */
+  inSource(module: string, file: string): Copy {
+    return { version: () => this.#versions.of(module, hashFile(file), () => ({ file })) };
   }
 
   [Symbol.asyncDispose](): Promise<void> {

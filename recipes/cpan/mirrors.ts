@@ -20,7 +20,7 @@ export class Mirrors implements Disposable {
   readonly #fetched = new Map<string, Promise<string>>();
   readonly #warned = new Set<string>();
 
-  constructor(readonly context: BuildContext, options: CpanOptions) {
+  constructor(readonly context: BuildContext, readonly options: CpanOptions) {
     const urls = [options.mirror ?? []].flat();
     this.all = (urls.length > 0 ? urls : [DEFAULT_MIRROR]).map((url) => new Mirror(context, url, !!options.refresh));
   }
@@ -90,7 +90,8 @@ export class Mirrors implements Disposable {
         faults.push(error);
       }
     }
-    if (release.url) return await obtain(this.context, { urls: [release.url], sha256: release.sha256 });
+    const archived = await (await import("./backpan.ts")).fetchFromArchive(this.context, this.options, release, faults);
+    if (archived) return archived;
     throw firstOf(faults);
   }
 

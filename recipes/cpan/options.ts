@@ -18,7 +18,7 @@ export const CPAN_OPTIONS = {
   refdb: { type: PATH, value: "FILE", general, fixed, help: "App::rs's refdb.json, to migrate with its --db" },
   /** CPAN mirrors, tried in order: `https:`, `http:` or `file:` URLs, or folders. Default: `https://www.cpan.org`. */
   mirror: { type: PLACES, value: "URL", general, group: "resolve", help: "A CPAN mirror; later ones are fallbacks" },
-  /** MetaCPAN's API, for releases that the index no longer lists. With `mirror`, it is asked only if given. */
+  /** MetaCPAN's API, for releases that the index or the mirrors have dropped. With `mirror`, it is asked only if given. */
   metacpan: {
     type: TEXT,
     value: "URL",

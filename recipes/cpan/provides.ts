@@ -1,10 +1,11 @@
 import type { ResolveContext } from "../../core/engine/blueprint.ts";
-import { hashFile, isFile, walk } from "../../core/fs/files.ts";
+import { isFile, walk } from "../../core/fs/files.ts";
 import { readText } from "../../core/text.ts";
 import type { Cpan } from "./cpan.ts";
 import { peek } from "./inspect.ts";
 import { parseJson, tableOf } from "./meta.ts";
-import type { ModuleVersions } from "./module_versions.ts";
+import type { Release } from "./release.ts";
+import { createSource } from "./release_source.ts";
 import { isModuleName, toModuleFile } from "./request.ts";
 import { parseVersion } from "./version.ts";
 
@@ -31,7 +32,7 @@ export function findPackages(top: string, skipped: string[] = []): Map<string, s
 }
 
 /** The modules of an unpacked distribution with their versions: by its metadata, else as an indexer finds them. */
-export async function readProvides(top: string, versions: ModuleVersions): Promise<Map<string, string>> {
+export async function readProvides({ library }: Cpan, top: string): Promise<Map<string, string>> {
   const meta = await readRawMeta(top);
   const shown = (version: unknown): string => typeof version === "string" && parseVersion(version) ? version : "undef";
   const declared = Object.entries(tableOf(meta.provides)).filter(([module]) => isModuleName(module));
@@ -42,7 +43,7 @@ export async function readProvides(top: string, versions: ModuleVersions): Promi
     !hidden("package").includes(module) && !hidden("namespace").some((space) => module.startsWith(`${space}::`))
   );
   const readVersion = (module: string, file: string): Promise<string | undefined> =>
-    versions.of(module, hashFile(file), () => ({ file }));
+    library.inSource(module, file).version();
   return new Map(
     await Promise.all(indexed.map(async ([module, file]): Promise<[string, string]> => {
       // A package with no version of its own is indexed under that of its file.
@@ -50,6 +51,11 @@ export async function readProvides(top: string, versions: ModuleVersions): Promi
       return [module, shown(await readVersion(module, file) ?? await readVersion(first, file))];
     })),
   );
+}
+
+/** The modules of a release with their versions. It is downloaded if need be. */
+export function readReleaseProvides(cpan: Cpan, release: Release): Promise<Map<string, string>> {
+  return peek(cpan, createSource(cpan, release), (top) => readProvides(cpan, top));
 }
 
 /** Whether the source of the distribution that asks for a module has that module itself. */

@@ -62,3 +62,19 @@ export function formatRange(range: Range): string {
   if (range.length === 1 && range[0].operator === ">=") return range[0].version;
   return range.map(({ operator, version }) => `${operator} ${version}`).join(", ") || "0";
 }
+
+/** The range of one version. It has no conditions if the text is not a version. */
+export function toExactRange(version: string): Range {
+  return version !== "undef" && parseVersion(version) ? [{ operator: "==", version }] : [];
+}
+
+/** The same range, less the conditions that others imply: one `==`, or else a bound on each side and the exclusions. */
+export function simplifyRange(range: Range): Range {
+  // The sort is stable, so the order of the operators decides between two bounds at one version.
+  const select = (...operators: Operator[]): Range =>
+    operators.flatMap((operator) => range.filter((it) => it.operator === operator))
+      .sort((a, b) => compareVersionTexts(a.version, b.version));
+  if (select("==").length > 0) return select("==").slice(0, 1);
+  const excluded = new Map(select("!=").map((it) => [it.version, it]));
+  return [...select(">=", ">").slice(-1), ...select("<", "<=").slice(0, 1), ...excluded.values()];
+}

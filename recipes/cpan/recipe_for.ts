@@ -1,13 +1,15 @@
 import { toBlueprint } from "../../core/dsl/to_blueprint.ts";
 import type { Entry } from "../../core/dsl/types.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
-import { archiveSource, folderSource, gitSource, lazyArchive, type Source } from "../../core/fetch/source.ts";
+import { archiveSource, folderSource, gitSource, type Source } from "../../core/fetch/source.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan, Overlay } from "./cpan.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
 import { inspect, peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
 import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
+import { createSource } from "./release_source.ts";
 import type { CpanRequest } from "./request.ts";
 import { cpanStyle } from "./style.ts";
 
@@ -24,7 +26,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const source = forked ? undefined : given ?? createSource(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
   if (stamp) notes.overlay = stamp;
-  if (!forked) Object.assign(notes, path && { path }, url && { url }, module && { module });
+  if (!forked) Object.assign(notes, path ? { path } : url && { url: redactUrl(url) }, module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
   const blueprint = toBlueprint(context, {
     ...overlay,
@@ -92,14 +94,4 @@ export async function recipeAt(
     : archiveSource({ urls: [where] });
   const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
   return await recipeFor(cpan, release, source);
-}
-
-function createSource({ mirrors, options }: Cpan, release: Release): Source {
-  const { path, url = "", sha256 } = release;
-  if (path === undefined) return archiveSource({ urls: [url], sha256 });
-  let hash = options.checkSigs ? undefined : sha256;
-  return {
-    ...lazyArchive(() => mirrors.fetch({ ...release, path })),
-    identify: async () => hash ??= await mirrors.identify({ ...release, path }),
-  };
 }

@@ -1,5 +1,6 @@
 import { stripArchiveExtension } from "../../core/archive/extension.ts";
 import { nameOf } from "../../core/paths.ts";
+import type { Range } from "./range.ts";
 
 /** One upload of a distribution. */
 export interface Release {
@@ -7,9 +8,14 @@ export interface Release {
   version: string;
   /** Below a mirror's `authors/id`, as in `E/ET/ETHER/Try-Tiny-0.31.tar.gz`. */
   path?: string;
-  /** Where it is if on no mirror: a URL, or the path of a file. */
+  /** Where it is if on no mirror: a URL, or the path of a file. With `commit`, it is a git repository. */
   url?: string;
   sha256?: string;
+  commit?: string;
+  /** The branch or tag that led to `commit`. */
+  ref?: string;
+  /** A module that it is known to have, by which MetaCPAN can be asked for it. */
+  provides?: { module: string; range: Range };
   /** The mirror whose index named it. */
   mirror?: string;
 }

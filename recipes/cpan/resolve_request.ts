@@ -10,9 +10,10 @@
 import type { Resolution, ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan } from "./cpan.ts";
 import { findModule, findRelease, type Found, needsNewerPerl, unknownModule } from "./find_module.ts";
-import { accepts, formatRange, intersect, parseRange } from "./range.ts";
+import { accepts, formatRange, intersect, isPinned, parseRange } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
@@ -24,10 +25,10 @@ export async function resolveRequest(
   resolving: ResolveContext,
   forced: boolean,
 ): Promise<Resolution | undefined> {
+  if (!forced && await isMeantForRecipe(cpan, text, resolving)) return;
   const request = parseRequest(text);
-  if (!request && forced) throw new RsError("usage", `${text} is not a module, a release, a URL or a path`);
-  // In a recipe, a bare `lib` or `less` is a missing recipe and not Perl's pragma.
-  if (!request || resolving.by && !forced && /^[a-z][^:/]*$/.test(text)) return;
+  if (!request && forced) throw new RsError("usage", `${redactUrl(text)} is not a module, a release, a URL or a path`);
+  if (!request) return;
   if ("range" in request && !resolving.by) {
     request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
   }
@@ -40,6 +41,13 @@ export async function resolveRequest(
     return await toResolution(cpan, { release: known ?? release }, resolving);
   }
   return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeAt(cpan, request) };
+}
+
+/** In a recipe, a bare `lib` is a missing recipe and not Perl's pragma. Nor is `zlib@>=1` a faulty Perl version. */
+async function isMeantForRecipe(cpan: Cpan, text: string, { by }: ResolveContext): Promise<boolean> {
+  if (by && /^[a-z][^:/]*$/.test(text)) return true;
+  const name = /^([^@]+)@[<>=^~]/.exec(text)?.[1];
+  return name !== undefined && (await cpan.cookbooks()).names().includes(name);
 }
 
 async function resolveModule(
@@ -77,9 +85,11 @@ async function resolveDistribution(
   const release = pkg && !pkg.installed && findRelease(pkg);
   if (pkg && resolving.mode !== "latest") return await toResolution(cpan, release ? { release } : { pkg }, resolving);
   const found = await resolveLatestRelease(cpan, name, range, resolving);
-  if (found || range.length === 0 || pkg || !resolving.store.ledger.packages().some((it) => it.name === name)) {
-    return found;
-  }
+  if (found || range.length === 0 || pkg) return found;
+  const old = isPinned(range) && name !== "perl" &&
+    await (await import("./old_release.ts")).findOldDistribution(cpan, name, range);
+  if (old) return await toResolution(cpan, { release: old }, resolving);
+  if (!resolving.store.ledger.packages().some((it) => it.name === name)) return;
   throw new RsError("not-found", `${name} is wanted at ${formatRange(range)}, which the mirror does not list`);
 }
 

@@ -4,7 +4,6 @@ import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { findModule, findRelease } from "../find_module.ts";
 import { meets } from "../library.ts";
-import type { ModuleVersions } from "../module_versions.ts";
 import { parseRange } from "../range.ts";
 import type { Release } from "../release.ts";
 import { describe, type Prerequisite } from "../request.ts";
@@ -28,7 +27,6 @@ export class Closure {
   constructor(
     readonly cpan: Cpan,
     readonly store: Store,
-    readonly versions: ModuleVersions,
     readonly earlier: SnapshotEntry[],
   ) {}
 
@@ -69,7 +67,7 @@ export class Closure {
   async #addRelease(release: Release, pkg?: Package, optional = false): Promise<void> {
     checkAborted(this.cpan.context.signal);
     const [title, pathname] = [[release.name, release.version].filter(Boolean).join("-"), formatPathname(release)!];
-    const { provides, required, tested, installerOnly } = await surveyRelease(this.cpan, this.versions, release, pkg);
+    const { provides, required, tested, installerOnly } = await surveyRelease(this.cpan, release, pkg);
     this.#locked.set(release.name, { title, pathname, provides, requirements: formatRequirements(required) });
     const asked = pkg ? listRequestedModules(pkg) : [];
     for (const wanted of [...required, ...this.cpan.context.test ? tested : []]) {

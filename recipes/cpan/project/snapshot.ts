@@ -1,7 +1,7 @@
 import { RsError } from "../../../core/error.ts";
 import { isFile } from "../../../core/fs/files.ts";
 import { readText } from "../../../core/text.ts";
-import { accepts } from "../range.ts";
+import { accepts, toExactRange } from "../range.ts";
 import { isReleasePath, type Release, releaseAt, splitRelease } from "../release.ts";
 import type { Prerequisite } from "../request.ts";
 import { compareVersionTexts } from "../version.ts";
@@ -85,10 +85,12 @@ export function findEntry(all: SnapshotEntry[], { module, range }: Prerequisite)
 }
 
 /** The release that an entry names. */
-export function toRelease({ title, pathname }: SnapshotEntry): Release {
+export function toRelease({ title, pathname, provides }: SnapshotEntry): Release {
   if (isUrl(pathname)) return { ...splitRelease(title), url: pathname };
   const short = /^[A-Z][A-Z\d-]+\//.test(pathname);
-  return releaseAt(short ? `${pathname[0]}/${pathname.slice(0, 2)}/${pathname}` : pathname);
+  const release = releaseAt(short ? `${pathname[0]}/${pathname.slice(0, 2)}/${pathname}` : pathname);
+  const [module, version] = provides.entries().find(([, version]) => version !== "undef") ?? [];
+  return module && version ? { ...release, provides: { module, range: toExactRange(version) } } : release;
 }
 
 /** How a snapshot names a release, unless it exists only on this machine. */

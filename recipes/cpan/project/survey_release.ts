@@ -3,14 +3,12 @@ import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";
 import { meets } from "../library.ts";
 import { prerequisitesOf, readMeta } from "../meta.ts";
-import type { ModuleVersions } from "../module_versions.ts";
 import { configureNeeds } from "../prerequisites.ts";
 import { readProvides } from "../provides.ts";
-import { formatRange, type Range } from "../range.ts";
+import { formatRange, simplifyRange } from "../range.ts";
 import { recipeFor } from "../recipe_for.ts";
 import type { Release } from "../release.ts";
 import { parseRequest, type Prerequisite } from "../request.ts";
-import { compareVersionTexts } from "../version.ts";
 
 /** What a snapshot has to know of a release. */
 export interface Survey {
@@ -26,7 +24,6 @@ export interface Survey {
 /** Reads a release's source. `pkg`, if it has been built, tells what its installer added to the metadata or dropped. */
 export async function surveyRelease(
   cpan: Cpan,
-  versions: ModuleVersions,
   release: Release,
   pkg?: Package,
 ): Promise<Survey> {
@@ -43,7 +40,7 @@ export async function surveyRelease(
       if (applies) required.push(wanted);
     }
     const added = asked.filter(({ module, runtime }) => runtime || !tested.some((it) => it.module === module));
-    return { provides: await readProvides(top, versions), required: [...required, ...added], tested, installerOnly };
+    return { provides: await readProvides(cpan, top), required: [...required, ...added], tested, installerOnly };
   });
 }
 
@@ -61,13 +58,4 @@ export function formatRequirements(required: Prerequisite[]): Map<string, string
   return new Map(
     merged.map(([module, all]) => [module, formatRange(simplifyRange(all.flatMap(({ range }) => range)))]),
   );
-}
-
-function simplifyRange(range: Range): Range {
-  const among = (...operators: string[]): Range =>
-    range.filter(({ operator }) => operators.includes(operator))
-      .sort((a, b) => compareVersionTexts(a.version, b.version));
-  if (among("==").length > 0) return among("==").slice(0, 1);
-  const excluded = new Map(among("!=").map((it) => [it.version, it]));
-  return [...among(">", ">=").slice(-1), ...among("<", "<=").slice(0, 1), ...excluded.values()];
 }

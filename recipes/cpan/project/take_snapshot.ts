@@ -4,7 +4,6 @@ import { realPath } from "../../../core/layout.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { meets } from "../library.ts";
-import { ModuleVersions } from "../module_versions.ts";
 import { describe } from "../request.ts";
 import { Closure } from "./closure.ts";
 import type { Project } from "./project.ts";
@@ -23,10 +22,9 @@ export interface Listing {
 
 /** Writes the snapshot of the project in a folder or, if there is none, of the whole root. */
 export async function takeSnapshot(cpan: Cpan, store: Store, folder: string): Promise<Listing> {
-  const { dry, layout } = cpan.context;
+  const { dry } = cpan.context;
   const project = await readProject(cpan, folder);
-  await using versions = new ModuleVersions(cpan.perl, layout.home, cpan.context.sandbox);
-  const closure = new Closure(cpan, store, versions, readEarlierSnapshot(cpan, folder));
+  const closure = new Closure(cpan, store, readEarlierSnapshot(cpan, folder));
   for (const pkg of store.ledger.installed()) {
     const asked = project ? pkg.projects?.some((it) => it.folder === folder) : pkg.build?.provider === "cpan";
     if (asked) await closure.addPackage(pkg);
