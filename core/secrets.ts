@@ -14,6 +14,7 @@ const HOST =
   /^(\[[\da-f:.]+\]|[\p{L}\p{N}_][\p{L}\p{N}_.-]*)(?::(\d{1,5}))?(?=[/?#\s"'`<>\\]|[,;:)\]}][,;:.)\]}]*(?:\s|$)|$)/iu;
 const FULL_HOST = /^(?:localhost|\[.*\]|\d+(?:\.\d+){3}|(?:[^.]+\.)+\p{L}{2,}\.?)$/iu;
 const FILE_OR_VERSION = /\.(?:t?gz|t?bz2?|t?xz|zst|zip|tar|git|json|[jt]s|png|txt)$|^v?\d+(?:\.\d+){0,2}(?:-|\.x|$)/i;
+const PATH_END = /\.git$|[^/]\/[a-z\d._-]+\/[a-z\d._-]+$/;
 /** In these schemes a user name alone is an account, such as `git`, and not a token. */
 const LOGIN_SCHEME = /(?:ssh|sftp|scp|rsync|ssh\+git):\/\/$/i;
 const SECRET_PARAMETER = new RegExp(
@@ -101,8 +102,9 @@ function readCandidate(rest: string, at: number): Candidate | undefined {
   if (!whole || Number(port) > 65_535) return;
   const [hasPort, hasPath] = [port !== undefined, rest[at + 1 + whole.length] === "/"];
   const full = FULL_HOST.test(name);
-  const before = rest.slice(Math.max(0, at - 4), Math.max(0, at));
-  const pathLike = !hasPort && (FILE_OR_VERSION.test(name) || before === ".git" || !full && before.endsWith("/"));
+  const before = rest.slice(Math.max(0, at - 100), Math.max(0, at));
+  const inPath = PATH_END.test(before) || !full && before.endsWith("/");
+  const pathLike = !hasPort && (inPath || FILE_OR_VERSION.test(name));
   return { at, unmistakable: hasPort || full, hasPort, hasPath, pathLike };
 }
 

@@ -41,6 +41,15 @@ export async function unpack(archive: string, into: string, signal?: AbortSignal
   }
 }
 
+/** Reads an archive to its end without writing anything. Errors are bare causes. */
+export async function verifyArchive(archive: string, signal?: AbortSignal): Promise<void> {
+  const pace = startPace(signal);
+  const discard = { add: () => ({ write(): void {}, close(): void {} }) };
+  const { format, small } = inspect(archive);
+  if (format === "zip") await unzip(archive, discard, pace);
+  else await untar(small ? [small] : decompress(format, readChunks(archive)), discard, pace);
+}
+
 /** The archive's format, and for a small gzip file its whole tar. */
 function inspect(archive: string): { format: Format; small?: Uint8Array } {
   using input = new ByteReader(readChunks(archive));
@@ -59,7 +68,7 @@ function decompress(format: Exclude<Format, "zip">, chunks: Iterable<Uint8Array>
 }
 
 /** Reads on past the tar's end marker, since the compressor's checksum comes last. */
-async function untar(chunks: Chunks, tree: SourceTree, pace: Pace): Promise<void> {
+async function untar(chunks: Chunks, tree: Pick<SourceTree, "add">, pace: Pace): Promise<void> {
   const reader = new TarReader((member) => tree.add(member));
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += STEP) {

@@ -17,7 +17,7 @@ const DOS_FOLDER = 0x10;
 const UNICODE_PATH_FIELD = 0x7075;
 
 /** Writes a zip file's entries into the tree. Errors are bare causes. */
-export async function unzip(archive: string, tree: SourceTree, pace: Pace): Promise<void> {
+export async function unzip(archive: string, tree: Pick<SourceTree, "add">, pace: Pace): Promise<void> {
   const yauzl = await loadYauzl();
   const quota = new Quota();
   using file = Deno.openSync(archive);
@@ -56,7 +56,7 @@ async function copyContent(zip: ZipFile, stored: ZipEntry, sink: MemberSink, pac
 }
 
 /** A symlink's target is stored as its content. */
-function symlinkSink(entry: SourceEntry, tree: SourceTree): MemberSink {
+function symlinkSink(entry: SourceEntry, tree: Pick<SourceTree, "add">): MemberSink {
   const target: number[] = [];
   return {
     write: (bytes) => bytes.forEach((byte) => target.push(byte)),

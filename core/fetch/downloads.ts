@@ -1,13 +1,18 @@
 import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
 import { hashFile, isFile, removeTree } from "../fs/files.ts";
 import { markUsed } from "../fs/home.ts";
 import { sha256 } from "../hash.ts";
 import { fileURLToPath } from "../posix.ts";
-import { redactUrl } from "../secrets.ts";
+import { redactUrl, splitUserinfo } from "../secrets.ts";
+import { findDamage } from "./damage.ts";
 import { download } from "./http.ts";
 
-/** A file to be had from any of several places. */
+/** Error pages are smaller than this, and so are archives that take no time to check. */
+const SMALL_BYTES = 2 ** 20;
+
+/** A file that any of several places may supply. */
 export interface Download {
   /** URLs or absolute paths, tried in order. */
   urls: string[];
@@ -17,7 +22,7 @@ export interface Download {
 /** The last part of a URL or path. */
 export function urlFileName(url: string): string {
   if (url.startsWith("/")) return url.slice(url.lastIndexOf("/") + 1);
-  const name = url.replace(/[?#].*/s, "").replace(/.*\//s, "");
+  const name = redactUrl(url).replace(/[?#].*/s, "").replace(/.*\//s, "");
   try {
     return decodeURIComponent(name).replace(/[/\0]/g, "_");
   } catch {
@@ -31,47 +36,24 @@ export function localPath(url: string): string | undefined {
   try {
     return fileURLToPath(url);
   } catch (error) {
-    throw new RsError("usage", `${url} is not the URL of a file on this machine`, {}, error);
+    throw new RsError("usage", `${redactUrl(url)} is not the URL of a file on this machine`, {}, error);
   }
 }
 
-/** Where a download is kept. */
+/** Where a download is kept. The name does not depend on the URL's password, which could be guessed from a hash. */
 export function cachedCopy({ layout }: BuildContext, { urls: [url], sha256: hash }: Download): string {
-  return `${layout.home}/downloads/${(hash ?? sha256(url)).slice(0, 24)}-${urlFileName(url).slice(-120)}`;
+  const key = hash ?? sha256(splitUserinfo(url).url);
+  return `${layout.home}/downloads/${key.slice(0, 24)}-${urlFileName(url).slice(-120)}`;
 }
 
-/** Finds a file in the distfiles or the cache, or else downloads it. Whichever it is, its hash is checked. */
+/** Finds a file in the distfiles or the cache, or else takes it from the first URL that has a sound copy. */
 export async function obtain(context: BuildContext, wanted: Download): Promise<string> {
-  const remote = wanted.urls.filter((url) => !localPath(url));
-  const cached = cachedCopy(context, wanted);
-  const named = wanted.urls.filter((url) => !url.startsWith("/")).map(urlFileName);
-  const distfile = context.distfiles.flatMap((folder) => named.map((name) => `${folder}/${name}`)).find(isFile);
-  const mismatch = (file: string, from: string): RsError | undefined => {
-    const found = wanted.sha256 && hashFile(file);
-    if (found === wanted.sha256) return;
-    return new RsError("checksum", `${redactUrl(from)} has the sha256 ${found}, and not ${wanted.sha256}`, {
-      hint: "It is damaged, or not the release that was meant.",
-    });
-  };
-
-  if (distfile) {
-    const fault = mismatch(distfile, distfile);
-    if (fault) throw fault;
-    return distfile;
-  }
-  if (remote.length > 0 && isFile(cached) && !mismatch(cached, cached)) {
-    markUsed(cached);
-    return cached;
-  }
+  const found = findDistfile(context, wanted) ?? await findCached(context, wanted);
+  if (found) return found;
   const faults: RsError[] = [];
   for (const url of wanted.urls) {
-    const file = localPath(url) ?? cached;
     try {
-      const there = file === cached ? (await download(context, url, cached)).status === 200 : isFile(file);
-      if (!there) throw new RsError(file === cached ? "download" : "not-found", `${redactUrl(url)} does not exist`);
-      const fault = mismatch(file, url);
-      if (fault && file === cached) removeTree(cached);
-      if (fault) throw fault;
+      const file = await obtainFrom(context, wanted, url);
       for (const { message } of faults) context.emit({ type: "warning", message });
       return file;
     } catch (error) {
@@ -82,5 +64,61 @@ export async function obtain(context: BuildContext, wanted: Download): Promise<s
   }
   const worst = faults.find((fault) => fault.code === "checksum") ?? faults[0];
   const output = faults.filter((fault) => fault !== worst).map((fault) => fault.message);
-  throw new RsError(worst.code, worst.message, { ...worst.details, output });
+  throw new RsError(worst.code, worst.message, { ...worst.details, output }, worst.cause);
+}
+
+/** Throws unless the file that came from `url` has the hash, or without a hash, unless it looks sound. */
+export async function checkDownload(context: BuildContext, file: string, url: string, hash?: string): Promise<void> {
+  const found = hash && hashFile(file);
+  if (hash && found === hash) return;
+  const damage = await findDamage(file, urlFileName(url), context.signal);
+  if (hash && found) throw mismatchError(url, found, hash, damage);
+  if (damage) throw new RsError(damage.code, `Cannot use ${redactUrl(url)}: ${damage.message}`, damage.details, damage);
+}
+
+/** Whether a `checksum` error is about an error page or a broken archive, and not a sound file with other content. */
+export function isCausedByDamage(error: RsError): boolean {
+  return error.cause instanceof RsError;
+}
+
+function findDistfile(context: BuildContext, { urls, sha256: hash }: Download): string | undefined {
+  const names = urls.filter((url) => !url.startsWith("/")).map(urlFileName);
+  const file = context.distfiles.flatMap((folder) => names.map((name) => `${folder}/${name}`)).find(isFile);
+  const found = file && hash && hashFile(file);
+  if (found && found !== hash) throw mismatchError(file, found, hash);
+  return file;
+}
+
+/** A cached copy that proves bad is removed. Earlier releases of rs cached whatever a server sent. */
+async function findCached(context: BuildContext, wanted: Download): Promise<string | undefined> {
+  const file = cachedCopy(context, wanted);
+  if (wanted.urls.every(localPath) || !isFile(file)) return;
+  const bad = wanted.sha256
+    ? hashFile(file) !== wanted.sha256
+    : disk.lstat(file)!.size < SMALL_BYTES && await findDamage(file, urlFileName(wanted.urls[0]), context.signal);
+  if (bad) return void removeTree(file);
+  markUsed(file);
+  return file;
+}
+
+async function obtainFrom(context: BuildContext, wanted: Download, url: string): Promise<string> {
+  const check = (file: string): Promise<void> => checkDownload(context, file, url, wanted.sha256);
+  const local = localPath(url);
+  if (local) {
+    if (!isFile(local)) throw new RsError("not-found", `${redactUrl(url)} does not exist`);
+    // With no other place to turn to, unpacking finds any damage soon enough.
+    if (wanted.sha256 || url !== wanted.urls.at(-1)) await check(local);
+    return local;
+  }
+  const file = cachedCopy(context, wanted);
+  const { status } = await download(context, url, file, { check });
+  if (status !== 200) throw new RsError("download", `${redactUrl(url)} does not exist`);
+  return file;
+}
+
+function mismatchError(url: string, found: string, expected: string, damage?: RsError): RsError {
+  const message = `${redactUrl(url)} has the sha256 ${found}, and not ${expected}${
+    damage ? `: ${damage.message}` : ""
+  }`;
+  return new RsError("checksum", message, { hint: "It is damaged, or not the release that was meant." }, damage);
 }

@@ -1,3 +1,4 @@
+import { stripArchiveExtension } from "../../core/archive/extension.ts";
 import { RsError } from "../../core/error.ts";
 import { readBytes, replaceFile } from "../../core/fs/files.ts";
 import { decodeText } from "../../core/text.ts";
@@ -7,7 +8,7 @@ const FORMAT = 1;
 const LARGEST_BYTES = 2 ** 29;
 /** Longer lines are left out. */
 const LINE_CHARACTERS = 512;
-/** Room for any two lines in UTF-8, so a read from anywhere holds a whole one. */
+/** Enough for two lines in UTF-8, so that a read at any position includes a whole line. */
 const PROBE_BYTES = 4096;
 
 /** One line of `02packages`. */
@@ -30,7 +31,7 @@ export interface Validators {
 export class PackageIndex implements Disposable {
   readonly #file: Deno.FsFile;
   readonly #size: number;
-  /** Every search starts by the same probes. */
+  /** Every binary search starts with the same few reads, so they are remembered. */
   readonly #probed = new Map<number, string | undefined>();
   readonly #found = new Map<string, Row | undefined>();
 
@@ -56,12 +57,12 @@ export class PackageIndex implements Disposable {
 
   /** Indexes a mirror's file, gzipped or not. */
   static create(path: string, source: string, origin: string, validators: Validators): PackageIndex {
-    const rows = parsePackages(textOf(source, origin), origin);
+    const rows = parsePackages(readCompressedText(source, origin), origin);
     const lines = [...rows.values()].map(({ module, version = "", path }) => `${module}\t${version}\t${path}\n`).sort()
       .join("");
     const own = { format: FORMAT, bytes: new TextEncoder().encode(lines).length };
     const head = JSON.stringify({ ...own, ...validators });
-    // A server may send headers of any length, and going without them costs only a download.
+    // The first line has to fit in one read. Leaving out an overlong ETag costs only a download.
     replaceFile(path, `${head.length > LINE_CHARACTERS ? JSON.stringify(own) : head}\n${lines}`);
     return PackageIndex.open(path)!;
   }
@@ -83,12 +84,12 @@ export class PackageIndex implements Disposable {
     const text = readAt(this.#file, low, 2 * PROBE_BYTES);
     const start = text.indexOf(`\n${key}`) + 1;
     const end = text.indexOf("\n", start);
-    return start > 0 && end > 0 ? rowOf(text.slice(start, end)) : undefined;
+    return start > 0 && end > 0 ? parseRow(text.slice(start, end)) : undefined;
   }
 
   /** All rows, by module. */
   rows(): Row[] {
-    return new TextDecoder().decode(readBytes(this.path)).split("\n").slice(1, -1).map(rowOf);
+    return new TextDecoder().decode(readBytes(this.path)).split("\n").slice(1, -1).map(parseRow);
   }
 
   [Symbol.dispose](): void {
@@ -105,14 +106,16 @@ export function parsePackages(text: string, origin: string): Map<string, Row> {
     if (!path || line.length > LINE_CHARACTERS || !/^[\w:'.-]+$/.test(module) || !isReleasePath(path)) continue;
     rows.getOrInsert(module, { module, version: version === "undef" ? undefined : version, path });
   }
-  if (rows.size === 0 && !/^(File|Line-Count|Columns):/m.test(text)) {
+  // A line of an error page, such as "Bad gateway nginx/1.22", can look like a row, but does not name an archive.
+  const namesArchive = rows.values().some(({ path }) => stripArchiveExtension(path) !== path);
+  if (!namesArchive && !/^(File|Line-Count|Columns):/m.test(text)) {
     throw new RsError("bad-input", `${origin} is not an index of packages`);
   }
   return rows;
 }
 
 /** The text in a mirror's file, gzipped or not. */
-export function textOf(file: string, origin: string): string {
+export function readCompressedText(file: string, origin: string): string {
   const bytes = readBytes(file);
   if (bytes[0] !== 0x1f) return decodeText(bytes);
   try {
@@ -130,7 +133,7 @@ function readAt(file: Deno.FsFile, position: number, bytes = PROBE_BYTES): strin
   return new TextDecoder().decode(buffer.subarray(0, file.readSync(buffer) ?? 0));
 }
 
-function rowOf(line: string): Row {
+function parseRow(line: string): Row {
   const [module, version, path] = line.split("\t");
   return { module, version: version || undefined, path };
 }

@@ -6,6 +6,7 @@ const PASSWORDS = [
   ...["p@ss/word", "p@ss word", "@", "/", "/start", "end/", "end@", "#?/@: %", "a://b", "99999/x", "x?token=y"],
 ];
 const ADDRESSES = [
+  "host/users/me@example.com/x",
   ...["example.org/a.tgz", "127.0.0.1:8080/a@1.tgz", "example.org/@scope/x", "example.org/x.git@v1", "[::1]:80/x"],
   ...[
     "host/a.tgz",
@@ -17,6 +18,7 @@ const ADDRESSES = [
   ],
 ];
 const HARMLESS = [
+  "https://host:8081/users/me@example.com/x",
   ...ADDRESSES.map((address) => `https://${address}`),
   ...[
     "https://host/x.git@v1",

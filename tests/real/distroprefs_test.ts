@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { resolve } from "node:path";
-import { parsePackages, textOf } from "../../recipes/cpan/package_index.ts";
+import { parsePackages, readCompressedText } from "../../recipes/cpan/package_index.ts";
 import { corpus } from "../support/corpus.ts";
 import { type Candidate, openPreferences } from "../support/distroprefs.ts";
 
@@ -35,7 +35,10 @@ Deno.test(
     await using folder = openPreferences(resolve(FOLDER!));
     const all = await folder.preferences.all();
     const index = `${corpus()}/cpan/modules/02packages.details.txt.gz`;
-    const releases = Map.groupBy(parsePackages(textOf(index, index), index).values(), ({ path }) => path.slice(5));
+    const releases = Map.groupBy(
+      parsePackages(readCompressedText(index, index), index).values(),
+      ({ path }) => path.slice(5),
+    );
     const derived = new Set(all.flatMap(({ match }) => namesLike(match?.distribution ?? "").slice(0, 30)));
     const candidates: Candidate[] = [
       ...releases.entries().map(([name, rows]): Candidate => [name, rows.map(({ module }) => module)]),

@@ -1,7 +1,7 @@
 import { checkAborted, RsError } from "../../../core/error.ts";
 import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
-import { type Row, textOf } from "../package_index.ts";
+import { readCompressedText, type Row } from "../package_index.ts";
 import { parseAuthor } from "../release.ts";
 import type { CpanAuthor } from "./types.ts";
 
@@ -29,7 +29,7 @@ export async function listAuthors(cpan: Cpan, rows: Pick<Row, "path">[]): Promis
   for await (const [mirror] of cpan.mirrors.indexes()) {
     try {
       const file = await mirror.file(`${MAILRC}.gz`) ?? await mirror.file(MAILRC);
-      const text = file ? textOf(file, redactUrl(mirror.urlOf(`${MAILRC}.gz`))) : "";
+      const text = file ? readCompressedText(file, redactUrl(mirror.locate(`${MAILRC}.gz`))) : "";
       for (const author of parseAuthors(text)) authors.getOrInsert(author.id, author);
     } catch (error) {
       checkAborted(cpan.context.signal);

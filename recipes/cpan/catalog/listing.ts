@@ -57,7 +57,7 @@ export async function listReleases(mirror: Mirror, tops: string[]): Promise<Cpan
       const path = `${folder}/${name}`;
       if (entry.isdir && isReleasePath(path)) folders.add(path);
       if (entry.isdir || !isArchivePath(path)) continue;
-      const stat = mirror.folder ? disk.lstat(mirror.urlOf(`authors/id/${path}`)) : undefined;
+      const stat = mirror.folder ? disk.lstat(mirror.locate(`authors/id/${path}`)) : undefined;
       const time = new Date(entry.mtime ?? stat?.mtime ?? NaN).toJSON();
       const size = /^\d+$/.test(entry.size) ? Number(entry.size) : stat?.size;
       releases.push({ ...describeRelease(path), ...time && { time }, ...size !== undefined && { size } });

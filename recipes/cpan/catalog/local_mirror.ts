@@ -6,7 +6,7 @@ import { readText } from "../../../core/text.ts";
 import { type Checksums, parseChecksums } from "../checksums.ts";
 import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";
-import { parsePackages, type Row, textOf } from "../package_index.ts";
+import { parsePackages, readCompressedText, type Row } from "../package_index.ts";
 import { parseAuthor } from "../release.ts";
 import { isModuleName } from "../request.ts";
 import { formatAuthor, listAuthors, MAILRC, parseAuthors } from "./authors.ts";
@@ -96,7 +96,7 @@ function formatIndex(rows: Row[]): string {
 
 function readListing(plain: string): string | undefined {
   const file = [`${plain}.gz`, plain].find(isFile);
-  return file && textOf(file, file);
+  return file && readCompressedText(file, file);
 }
 
 function writeListing(plain: string, text: string): void {

@@ -44,7 +44,7 @@ async function readRecentFiles(mirror: Mirror, folder: string, count: number): P
     );
     if (!file) continue;
     latest ??= new Map();
-    for (const change of parseChanges(readText(file), folder, redactUrl(mirror.urlOf(path)))) {
+    for (const change of parseChanges(readText(file), folder, redactUrl(mirror.locate(path)))) {
       if (change.time > (latest.get(change.path)?.time ?? "")) latest.set(change.path, change);
     }
     if (standing().length >= count) break;

@@ -1,5 +1,5 @@
 import { messageOf } from "../../../core/error.ts";
-import { describeFetchError } from "../../../core/fetch/http.ts";
+import { describeFetchError, send } from "../../../core/fetch/client.ts";
 import type { Report } from "./report.ts";
 
 const PATIENCE_MS = 60_000;
@@ -44,26 +44,20 @@ export function post(url: string, body: string, more: Record<string, string> = {
   return { method: "POST", url, headers, body };
 }
 
-/** Makes a request once. It follows no redirect, so nothing goes anywhere but where `--dry` said. */
-export async function ask({ url, ...request }: Outgoing, outer: AbortSignal): Promise<Answer> {
-  const late = new AbortController();
-  const timer = setTimeout(() => late.abort(new Error(`nothing came for ${PATIENCE_MS / 1000} s`)), PATIENCE_MS);
+/** Makes a request. It follows no redirect, so nothing goes anywhere but where `--dry` said. */
+export async function ask({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Answer> {
+  const request = { url, method, headers, body: body === undefined ? undefined : () => body, timeoutMs: PATIENCE_MS };
   try {
-    const response = await fetch(url, {
-      ...request,
-      redirect: "manual",
-      signal: AbortSignal.any([outer, late.signal]),
+    return await send({ signal, emit(): void {} }, request, async (response) => {
+      const { status } = response;
+      const said = await beginningOf(response).catch(() => "");
+      // A gateway that gave up cannot know what the server behind it did.
+      return { status, reason: `${url} answered ${status}${said && `: ${said}`}`, unsure: status === 504 };
     });
-    const { status } = response;
-    const said = await beginningOf(response).catch(() => "");
-    // A gateway that gave up cannot know what the server behind it did.
-    return { status, reason: `${url} answered ${status}${said && `: ${said}`}`, unsure: status === 504 };
   } catch (error) {
     const whole = messageOf(error instanceof Error && error.cause || error);
     const reason = `${url} did not answer: ${describeFetchError(error)}`;
     return { status: 0, reason, unsure: !/\(Connect\)|connect error|dns error|port \d+ are blocked/.test(whole) };
-  } finally {
-    clearTimeout(timer);
   }
 }
 

@@ -81,9 +81,26 @@ Deno.test("a push uploads by PUT with a length and the URL's password, and the n
   assert.deepEqual((await box.member("plain", { cache, offline: true })).built, ["plain-1"]);
 });
 
+Deno.test("a cache that answers 403 for what it lacks, as S3 does, takes a push and serves it", async () => {
+  await using box = await team(["plain"]);
+  const stored = new Map<string, Uint8Array<ArrayBuffer>>();
+  await using server = serve(async (request) => {
+    const { pathname, search } = new URL(request.url);
+    if (search !== "?token=t" || request.headers.get("authorization") !== `Basic ${btoa("me:p@/#? s")}`) {
+      return new Response(null, { status: 401 });
+    }
+    if (request.method === "PUT") stored.set(pathname, await request.bytes());
+    return new Response(stored.get(pathname), { status: stored.has(pathname) ? 200 : 403 });
+  });
+  const at = (folder: string): string => `${server.url.replace("//", "//me:p@/#? s@")}/${folder}/?token=t`;
+  assert.deepEqual((await box.root.cache.push(at("rs"))).pushed, ["plain-1"]);
+  const member = await box.member("plain", { cache: [at("empty"), at("rs")] });
+  assert.deepEqual(member, { built: [], warnings: [], files: { plain: "plain\n" } });
+});
+
 Deno.test("whatever is wrong with a cache costs a warning and a local build", async (t) => {
   await using box = await team(["plain", "tested"]);
-  await using refusing = serve(() => new Response("", { status: 403 }));
+  await using refusing = serve(() => new Response("", { status: 401 }));
   const stranger = await box.root.cache.keygen({ key: `${box.dir}/other.key` });
   await box.root.cache.push(box.cache);
   const [{ listing, pkg, signed }, other] = [box.entryOf("plain-1"), box.entryOf("tested-1")];
@@ -98,7 +115,7 @@ Deno.test("whatever is wrong with a cache costs a warning and a local build", as
     ["a damaged package", /plain-1 .* is damaged/, () => Deno.truncateSync(pkg, 100)],
     ["a missing package", /plain-1 .* is missing/, () => removeTree(pkg)],
     ["a missing folder", /is not used/, { cache: `${box.dir}/absent` }],
-    ["a server that refuses", /is not used.*403/, { cache: refusing.url }],
+    ["a server that refuses", /is not used.*401/, { cache: refusing.url }],
   ];
   async function assertBuilds(warning: RegExp, options?: Options): Promise<void> {
     const { built, warnings, files } = await box.member("plain", options);

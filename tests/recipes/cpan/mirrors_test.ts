@@ -200,8 +200,11 @@ Deno.test("a mirror without CHECKSUMS gets a warning, and --refresh replaces the
   await using box = await served(answering(FOO, "<html>", 1));
   Deno.removeSync(`${box.dir}/${FOLDER}/CHECKSUMS`);
   await fails(box.install("Foo"), "bad-archive");
+  assert.deepEqual((await box.install("Foo")).installed, ["Foo-1.0"]);
   assert.match(box.warnings().join(), /no CHECKSUMS entry for A\/AU\/AUTHOR\/Foo-1\.0\.tar\.gz/);
+  box.asked();
   assert.deepEqual((await box.install("Foo", { refresh: true })).installed, ["Foo-1.0"]);
+  assert(box.asked().includes(`200 ${FOO}`));
 });
 
 Deno.test("a sub-folder has its own CHECKSUMS", async () => {
