@@ -121,6 +121,14 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     if (name === pkg.name && oid !== pkg.oid && later) return { request, blueprint };
   }
 
+  /** Whether a request would be met if `blueprint` replaced `pkg`. Undefined where no provider can tell beforehand. */
+  async wouldMeet(request: string, pkg: Package, blueprint: Blueprint, store: Store): Promise<boolean | undefined> {
+    const maker = this.#findMaker(pkg);
+    // A provider that gives whole resolutions judges by the ledger, where the new version is not yet.
+    if (!maker || !this.#recipes.has(request)) return;
+    return await this.#askIsMet(maker, request, { ...pkg, oid: blueprint.oid, version: blueprint.version }, store);
+  }
+
   /** Calls a provider's method. Whatever that throws becomes an error that names the provider. */
   async call<T>(
     provider: AnyProvider,
@@ -175,9 +183,17 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
           : this.given(answer, findOrigin(answer, `the provider ${provider.name}`), provider.name),
     );
     const [pkg] = resolving.store.ledger.named(blueprint.name);
-    const kept = pkg && pkg.oid !== blueprint.oid && resolving.mode !== "latest" && this.#findMaker(pkg) === provider &&
-      await this.#askIsMet(provider, request, pkg, resolving.store);
-    return kept ? { kind: "package", pkg } : preferInstalled(blueprint, request, resolving);
+    const isOther = pkg && pkg.oid !== blueprint.oid && resolving.mode !== "latest" &&
+      this.#findMaker(pkg) === provider;
+    const met = isOther ? await this.#askIsMet(provider, request, pkg, resolving.store) : undefined;
+    if (met) return { kind: "package", pkg };
+    const resolution: Resolution = met === false
+      ? { kind: "build", blueprint }
+      : preferInstalled(blueprint, request, resolving);
+    // A dependency's range may allow other versions too, so this one can give way to a narrower range.
+    return resolution.kind === "build" && resolving.by && provider.isMet
+      ? { ...resolution, tentative: true }
+      : resolution;
   }
 
   async #askIsMet(provider: AnyProvider, request: string, pkg: Package, store: Store): Promise<boolean | undefined> {

@@ -7,6 +7,7 @@ import type { Package } from "../ledger/records.ts";
 import { Store } from "../ledger/store.ts";
 import type { Outcome, Outdated } from "../results.ts";
 import { reading } from "../transaction/read.ts";
+import { fitUpdates } from "./fit_updates.ts";
 import type { FindExtras } from "./install.ts";
 import { openResolver, type ResolverOptions } from "./open_resolver.ts";
 
@@ -34,7 +35,8 @@ export async function upgrade(
     const installed = store.ledger.installed();
     const named = new Set(await Promise.all(words.map((word) => resolver.identify(store, word))));
     const chosen = named.size === 0 ? installed : context.latest ? reachable(installed, [...named]) : named;
-    return { named, updates: await findUpdates(resolver, store, [...chosen]) };
+    const found = await findUpdates(resolver, store, [...chosen]);
+    return { named, updates: await fitUpdates(resolver, store, found, named) };
   });
   const requests = [...updates].flatMap(([pkg, { request, blueprint }]) => {
     // A range that the provider keeps to is no obstacle.
