@@ -1,12 +1,13 @@
-// deno task bench [reference|lookup|tree|graph|scale]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
+// deno task bench [reference|lookup|tree|graph|scale|unpack]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
 import { parseArgs } from "node:util";
 import { resolve } from "node:path";
 import { CHECKOUT, DENO_DIR } from "../support/sandbox.ts";
 import { tempFolder } from "../support/tools.ts";
 import { graph, lookup, reference } from "./installs.ts";
 import { scale, tree } from "./trees.ts";
+import { unpack } from "./unpack.ts";
 
-const BENCHMARKS = { reference, lookup, tree, graph, scale };
+const BENCHMARKS = { reference, lookup, tree, graph, scale, unpack };
 const text = { type: "string" } as const;
 const { values, positionals } = parseArgs({
   args: Deno.args,

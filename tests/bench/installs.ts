@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { corpus } from "../support/corpus.ts";
 import { type Dist, publish } from "../support/cpan.ts";
 import { compare, sh, show, wipe } from "./measure.ts";
-import type { BenchmarkContext } from "./setting.ts";
+import type { BenchmarkContext } from "./context.ts";
 
 const REFERENCE = "Moo Moose Plack DateTime Mojolicious DBI JSON::XS Path::Tiny XML::SAX LWP::UserAgent Template".split(
   " ",

@@ -21,18 +21,19 @@ export function wipe(...paths: string[]): void {
   sh("rm", "-rf", ...paths);
 }
 
-/** Times contenders in turns, so that the machine's drift falls on all alike, and gives their medians. */
-export function compare(runs: number, contenders: (Candidate | undefined | false | "")[]): Record<string, Measurement> {
-  const samples = new Map(contenders.flatMap((it) => it ? [[it, [] as Measurement[]]] : []));
-  for (let run = 0; run < runs; run++) for (const [contender, figures] of samples) figures.push(measureOnce(contender));
-  const median = (values: number[]) => {
-    const sorted = values.toSorted((a, b) => a - b);
-    return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-  };
+/** Times candidates in turns, so that the machine's drift falls on all alike, and gives their medians. */
+export function compare(runs: number, candidates: (Candidate | undefined | false | "")[]): Record<string, Measurement> {
+  const samples = new Map(candidates.flatMap((it) => it ? [[it, [] as Measurement[]]] : []));
+  for (let run = 0; run < runs; run++) for (const [candidate, figures] of samples) figures.push(measureOnce(candidate));
   return Object.fromEntries([...samples].map(([{ name }, figures]) => [name, {
     seconds: median(figures.map((it) => it.seconds)),
     megabytes: median(figures.map((it) => it.megabytes)),
   }]));
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 function measureOnce({ argv, prepare }: Candidate): Measurement {
@@ -50,7 +51,7 @@ function measureOnce({ argv, prepare }: Candidate): Measurement {
   return { seconds, megabytes };
 }
 
-/** Prints a race, with each one's time as a multiple of the first one's. */
+/** Prints a comparison, with each one's time as a multiple of the first one's. */
 export function show(title: string, figures: Record<string, Measurement>): void {
   const [[first, base]] = Object.entries(figures);
   console.log(`\n${title}`);

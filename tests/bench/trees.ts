@@ -1,5 +1,5 @@
 import { type Candidate, compare, type Measurement, sh, show, wipe } from "./measure.ts";
-import type { BenchmarkContext } from "./setting.ts";
+import type { BenchmarkContext } from "./context.ts";
 
 /** Makes `thousands` × 1,020 entries: folders of 50 small files, each different. */
 function plant(root: string, thousands: number): void {
