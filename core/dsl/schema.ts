@@ -1,6 +1,7 @@
 import { z } from "npm:zod@4.6.7";
 import { RsError } from "../error.ts";
 import { nearest } from "../suggest.ts";
+import { redactUrl } from "../secrets.ts";
 import type { Entry } from "./types.ts";
 
 export { z };
@@ -17,7 +18,7 @@ const step = z.custom(
   "must be a list of arguments, a script, a function or false",
 );
 const url = word.refine(
-  (value) => !/^[a-z][\w+.-]*:/i.test(value) || /^(https?|file):/.test(value) && URL.canParse(value),
+  (value) => !/^[a-z][\w+.-]*:/i.test(value) || /^(https?|file):/.test(value) && URL.canParse(redactUrl(value)),
   "must be an http, https or file URL",
 );
 

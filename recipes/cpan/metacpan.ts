@@ -36,8 +36,12 @@ export async function askMetacpan(
   const versions = query.range.length > 0 ? `?version=${encodeURIComponent(formatVersions(query.range))}` : "";
   const url = `${api.replace(/(\/v1)?\/*$/, "")}/v1/download_url/${subject}${versions}`;
   const file = `${context.layout.home}/indexes/metacpan/${sha256(redactUrl(url)).slice(0, 24)}.json`;
-  if (context.offline ? !isFile(file) : (await download(context, url, file)).status !== 200) return;
+  const read = (from: string): Answer => readAnswer(from, url);
+  const found = context.offline ? isFile(file) : (await download(context, url, file, { check: read })).status === 200;
+  return found ? read(file) : undefined;
+}
 
+function readAnswer(file: string, url: string): Answer {
   const { download_url: address, checksum_sha256: hash } = tableOf(parseJson(readText(file)));
   const path = typeof address === "string" ? /^https?:\/\/.*?\/authors\/id\/(.+)$/.exec(address)?.[1] : undefined;
   if (!path || !isReleasePath(path)) {

@@ -57,6 +57,18 @@ Deno.test("later URLs stand in for one that is gone or wrong", async () => {
   assert.deepEqual([box.files(), box.hits, box.warnings().length], [INSTALLED, ["gone", "wrong", "ok"], 2]);
 });
 
+Deno.test("a source's URL may have an unescaped password", async () => {
+  await using box = await served();
+  await box.root.install(from({ url: box.url("ok").replace("//", "//me:p/a#s@s?@"), sha256: box.sha256 }));
+  assert.deepEqual(box.files(), INSTALLED);
+});
+
+Deno.test("without a hash, a later URL stands in for one that has no archive", async () => {
+  await using box = await served();
+  await box.root.install(from({ url: ["wrong", "ok"].map(box.url) }));
+  assert.deepEqual([box.files(), box.hits], [INSTALLED, ["wrong", "ok"]]);
+});
+
 Deno.test("a passing failure is tried again", async () => {
   await using box = await served();
   await box.root.install(from({ url: box.url("flaky"), sha256: box.sha256 }));
