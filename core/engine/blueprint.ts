@@ -1,3 +1,4 @@
+import { RsError } from "../error.ts";
 import type { Fetcher, Source } from "../fetch/source.ts";
 import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
@@ -38,6 +39,8 @@ export interface BuildSteps {
   build: BuildStep[];
   install: BuildStep[];
   test: BuildStep[];
+  /** Asked before the tests. If they cannot run, the package is installed and recorded as untested. */
+  canTest?(): Promise<boolean>;
 }
 
 /** One step of a build. */
@@ -60,11 +63,22 @@ export interface BuildStep {
 /** How a request is met. */
 export type Resolution =
   /** A `tentative` one was chosen only because it is at hand, so it gives way to a request that needs another. */
-  | { kind: "build"; blueprint: Blueprint; tentative?: boolean }
+  | { kind: "build"; blueprint: Blueprint; tentative?: boolean; verify?: Verify }
   /** By a package as it is, whether installed or an orphan. */
-  | { kind: "package"; pkg: Package }
+  | { kind: "package"; pkg: Package; verify?: Verify }
   /** By something outside the root, such as a language's standard library. */
   | { kind: "system"; identity: string };
+
+/** Throws if a package, now that it is in the root, turns out not to meet the request that led to it. */
+export type Verify = (pkg: Package) => Promise<void>;
+
+/** Nothing is known to meet a request, but something that is asked for with it may bring what does. */
+export class NotFoundYet extends RsError {}
+
+/** For `catch`: turns a `NotFoundYet` into undefined, and passes any other error on. */
+export function ignoreNotFoundYet(error: unknown): undefined {
+  if (!(error instanceof NotFoundYet)) throw error;
+}
 
 /** The circumstances of a request. */
 export interface ResolveContext {
@@ -73,6 +87,8 @@ export interface ResolveContext {
   by?: { name: string; oid: string };
   /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
   mode: "normal" | "latest" | "settle";
+  /** After a `NotFoundYet` in a plan, which installs nothing: the builds that would be in the root by now. */
+  planned?: Blueprint[];
 }
 
 /** The engine's one view of all providers. */

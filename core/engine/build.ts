@@ -134,8 +134,9 @@ class Job implements Disposable {
     return { name, builder: engine.builder, launch: await (await engine.capturer()).sandbox(this.#buildEnv.folders()) };
   }
 
-  async #test({ test }: BuildSteps): Promise<boolean> {
+  async #test({ test, canTest }: BuildSteps): Promise<boolean> {
     const { context } = this.engine;
+    if (await canTest?.() === false) return false;
     try {
       await withHooks(
         context,

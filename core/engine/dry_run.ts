@@ -7,7 +7,7 @@ import type { Store } from "../ledger/store.ts";
 import { Processes } from "../process/processes.ts";
 import type { Outcome } from "../results.ts";
 import { BuildCache } from "../share/build_cache.ts";
-import type { Blueprint, Resolution } from "./blueprint.ts";
+import { type Blueprint, ignoreNotFoundYet, type Resolution } from "./blueprint.ts";
 import type { InstallOptions } from "./install.ts";
 import { computeKeys, packageIdentity } from "./keys.ts";
 import { isReusable } from "./reuse.ts";
@@ -39,18 +39,17 @@ class DryRun {
 
   async run(): Promise<Outcome> {
     const resolutions = await Promise.all(this.order.requests.map(
-      ({ text, blueprint }): Resolution | Promise<Resolution> =>
-        blueprint ? { kind: "build", blueprint } : this.#resolve(text),
+      ({ text, blueprint }): Resolution | Promise<Resolution | undefined> =>
+        blueprint ? { kind: "build", blueprint } : this.#resolve(text).catch(ignoreNotFoundYet),
     ));
-    for (const { blueprint } of resolutions.filter((it) => it.kind === "build")) {
+    for (const { blueprint } of resolutions.filter((it) => it?.kind === "build")) {
       const { oid } = this.#given.getOrInsert(blueprint.name, blueprint);
       if (oid === blueprint.oid) continue;
       throw new RsError("conflict", `Both ${oid} and ${blueprint.oid} are asked for`, {
         hint: "A root holds one version of each package.",
       });
     }
-    const asked: Met[] = [];
-    for (const resolution of resolutions) asked.push(await this.#visit(resolution, []));
+    const asked = await this.#visitAll(this.order.requests.map(({ text }) => text), [], resolutions);
     return this.#outcome(namesOf(asked.filter((_, index) => !this.order.requests[index].indirect)));
   }
 
@@ -74,12 +73,12 @@ class DryRun {
     return { dry: true, installed, removed: removed.map(({ oid }) => oid), built: this.#built, saved: [], covered: [] };
   }
 
-  async #resolve(text: string, by?: Target): Promise<Resolution> {
+  async #resolve(text: string, by?: Target, planned?: Blueprint[]): Promise<Resolution> {
     const mode = this.fetcher.context.latest ? "latest" : "normal";
     const blueprint = this.#given.get(text);
     return blueprint
       ? { kind: "build", blueprint }
-      : await this.order.providers.resolve(text, { store: this.store, by, mode });
+      : await this.order.providers.resolve(text, { store: this.store, by, mode, planned });
   }
 
   #targetOf(resolution: Exclude<Resolution, { kind: "system" }>): Target {
@@ -87,9 +86,17 @@ class DryRun {
     return this.#given.get(target.name) ?? target;
   }
 
-  async #visitAll(requests: string[], chain: Target[]): Promise<Met[]> {
+  async #visitAll(requests: string[], chain: Target[], resolved: (Resolution | undefined)[] = []): Promise<Met[]> {
     const met: Met[] = [];
-    for (const text of requests) met.push(await this.#visit(await this.#resolve(text, chain.at(-1)), chain));
+    for (const [index, text] of requests.entries()) {
+      const resolution = resolved[index] ?? await this.#resolve(text, chain.at(-1)).catch(ignoreNotFoundYet);
+      if (resolution) met[index] = await this.#visit(resolution, chain);
+    }
+    for (const [index, text] of requests.entries()) {
+      if (met[index]) continue;
+      const planned = [...this.#arriving.keys()].filter((target) => "plan" in target);
+      met[index] = await this.#visit(await this.#resolve(text, chain.at(-1), planned), chain);
+    }
     return met;
   }
 
@@ -141,8 +148,7 @@ class DryRun {
     }
     const { runtime, build } = await blueprint.readDependencies?.(fetcher) ??
       { runtime: blueprint.depends, build: blueprint.buildDepends };
-    const needs = await this.#visitAll(runtime, chain);
-    await this.#visitAll(build, chain);
+    const needs = (await this.#visitAll([...runtime, ...build], chain)).slice(0, runtime.length);
     this.#built.push(blueprint.oid);
     this.#arriving.set(blueprint, namesOf(needs));
   }
@@ -153,8 +159,8 @@ class DryRun {
       if (await this.#recipeOf(request, chain.at(-1)).catch(() => undefined) !== identity) return;
     }
     const runtime = against.filter((input) => input.runtime);
-    const met = await this.#visitAll(runtime.map((input) => input.request), chain);
-    if (runtime.every(({ identity }, index) => met[index].identity === identity)) return met;
+    const met = await this.#visitAll(runtime.map((input) => input.request), chain).catch(ignoreNotFoundYet);
+    if (met && runtime.every(({ identity }, index) => met[index].identity === identity)) return met;
   }
 
   async #recipeOf(request: string, by?: Target): Promise<string | undefined> {

@@ -2,7 +2,14 @@ import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import type { BuildDependency, Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import type { Blueprint, Request, RequestResolver, Resolution, ResolveContext } from "./blueprint.ts";
+import {
+  type Blueprint,
+  NotFoundYet,
+  type Request,
+  type RequestResolver,
+  type Resolution,
+  type ResolveContext,
+} from "./blueprint.ts";
 import { computeKeys, packageIdentity } from "./keys.ts";
 
 /** A package on its way into the root. There is one per name. */
@@ -14,6 +21,8 @@ export class GraphNode {
   readonly inputs = new Map<string, BuildDependency>();
   /** The names of the packages that met its requests, for its build or for good. */
   readonly met = new Set<string>();
+  /** The first attempt at each of its requests. */
+  readonly attempts: Promise<unknown>[] = [];
   done!: Promise<Package>;
   failed = false;
 
@@ -68,11 +77,14 @@ export class Graph {
   /** Meets the user's requests, or a finished package's. All are resolved first, so they win over dependencies. */
   async request(requests: Request[], by?: Package): Promise<(Package | undefined)[]> {
     const from = by && new GraphNode(by, by.oid);
+    const postponed = new Set<number>();
     const resolutions = await Promise.all(
-      requests.map(({ text, blueprint }): Promise<Resolution | undefined> =>
+      requests.map(({ text, blueprint }, index): Promise<Resolution | undefined> =>
         blueprint
           ? Promise.resolve({ kind: "build", blueprint })
-          : this.#ask(text, from).catch((error) => void this.#fail(error))
+          : this.#ask(text, from).catch((error) =>
+            void (error instanceof NotFoundYet ? postponed.add(index) : this.#fail(error))
+          )
       ),
     );
     const results = await Promise.all(requests.map(async ({ text }, index) => {
@@ -80,15 +92,19 @@ export class Graph {
       const met = resolution && await this.#meet(text, resolution, from).catch((error) => void this.#fail(error));
       return met && "oid" in met ? met : undefined;
     }));
+    for (const index of postponed) {
+      const met = await this.#attempt(requests[index].text, from).catch((error) => void this.#fail(error));
+      if (met && "oid" in met) results[index] = met;
+    }
     // A failure leaves its siblings running, and they may start others.
     for (const node of this.nodes.values()) await node.done.catch(() => {});
     return results;
   }
 
-  /** Makes `from` wait for requests, and notes them as its inputs. */
-  async require(from: GraphNode, requests: string[], runtime: boolean): Promise<void> {
+  /** Makes `from` wait for requests, and notes them as its inputs. `spares` are met only if one is not found without. */
+  async require(from: GraphNode, requests: string[], runtime: boolean, spares: string[] = []): Promise<void> {
     await Promise.all(requests.map(async (request) => {
-      const met = await this.#ask(request, from).then((resolution) => this.#meet(request, resolution, from))
+      const met = await this.#meetAmongSiblings(request, from, spares)
         .catch((error) => Promise.reject(this.#fail(error, from.chain())));
       if ("oid" in met) from.met.add(met.name);
       if (from.inputs.get(request)?.runtime) return;
@@ -109,6 +125,24 @@ export class Graph {
     return "digest" in target ? recipeHash(target) : (await computeKeys(this.fetcher, target)).recipe;
   }
 
+  /** A request that is `NotFoundYet` is tried again once the node's other requests are met. */
+  async #meetAmongSiblings(request: string, from: GraphNode, spares: string[]): Promise<Met> {
+    const retryAfter = (wait: () => Promise<unknown>) => async (error: unknown): Promise<Met> => {
+      // One that is among the failures is that of a dependency, and final.
+      if (!(error instanceof NotFoundYet) || this.failures.has(error)) throw error;
+      await wait();
+      return await this.#attempt(request, from);
+    };
+    const first = this.#attempt(request, from);
+    from.attempts.push(first);
+    const second = first.catch(retryAfter(() => Promise.allSettled(from.attempts)));
+    return await (spares.length > 0 ? second.catch(retryAfter(() => this.require(from, spares, false))) : second);
+  }
+
+  async #attempt(request: string, from?: GraphNode): Promise<Met> {
+    return await this.#meet(request, await this.#ask(request, from), from);
+  }
+
   async #ask(request: string, from?: GraphNode, mode?: ResolveContext["mode"]): Promise<Resolution> {
     const { latest, signal } = this.fetcher.context;
     checkAborted(signal);
@@ -126,18 +160,26 @@ export class Graph {
     if (resolution.kind === "system") return resolution;
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
     let node = this.nodes.get(target.name);
-    if (!node && "digest" in target && target.installed) return await this.#mend(target, from);
+    if (!node && "digest" in target && target.installed) {
+      await this.#mend(target, from);
+      await resolution.verify?.(target);
+      return target;
+    }
     if (!node && resolution.kind === "build" && resolution.tentative) this.#tentative.add(target);
     node ??= this.#start(new GraphNode(target, request, from));
     const met = from ? await this.#wait(from, node, request) : await node.done;
-    if (!("oid" in met) || met.oid === target.oid) return met;
+    if (!("oid" in met)) return met;
+    if (met.oid === target.oid) {
+      await resolution.verify?.(met);
+      return met;
+    }
     // Another version got there first, and may do as well.
     const settled = from && await this.#settled(request, from);
     if (settled) return settled;
     if (this.#tentative.has(node.target)) {
       if (this.nodes.get(target.name) === node) this.nodes.delete(target.name);
       this.superseded.add(target.name);
-      return await this.#meet(request, await this.#ask(request, from), from);
+      return await this.#attempt(request, from);
     }
     throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${node.target.oid}`, {
       hint: "A root holds one version of each package.",

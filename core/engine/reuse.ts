@@ -83,7 +83,8 @@ async function sameInputs(graph: Graph, node: GraphNode, { against }: Build): Pr
     if (await graph.identifyBuildDependency(node, request).catch(() => undefined) !== identity) return false;
   }
   const runtime = against.filter((input) => input.runtime);
-  await graph.require(node, runtime.map((input) => input.request), true);
+  const buildOnly = against.filter((input) => !input.runtime).map((input) => input.request);
+  await graph.require(node, runtime.map((input) => input.request), true, buildOnly);
   return runtime.every(({ request, identity }) => node.inputs.get(request)?.identity === identity);
 }
 

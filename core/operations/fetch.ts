@@ -3,7 +3,7 @@ import { locateRequest } from "../dsl/loaded_recipe.ts";
 import type { FetchedArchive } from "../dsl/provider.ts";
 import { emptyStore } from "../dsl/resolve_alone.ts";
 import type { Resolver } from "../dsl/resolver.ts";
-import type { Blueprint } from "../engine/blueprint.ts";
+import { type Blueprint, ignoreNotFoundYet } from "../engine/blueprint.ts";
 import { withTemporaryRoot } from "../engine/temporary_root.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { type Fetcher, NO_SOURCE } from "../fetch/source.ts";
@@ -88,18 +88,24 @@ async function resolveClosure(
   }
   // As in an install, what was asked for wins over what a dependency would choose.
   const asked = new Set([...found.values()].map(({ name }) => name));
+  const blame = (by: Blueprint) => (error: unknown): never => {
+    if (!(error instanceof RsError) || error.code === "aborted") throw error;
+    throw new RsError(error.code, `Cannot fetch all that ${by.oid} needs: ${error.message}`, error.details, error);
+  };
+  const postponed: [Blueprint, string][] = [];
   for (const by of found.values()) {
     checkAborted(context.signal);
-    try {
-      for (const request of new Set(await needsOf(by)).difference(asked)) {
-        const resolution = await resolver.resolve(request, { store, by, mode: "normal" });
-        if (resolution.kind !== "build" || asked.has(resolution.blueprint.name)) continue;
-        found.getOrInsert(resolution.blueprint.oid, resolution.blueprint);
-      }
-    } catch (error) {
-      if (!(error instanceof RsError) || error.code === "aborted") throw error;
-      throw new RsError(error.code, `Cannot fetch all that ${by.oid} needs: ${error.message}`, error.details, error);
+    for (const request of new Set(await needsOf(by).catch(blame(by))).difference(asked)) {
+      const resolution = await resolver.resolve(request, { store, by, mode: "normal" }).catch(ignoreNotFoundYet).catch(
+        blame(by),
+      );
+      if (!resolution) postponed.push([by, request]);
+      if (resolution?.kind !== "build" || asked.has(resolution.blueprint.name)) continue;
+      found.getOrInsert(resolution.blueprint.oid, resolution.blueprint);
     }
+  }
+  for (const [by, request] of postponed) {
+    await resolver.resolve(request, { store, by, mode: "normal", planned: [...found.values()] }).catch(blame(by));
   }
   return [...found.values()];
 }

@@ -8,12 +8,16 @@
 // 6. MetaCPAN, if the range may call for a release that is older than the indexed one.
 // 7. The source of the distribution that asks, which may list its own modules as prerequisites.
 //
+// A prerequisite that is in none of them is looked for again once the other prerequisites are installed, since one of
+// those may bring it. Whatever release is chosen, verify_module.ts checks that it did install the module.
+//
 // The mode `latest` passes over 3 and 4 where the index has something newer. The mode `settle` stops after 3: the
 // engine uses it to ask whether what is installed will do, so as to break a cycle.
 
 import type { ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
+import { Store } from "../../core/ledger/store.ts";
 import { didYouMean } from "../../core/suggest.ts";
 import type { Cpan } from "./cpan.ts";
 import { type Copy, meets } from "./library.ts";
@@ -55,13 +59,14 @@ export async function findAnywhere(
   if (by && wasOwnModule(store.ledger.find(by.oid), wanted)) return { outside: "itself" };
 
   const exact = wanted.range.some(({ operator }) => operator === "==");
-  const pooled = sortNewestFirst(library.inPool(store, wanted.module)).filter((copy) => !isDependents(copy));
+  const pooled = await sortNewestFirst(library.inPool(store, wanted.module).filter((copy) => !isDependents(copy)));
   for (const copy of exact || mode === "normal" && !options.refresh ? pooled : []) {
     // A build whose tests failed must not be preferred to a later release that may pass them.
     const usable = exact || copy.pkg.build?.tested || !context.test;
     const release = findRelease(copy.pkg);
-    if (!usable || !release && !exact || isDowngrade(copy.pkg, resolving) && !isPinned(wanted.range)) continue;
-    if (await meets(copy, wanted)) return release ? { release, tentative: !exact } : { pkg: copy.pkg };
+    if (!usable || !release && !exact || !await meets(copy, wanted)) continue;
+    if (!isPinned(wanted.range) && await isDowngrade(cpan, store, copy.pkg)) continue;
+    return release ? { release, tentative: !exact } : { pkg: copy.pkg };
   }
   const hidden = own && !present && await meets(core, wanted);
   const current = present?.pkg ? present : !hidden && await meets(core, wanted) ? core : undefined;
@@ -70,7 +75,7 @@ export async function findAnywhere(
   );
   // What was built from a folder or from git may be nowhere else.
   for (const copy of found ? [] : pooled) {
-    if (!isDowngrade(copy.pkg, resolving) && await meets(copy, wanted)) return { pkg: copy.pkg };
+    if (await meets(copy, wanted) && !await isDowngrade(cpan, store, copy.pkg)) return { pkg: copy.pkg };
   }
   if (!found && hidden) {
     const hider = own.pkg?.oid ?? "a copy that no package owns";
@@ -102,16 +107,24 @@ async function findOnMirrors(
     if (release.name === "perl" || !accepts(wanted.range, version)) continue;
     const [installed] = resolving.store.ledger.named(release.name);
     const order = present ? compareVersionTexts(version, await present.version()) : 1;
-    // Many modules keep their version from one release to the next.
-    if (order < 0 || order === 0 && (!present?.pkg || compareVersionTexts(release.version, present.pkg.version) <= 0)) {
-      return unchanged;
-    }
+    // Many modules keep their version from one release to the next, or on a move to another distribution.
+    if (order < 0 || order === 0 && !present?.pkg) return unchanged;
+    if (order === 0 && present?.pkg?.name !== release.name && !present?.pkg?.build?.notes.path) return unchanged;
     // The release is installed, so the module has no file of its own, or no version in it.
     if (installed?.version === release.version && installed.build?.notes.archname === cpan.perl.archname) {
       return { pkg: installed };
     }
-    if (isDowngrade(release, resolving) && !isPinned(wanted.range)) {
-      if (unchanged) return unchanged;
+    const age = installed
+      ? await (await import("./release_order.ts")).compareToPackage(
+        cpan,
+        resolving.store,
+        release,
+        installed,
+        wanted.module,
+      )
+      : 1;
+    if (unchanged && (age < 0 || age === 0 && order === 0)) return unchanged;
+    if (age < 0 && !isPinned(wanted.range)) {
       throw new RsError(
         "conflict",
         `${wanted.module} is only in ${release.name}-${release.version}, which is older than ${installed.oid}`,
@@ -162,12 +175,16 @@ export function findRelease({ name, version, build }: Package): Release | undefi
   return sha256 && (path || url) ? { name, version, sha256, ...path ? { path } : { url } } : undefined;
 }
 
-function isDowngrade({ name, version }: Pick<Release, "name" | "version">, { store }: ResolveContext): boolean {
-  return store.ledger.named(name).some((pkg) =>
-    compareVersionTexts(version.replace(/-.*/, ""), pkg.version.replace(/-.*/, "")) < 0
-  );
+/** Whether the root has a newer release of an orphan's distribution. */
+async function isDowngrade(cpan: Cpan, store: Store, orphan: Package): Promise<boolean> {
+  const [installed] = store.ledger.named(orphan.name);
+  return !!installed && await (await import("./release_order.ts")).comparePackages(cpan, store, orphan, installed) < 0;
 }
 
-function sortNewestFirst<T extends { pkg: Package }>(copies: T[]): T[] {
-  return copies.toSorted((a, b) => compareVersionTexts(b.pkg.version, a.pkg.version));
+async function sortNewestFirst<T extends Copy & { pkg: Package }>(copies: T[]): Promise<T[]> {
+  if (copies.length < 2) return copies;
+  const versions = new Map(await Promise.all(copies.map(async (copy) => [copy, await copy.version()] as const)));
+  return copies.toSorted((a, b) =>
+    compareVersionTexts(versions.get(b), versions.get(a)) || compareVersionTexts(b.pkg.version, a.pkg.version)
+  );
 }

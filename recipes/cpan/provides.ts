@@ -1,12 +1,13 @@
-import type { ResolveContext } from "../../core/engine/blueprint.ts";
+import type { Blueprint, ResolveContext } from "../../core/engine/blueprint.ts";
 import { isFile, walk } from "../../core/fs/files.ts";
 import { readText } from "../../core/text.ts";
 import type { Cpan } from "./cpan.ts";
 import { peek } from "./inspect.ts";
+import { meets } from "./library.ts";
 import { parseJson, tableOf } from "./meta.ts";
 import type { Release } from "./release.ts";
 import { createSource } from "./release_source.ts";
-import { isModuleName, toModuleFile } from "./request.ts";
+import { isModuleName, type Prerequisite, toModuleFile } from "./request.ts";
 import { parseVersion } from "./version.ts";
 
 const NOT_INDEXED = ["t", "xt", "inc", "local", "perl5", "fatlib", "blib", "eg", "examples", ".git"];
@@ -56,6 +57,21 @@ export async function readProvides({ library }: Cpan, top: string): Promise<Map<
 /** The modules of a release with their versions. It is downloaded if need be. */
 export function readReleaseProvides(cpan: Cpan, release: Release): Promise<Map<string, string>> {
   return peek(cpan, createSource(cpan, release), (top) => readProvides(cpan, top));
+}
+
+/** The first of some builds whose source has a module in range. */
+export async function findPlannedBuild(
+  cpan: Cpan,
+  wanted: Prerequisite,
+  planned: Blueprint[],
+): Promise<Blueprint | undefined> {
+  for (const blueprint of planned.filter(({ provider }) => provider === "cpan")) {
+    const found = await peek(cpan, blueprint.source, (top) => {
+      const file = findPackages(top).get(wanted.module);
+      return file !== undefined && meets(cpan.library.inSource(wanted.module, file), wanted);
+    });
+    if (found) return blueprint;
+  }
 }
 
 /** Whether the source of the distribution that asks for a module has that module itself. */

@@ -7,16 +7,17 @@
 //
 // recipe_for.ts then makes a recipe of the release. Its prerequisites come back here as requests while it is built.
 
-import type { Resolution, ResolveContext } from "../../core/engine/blueprint.ts";
+import { NotFoundYet, type Resolution, type ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
 import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan } from "./cpan.ts";
 import { findModule, findRelease, type Found, needsNewerPerl, unknownModule } from "./find_module.ts";
+import { meets } from "./library.ts";
+import { findPlannedBuild } from "./provides.ts";
 import { accepts, formatRange, intersect, isPinned, parseRange } from "./range.ts";
 import { type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
-import { compareVersionTexts } from "./version.ts";
 
 /** Resolves a request. `forced` means that it had the prefix `cpan:`. Undefined leaves it to other providers. */
 export async function resolveRequest(
@@ -32,7 +33,10 @@ export async function resolveRequest(
   if ("range" in request && !resolving.by) {
     request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
   }
-  if (request.kind === "module") return await resolveModule(cpan, request, resolving);
+  if (request.kind === "module") {
+    const isPrerequisite = forced && (resolving.by !== undefined || cpan.project !== undefined);
+    return await (isPrerequisite ? resolvePrerequisite : resolveModule)(cpan, request, resolving);
+  }
   if (request.kind === "distribution") return await resolveDistribution(cpan, request, resolving);
   if (request.kind === "release") {
     const release = releaseAt(request.path);
@@ -50,6 +54,22 @@ async function isMeantForRecipe(cpan: Cpan, text: string, { by }: ResolveContext
   return name !== undefined && (await cpan.cookbooks()).names().includes(name);
 }
 
+/** A prerequisite that is not found may be an unindexed module of another prerequisite. */
+async function resolvePrerequisite(
+  cpan: Cpan,
+  wanted: Prerequisite,
+  resolving: ResolveContext,
+): Promise<Resolution | undefined> {
+  try {
+    return await resolveModule(cpan, wanted, resolving);
+  } catch (error) {
+    if (!(error instanceof RsError) || error.code !== "not-found") throw error;
+    const blueprint = await findPlannedBuild(cpan, wanted, resolving.planned ?? []);
+    if (blueprint) return { kind: "build", blueprint: { ...blueprint } };
+    throw new NotFoundYet(error.code, error.message, error.details);
+  }
+}
+
 async function resolveModule(
   cpan: Cpan,
   request: Prerequisite,
@@ -62,7 +82,9 @@ async function resolveModule(
   if (found && "outside" in found && !resolving.by) {
     cpan.warn(`${request.module} is part of perl ${cpan.perl.version}, and the mirror has no later one`);
   }
-  if (found) return await toResolution(cpan, found, resolving, request.module);
+  if (found) {
+    return withVerification(cpan, await toResolution(cpan, found, resolving, request.module), [request], resolving);
+  }
   if (resolving.mode === "settle") return;
   const named = request.module.includes("::") || resolving.by
     ? undefined
@@ -100,19 +122,19 @@ async function resolveLatestRelease(
   range: Prerequisite["range"],
   resolving: ResolveContext,
 ): Promise<Resolution | undefined> {
-  const among = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
+  const selectOwn = (rows: { path: string; mirror: string; module: string }[]): (Release & { module: string })[] =>
     rows.filter(({ path }) => path.includes(name)).map((row) => ({ ...row, ...releaseAt(row.path) }))
-      .filter((release) => release.name === name && accepts(range, release.version))
-      .sort((a, b) => compareVersionTexts(b.version, a.version));
+      .filter((release) => release.name === name && accepts(range, release.version));
+  const { compareToPackage, selectNewest } = await import("./release_order.ts");
   const { mirrors } = cpan;
   const [pkg] = resolving.store.ledger.named(name);
   let found: Release & { module: string } | undefined;
   for (const module of [name.replaceAll("-", "::"), pkg?.build?.notes.module]) {
-    if (module) found ??= among(await Array.fromAsync(mirrors.rows(module)))[0];
+    if (module) found ??= selectOwn(await Array.fromAsync(mirrors.rows(module)))[0];
   }
-  found ??= among(await mirrors.allRows())[0];
+  found ??= await selectNewest(cpan, selectOwn(await mirrors.allRows()));
   if (!found || name === "perl") return;
-  const current = pkg && accepts(range, pkg.version) && compareVersionTexts(found.version, pkg.version) <= 0;
+  const current = pkg && accepts(range, pkg.version) && await compareToPackage(cpan, resolving.store, found, pkg) <= 0;
   return await toResolution(cpan, current ? { pkg } : { release: found }, resolving, found.module);
 }
 
@@ -125,6 +147,22 @@ async function findReleaseToRebuild(cpan: Cpan, pkg: Package): Promise<Release |
   const release = findRelease(pkg) ?? (overlay?.entry.source && { name, version });
   if (!release) cpan.warn(`The overlay of ${oid} has changed: to rebuild it, ask for its release or its folder`);
   return release;
+}
+
+function withVerification(
+  cpan: Cpan,
+  resolution: Resolution,
+  modules: Prerequisite[],
+  resolving: ResolveContext,
+): Resolution {
+  async function verify(pkg: Package): Promise<void> {
+    for (const wanted of modules) {
+      // Nearly every module passes at this first look, which spares loading the rest.
+      if (await meets(cpan.library.inRoot(resolving.store, wanted.module), wanted)) continue;
+      await (await import("./verify_module.ts")).verifyModule(cpan, wanted, pkg, resolving);
+    }
+  }
+  return resolution.kind === "system" ? resolution : { ...resolution, verify };
 }
 
 async function toResolution(cpan: Cpan, found: Found, { by }: ResolveContext, module?: string): Promise<Resolution> {

@@ -121,10 +121,10 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
         if (requests.length > 0) step.buildEnv.blueprint.notes[relation] = JSON.stringify(requests);
       }
       // META 1 has no test phase, so its test prerequisites are among these.
-      await Promise.all([
-        need(step, wanted(step, "runtime"), true),
-        need(step, files ? [] : wanted(step, "build"), false),
-      ]);
+      const runtime = await beyondCore(cpan, wanted(step, "runtime"));
+      const build = await beyondCore(cpan, files ? [] : wanted(step, "build"));
+      // Both are asked for at once, since one may bring an unindexed module that the other names.
+      await Promise.all([step.buildEnv.need(runtime, true), step.buildEnv.need(build, false)]);
     },
 
     async make(step, args): Promise<void> {

@@ -65,13 +65,21 @@ function describeModule({ module, version = "", path }: Row): CpanModule {
   return { name: module, version, release: requestAt(path) };
 }
 
-/** An index keeps an old release for as long as it has a module that later ones dropped. */
+/**
+ * An index keeps an old release for as long as it has a module that later ones dropped. The release that has the
+ * distribution's namesake module is the latest. Without one, a listing can only go by the releases' names.
+ */
 function selectLatest(rows: Row[]): CpanRelease[] {
   const latest = new Map<string, CpanRelease>();
-  for (const path of new Set(rows.map(({ path }) => path))) {
+  const settled = new Set<string>();
+  for (const [path, own] of Map.groupBy(rows, ({ path }) => path)) {
     const release = describeRelease(path);
+    if (settled.has(release.name)) continue;
+    if (own.some(({ module }) => module === release.name.replaceAll("-", "::"))) settled.add(release.name);
     const other = latest.get(release.name);
-    if (!other || compareVersionTexts(release.version, other.version) > 0) latest.set(release.name, release);
+    if (!other || settled.has(release.name) || compareVersionTexts(release.version, other.version) > 0) {
+      latest.set(release.name, release);
+    }
   }
   return [...latest.values()].sort(byName);
 }

@@ -7,6 +7,7 @@ import { dirname } from "../../../core/posix.ts";
 import { locateUserBundle } from "../bundle_module.ts";
 import type { Cpan } from "../cpan.ts";
 import { releaseAt, requestAt } from "../release.ts";
+import { listPackageModules } from "../release_order.ts";
 import { isModuleName } from "../request.ts";
 import { compareVersionTexts, parseVersion } from "../version.ts";
 import type { Listing } from "./take_snapshot.ts";
@@ -46,10 +47,7 @@ export function formatBundle(module: string, lines: string[]): string {
 async function formatLine(cpan: Cpan, store: Store, pkg: Package): Promise<string | undefined> {
   const { library, mirrors } = cpan;
   const { module: asked, path } = pkg.build?.notes ?? {};
-  const held = store.pool.locate(pkg).manifest.entries.flatMap(({ path }) => {
-    const folder = library.folders.find((folder) => path.startsWith(`${folder}/`));
-    return folder && path.endsWith(".pm") ? path.slice(folder.length + 1, -".pm".length).replaceAll("/", "::") : [];
-  });
+  const held = listPackageModules(cpan, store, pkg);
   const modules = [pkg.name.replaceAll("-", "::"), asked, ...held].filter((it) => it === asked || held.includes(it));
   for (const module of modules.filter((it) => it && isModuleName(it))) {
     const version = await library.inRoot(store, module)?.version();

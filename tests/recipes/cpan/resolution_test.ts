@@ -157,3 +157,80 @@ Deno.test("a version that the user pinned is not replaced for a dependent", asyn
   await box.root.install(["Leaf", "Picky"]);
   assert.deepEqual(await box.installed(), ["Easy-1", "Leaf-2", "Picky-1"]);
 });
+
+Deno.test("an unindexed module is found in another prerequisite, by a build, a cache, a plan and a fetch", async () => {
+  await using box = await cpanSandbox({
+    "Base-1": { modules: { Base: "1", "Aa::Util": "1" }, indexed: ["Base"] },
+    "Mid-1": { requires: ["Base"] },
+    "Direct-1": { requires: ["Aa::Util", "Base"] },
+    "Indirect-1": { requires: { "Aa::Util": "1", Mid: "0" } },
+    "Built-1": { installer: "Build.PL", requires: ["Aa::Util"], build: ["Base"] },
+    "Eager-1": { requires: { "Aa::Util": "2", Base: "0" } },
+  }, { noTest: true });
+  for (const name of ["Direct", "Indirect", "Built"]) {
+    for (const state of ["cold", "warm"]) {
+      await using root = await box.open({ root: `${box.dir}/${name}-${state}` });
+      assert((await root.install(name, { dry: true })).installed.includes("Base-1"), `${name} ${state}`);
+      const { installed, built } = await root.install(name);
+      assert(installed.includes("Base-1"), `${name} ${state}`);
+      if (state === "warm") assert.deepEqual(built, []);
+    }
+  }
+  const { files } = await box.root.fetch("Indirect", { output: `${box.dir}/stick` });
+  assert.deepEqual(files.map(({ oid }) => oid), ["Indirect-1", "Mid-1", "Base-1"]);
+  for (const dry of [true, false]) await fails(box.root.install("Eager", { dry }), "not-found", /Aa::Util/);
+});
+
+Deno.test("a release that does not install the module which it was indexed for is refused", async () => {
+  await using box = await cpanSandbox({
+    "Other-1": {
+      files: {
+        "inc/Bundled.pm": "package Bundled;\n1;",
+        "lib/Other/Two.pm": "package Other::Two;\npackage Inner;\n1;",
+      },
+    },
+    "Top-1": { requires: ["Bundled"] },
+  });
+  const path = "A/AU/AUTHOR/Other-1.tar.gz";
+  addRows(box.mirror, [["Bundled", "1", path], ["Nowhere", "1", path], ["Inner", "1", path], ["Other", "2", path]]);
+  for (const request of ["Bundled", "Top", "Nowhere"]) {
+    await fails(box.root.install(request), "not-found", /was to come with Other-1, which does not install it/);
+  }
+  await fails(box.root.install("Other~2"), "not-found", /Other is wanted at 2, but Other-1 installs 1/);
+  assert.deepEqual(box.files(), {});
+  assert.deepEqual((await box.root.install("Inner")).installed, ["Other-1"]);
+  assert.deepEqual(box.warnings(), []);
+  await fails(box.root.install("Bundled"), "not-found", /does not install it/);
+  await box.root.install("Bundled", { force: true });
+  assert.match(box.warnings().join(), /Bundled was to come with Other-1/);
+});
+
+Deno.test("the versions of modules decide which release is newer, and not its name", async () => {
+  for (const request of ["My::Foo", "My-Foo"]) {
+    await using box = await cpanSandbox({ "My-Foo-20200101": { modules: { "My::Foo": "1", "My::Gone": "1" } } });
+    await box.root.install(request);
+    for (const [oid, version] of [["My-Foo-1.9", "2"], ["My-Foo-1.10", "2"], ["My-Foo-0.1", "3"]]) {
+      box.publish({ [oid]: { modules: { "My::Foo": version } } });
+      assert.deepEqual((await box.root.upgrade()).installed, [oid]);
+    }
+    await fails(box.root.install("My::Gone"), "conflict", /only in My-Foo-20200101, which is older than My-Foo-0.1/);
+    box.publish({ "My-Foo-99": { modules: { "My::Foo": "2.5" } } });
+    assert.deepEqual(await box.root.outdated(), []);
+    assert.deepEqual((await box.root.install(request, { latest: true })).installed, []);
+  }
+});
+
+Deno.test("a dependent gets the module that it needs from a release with a lower name", async () => {
+  await using box = await cpanSandbox({ "Foo-1.9": { modules: { Foo: "1" } }, "Top-1": { requires: { Foo: "2" } } });
+  await box.root.install("Foo");
+  box.publish({ "Foo-1.10": { modules: { Foo: "2" } } });
+  assert.deepEqual((await box.root.install("Top")).installed, ["Foo-1.10", "Top-1"]);
+});
+
+Deno.test("of the indexed releases of a distribution with no namesake module, the newest is installed", async () => {
+  await using box = await cpanSandbox({
+    "my-tools-1.9": { modules: { Tool: "1", Gone: "1" } },
+    "my-tools-1.10": { modules: { Tool: "2" } },
+  });
+  assert.deepEqual((await box.root.install("my-tools")).installed, ["my-tools-1.10"]);
+});
