@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BUNDLED } from "../../recipes/cookbook/index.ts";
+import { RECIPES } from "../../recipes/cookbook/index.ts";
 import { corpus } from "../support/corpus.ts";
 import { fc } from "../support/property.ts";
 import { fingerprint, run, type Sandbox, sandbox } from "../support/sandbox.ts";
@@ -7,7 +7,7 @@ import { has } from "../support/tools.ts";
 
 const TOOLS = ["cmake", "autoreconf", "libtoolize", "pkg-config", "install-info", "xz"];
 const SEED = Number(Deno.env.get("SEED") ?? 1);
-const OIDS = BUNDLED.map(({ name, version }) => `${name}-${version}`);
+const OIDS = RECIPES.map(({ name, version }) => `${name}-${version}`);
 const WITH_INFO = ["hello-2.10", "m4-1.4.19", "sed-4.9"];
 
 /** A script that uses a package, from the top of the root and with none of its environment, and what it prints. */
@@ -54,13 +54,13 @@ Deno.test("the native releases", { ignore: !TOOLS.every(has) }, async (t) => {
   const built = await t.step("all build offline from the bundled cookbook", async () => {
     const releases = [...Deno.readDirSync(native)].map(({ name }) => name.replace(/\.tar\.\w+$/, ""));
     assert.deepEqual(releases.sort(), OIDS.toSorted());
-    const { built } = await root.install(BUNDLED.map(({ name }) => name));
+    const { built } = await root.install(RECIPES.map(({ name }) => name));
     assert.deepEqual(built.sort(), releases);
     assert.deepEqual(box.warnings().filter((warning) => !warning.includes("man-pages has no sha256")), []);
   });
   if (!built) return;
 
-  for (const { name } of BUNDLED) await t.step(`${name} works`, () => use(box, name));
+  for (const { name } of RECIPES) await t.step(`${name} works`, () => use(box, name));
 
   await t.step("every file is owned and as it was installed", async () => {
     assert.deepEqual(await root.verify(), { added: [], changed: [], missing: [] });

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { loadBuildFile } from "../../../core/apprs/build_file.ts";
 import { Cookbooks } from "../../../core/dsl/cookbooks.ts";
+import { loadModule } from "../../../core/dsl/module.ts";
 import { fails, sandbox } from "../../support/sandbox.ts";
 import { BUILD } from "./sample_build.ts";
 
@@ -65,7 +67,9 @@ Deno.test("a converted build file loads to the same entries", async () => {
   const module = box.write({ "build.ts": text });
   for (const bootstrap of [false, true]) {
     const [old, converted] = await Promise.all([perl, module].map(async (file) => {
-      const cookbooks = await Cookbooks.load([file], { root: "/r", prefix: "/r/my usr", jobs: 5, bootstrap });
+      const options = { root: "/r", prefix: "/r/my usr", jobs: 5, bootstrap };
+      const load = (): Promise<unknown> => file === perl ? loadBuildFile(file, options) : loadModule(file);
+      const cookbooks = await Cookbooks.load([file], [], options, load);
       return Promise.all(cookbooks.names().sort().map(async (name) => (await cookbooks.find(name))?.entry));
     }));
     assert.deepEqual(converted, old);
