@@ -17,7 +17,7 @@ const WINDOW = 256 * 1024;
 // PATH_MAX: only a file's content is ever longer.
 const LONGEST_TEXT = 4096;
 
-/** A fault in a binary file, worded as a bare cause: the caller adds the file's name. */
+/** A fault in a binary file, whose message is only the cause: the caller adds the file's name. */
 export function malformed(cause: string): RsError {
   return new RsError("bad-package", cause);
 }

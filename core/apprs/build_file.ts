@@ -83,7 +83,7 @@ function translateEntry(hash: PerlHash, lose: (what: string) => undefined): Entr
   const switches = step("switch", "no-configure");
   const variables = switches === false ? [] : translateEnvironment(hash.environment, lose);
   const entry: Entry = {
-    // Plain make follows a configure of the user's own, whatever other build files the source has.
+    // After a custom configure, App::rs runs plain make, whatever other build files the source has.
     style: switches === false || variables.length > 0 ? "autotools" : undefined,
     // rs also offers the prefix's headers through CPATH, which would defeat the purpose.
     env: isTrue(hash["no-cppflags"]) ? { CPPFLAGS: "", CPATH: "" } : undefined,

@@ -8,18 +8,18 @@ import type { FileEntry } from "../pool/entry.ts";
 import type { PackageRecord } from "./database.ts";
 import { type Member, OldPackage, writePackage } from "./package.ts";
 
-/** A package as it arrived. */
+/** The result of converting one package of the old pool. */
 export interface CarriedPackage {
   digest: string;
   /** Whether it has no paths but those that it owns. */
   whole: boolean;
-  /** What the user has to know of it. */
-  remark?: string;
+  /** What was wrong with the old package, and what was done about it. */
+  warning?: string;
 }
 
 /**
  * Converts a package of the old pool into ours. What its file lacks is taken from the root. If some bytes are in
- * neither, it is only lent to this transaction for its claims: no later command may put made-up bytes in the root.
+ * neither, the package only records ownership and stays out of the pool, so no command can restore empty stand-ins.
  */
 export async function carryOver(
   store: Store,
@@ -65,7 +65,7 @@ export async function carryOver(
   return {
     digest,
     whole: members.size === owned?.size,
-    remark: fault ? [fault, outcome ?? []].flat().join("; ") : undefined,
+    warning: fault ? [fault, outcome ?? []].flat().join("; ") : undefined,
   };
 }
 
@@ -74,7 +74,7 @@ function open(file: string): OldPackage | string {
   try {
     return isFile(file) ? new OldPackage(file) : `${file} is missing`;
   } catch (error) {
-    // A file that may not be read today is no reason to go without it for ever.
+    // A read error may pass, so it stops the migration, which would otherwise drop the package for good.
     if (!(error instanceof RsError) || error.code === "io") throw error;
     return error.message;
   }

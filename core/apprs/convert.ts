@@ -5,7 +5,7 @@ import { isPerl } from "./detect.ts";
 import { evaluatePerl } from "./perl.ts";
 import { MARKERS, printCookbook } from "./print.ts";
 
-// An entry that is not simply the first evaluation with these put in does more with an option than to quote it.
+// Other values for the options. If an entry changes by more than their substitution, it computes with an option.
 const PROBES = [
   { root: "/probe/a", prefix: "/probe/a", jobs: "1" },
   { root: "/", prefix: "/usr", jobs: "4" },

@@ -21,7 +21,7 @@ export interface PackageRecord {
 interface OwnershipChange {
   oid: string;
   time: number;
-  /** Arrivals of the same second that it is known to cover. */
+  /** Changes of the same second that it is known to cover. */
   covers: Set<OwnershipChange>;
   rank: number;
 }
@@ -39,54 +39,54 @@ export function readDatabase(file: string, skip: (path: string) => boolean): Pac
 }
 
 function groupByPackage(items: Item[]): PackageRecord[] {
-  const arrivals = new Map<string, OwnershipChange>();
+  const changes = new Map<string, OwnershipChange>();
   const stacks = items.map((item) => {
     const { times, current } = readOwners(item);
     const stack = [...times].map(([oid, time]) =>
-      arrivals.getOrInsertComputed(`${time} ${oid}`, () => ({ oid: checkOid(oid), time, covers: new Set(), rank: 0 }))
+      changes.getOrInsertComputed(`${time} ${oid}`, () => ({ oid: checkOid(oid), time, covers: new Set(), rank: 0 }))
     );
     const top = stack.find(({ oid }) => oid === current);
     for (const other of stack) if (top?.time === other.time) top.covers.add(other);
     return { entry: item.entry, stack, top };
   });
-  rank([...arrivals.values()]);
+  assignRanks([...changes.values()]);
 
   const entries = new Map(items.map(({ entry }) => [entry.path, entry]));
-  const holdings = new Map<string, PackageRecord>();
+  const records = new Map<string, PackageRecord>();
   for (const { entry, stack, top } of stacks) {
     const highest = Math.max(...stack.map(({ rank }) => rank));
-    for (const arrival of stack) {
-      const { oid, time } = arrival;
-      const holding = holdings.getOrInsertComputed(oid, () => ({ oid, time: 0, rank: 0, paths: new Map() }));
-      if (arrival.rank > holding.rank) Object.assign(holding, { time: time * 1000, rank: arrival.rank });
+    for (const change of stack) {
+      const { oid, time } = change;
+      const record = records.getOrInsertComputed(oid, () => ({ oid, time: 0, rank: 0, paths: new Map() }));
+      if (change.rank > record.rank) Object.assign(record, { time: time * 1000, rank: change.rank });
       // The current owner is on top whatever the clock said.
-      const rank = arrival === top && top.rank < highest ? highest + 1 : arrival.rank;
+      const rank = change === top && top.rank < highest ? highest + 1 : change.rank;
       for (const folder of ancestorsOf(entry.path)) {
-        if (!holding.paths.has(folder)) holding.paths.set(folder, { entry: entries.get(folder)!, rank, current: true });
+        if (!record.paths.has(folder)) record.paths.set(folder, { entry: entries.get(folder)!, rank, current: true });
       }
-      holding.paths.set(entry.path, { entry, rank, current: arrival === top || entry.kind === "folder" });
+      record.paths.set(entry.path, { entry, rank, current: change === top || entry.kind === "folder" });
     }
   }
-  return [...holdings.values()].sort((a, b) => a.rank - b.rank);
+  return [...records.values()].sort((a, b) => a.rank - b.rank);
 }
 
 /** Gives odd ranks in order of time, which leaves room above each for a current owner that is out of order. */
-function rank(arrivals: OwnershipChange[]): void {
+function assignRanks(changes: OwnershipChange[]): void {
   const seen = new Set<OwnershipChange>();
   let next = -1;
-  function visit(arrival: OwnershipChange): void {
-    if (seen.has(arrival)) return;
-    seen.add(arrival);
-    arrival.covers.forEach(visit);
-    arrival.rank = next += 2;
+  function visit(change: OwnershipChange): void {
+    if (seen.has(change)) return;
+    seen.add(change);
+    change.covers.forEach(visit);
+    change.rank = next += 2;
   }
-  arrivals.sort((a, b) => a.time - b.time || (a.oid < b.oid ? -1 : 1)).forEach(visit);
+  changes.sort((a, b) => a.time - b.time || (a.oid < b.oid ? -1 : 1)).forEach(visit);
 }
 
 function readOwners({ entry, owner = new Map() }: Item): { times: Map<string, number>; current?: string } {
   const bad = (): RsError => malformed(`${entry.path} has a bad owner`);
   if (typeof owner === "string") throw bad();
-  // The shape tells, and not the kind: a folder's owners may well be called "current" and "record".
+  // A folder's owners may be called "current" and "record", so the types of the values decide which form this is.
   const [record, named] = [owner.get("record"), owner.get("current")];
   const current = typeof record === "object" && typeof named === "string" ? named : undefined;
   const times = new Map<string, number>();

@@ -18,11 +18,11 @@ export interface Originals {
   readReferences?: ReadReferences;
 }
 
-type Known = Pick<Package, "name" | "version" | "origin" | "needs" | "direct" | "build">;
+type PackageOrigin = Pick<Package, "name" | "version" | "origin" | "needs" | "direct" | "build">;
 
 /** What App::rs's reference database says of a package that its `install` built. */
 export interface Reference {
-  known: Known;
+  known: PackageOrigin;
   /** Whether it is in use, and not only kept. */
   current: boolean;
 }
@@ -32,57 +32,57 @@ export type ReadReferences = (file: string, layout: Layout) => Promise<Map<strin
 
 /**
  * Fills a new ledger and pool from App::rs's, in one transaction that touches neither those nor the root's files.
- * `begin` is called under the lock. Returns what the user has to know, or nothing if another process was quicker.
+ * `begin` is called under the lock. Returns warnings, or nothing if another process has already migrated.
  */
 export function migrate(context: Context, originals: Originals, begin: () => void): Promise<string[] | undefined> {
   return transact(context, `migrate ${originals.db}`, async (transaction) => {
     const { store } = transaction;
     if (store.ledger.committed() !== "") return;
-    const holdings = readDatabase(originals.db, (path) => within(STATE, path) !== undefined || store.isReserved(path));
-    const references = await findReferences(store.layout, originals, holdings);
+    const records = readDatabase(originals.db, (path) => within(STATE, path) !== undefined || store.isReserved(path));
+    const references = await findReferences(store.layout, originals, records);
     begin();
-    const remarks = [
-      ...await placeAll(transaction, originals, holdings, references),
+    const warnings = [
+      ...await placeAll(transaction, originals, records, references),
       ...await recordOrphans(transaction, originals, references),
-      ...describeStrays(store.layout, originals, holdings),
+      ...describeStrays(store.layout, originals, records),
     ];
-    // With no steps it is where the history starts, so no undo can lead to before it.
+    // An entry without steps starts the history, so the migration cannot be undone.
     transaction.steps.length = 0;
     transaction.alwaysInHistory = true;
-    return remarks;
+    return warnings;
   });
 }
 
 async function findReferences(
   layout: Layout,
   { refdb, guessed, readReferences }: Originals,
-  holdings: PackageRecord[],
+  records: PackageRecord[],
 ): Promise<Map<string, Reference>> {
   if (refdb === undefined || !readReferences) return new Map();
   const references = await readReferences(refdb, layout);
-  return !guessed || holdings.some(({ oid }) => references.has(oid)) ? references : new Map();
+  return !guessed || records.some(({ oid }) => references.has(oid)) ? references : new Map();
 }
 
 async function placeAll(
   transaction: Transaction,
   { pool }: Originals,
-  holdings: PackageRecord[],
+  records: PackageRecord[],
   references: Map<string, Reference>,
 ): Promise<string[]> {
   const { store } = transaction;
-  const remarks: string[] = [];
-  for (const holding of holdings) {
-    const { oid, time, paths } = holding;
-    const { digest, whole, remark } = await carryOver(store, oid, pool, paths);
+  const warnings: string[] = [];
+  for (const record of records) {
+    const { oid, time, paths } = record;
+    const { digest, whole, warning } = await carryOver(store, oid, pool, paths);
     const reference = references.get(oid);
-    const known = reference?.current ? reference.known : fromElsewhere(oid);
-    const pkg: Package = { ...known, oid, digest, time, installed: true, layers: toLayers(holding, whole) };
+    const known = reference?.current ? reference.known : describeUnreferenced(oid);
+    const pkg: Package = { ...known, oid, digest, time, installed: true, layers: toLayers(record, whole) };
     transaction.apply({ leaving: [], arriving: [pkg], soft: true });
-    if (remark) remarks.push(remark);
+    if (warning) warnings.push(warning);
   }
-  const highest = (holdings.at(-1)?.rank ?? 0) + 1;
+  const highest = (records.at(-1)?.rank ?? 0) + 1;
   while (store.ledger.lastRank() < highest) store.ledger.nextRank();
-  return remarks;
+  return warnings;
 }
 
 async function recordOrphans(
@@ -91,26 +91,26 @@ async function recordOrphans(
   references: Map<string, Reference>,
 ): Promise<string[]> {
   const { store } = transaction;
-  const remarks: string[] = [];
+  const warnings: string[] = [];
   for (const [oid, reference] of references) {
     if (store.ledger.find(oid)) continue;
-    const { digest, remark } = await carryOver(store, oid, pool);
+    const { digest, warning } = await carryOver(store, oid, pool);
     const known = { ...reference.known, direct: undefined };
     const time = disk.lstat(`${pool}/${oid}.rs`)?.mtime ?? 0;
     transaction.record({ ...known, oid, digest, time, installed: false, layers: [{ rank: 0 }] }, true);
-    if (remark) remarks.push(remark);
+    if (warning) warnings.push(warning);
   }
-  return remarks;
+  return warnings;
 }
 
-/** App::rs does not say whether it was compiled, diffed or patched in. To us all three are direct and precious. */
-function fromElsewhere(oid: string): Known {
+/** App::rs does not say whether it was compiled, diffed or patched in. All three are direct, and never erased. */
+function describeUnreferenced(oid: string): PackageOrigin {
   return { ...splitOid(oid), origin: "patch", needs: [] };
 }
 
-/** A database does not name its root, so the wrong one shows only in this way. */
-function describeStrays({ root, state }: Layout, { db }: Originals, holdings: PackageRecord[]): string[] {
-  const found = holdings.length === 0 ||
-    holdings.some(({ paths }) => paths.keys().some((it) => exists(childOf(root, it))));
+/** Warns if none of the paths exists. A database does not name its root, so nothing else reveals a wrong one. */
+function describeStrays({ root, state }: Layout, { db }: Originals, records: PackageRecord[]): string[] {
+  const found = records.length === 0 ||
+    records.some(({ paths }) => paths.keys().some((it) => exists(childOf(root, it))));
   return found ? [] : [`No path of ${db} is in ${root}; if that is the wrong root, delete ${state} and give --root`];
 }

@@ -57,7 +57,7 @@ export class Migration {
     return new Migration(layout, foreign ? asked.pool : undefined, originals, named);
   }
 
-  /** Runs a command, after the migration if that is still due. A dry run gets one that is thrown away. */
+  /** Runs a command, after the migration if that is still due. A dry run migrates into a temporary folder. */
   async run<C extends Context, T>(context: C, work: (context: C) => Promise<T>): Promise<T> {
     const due = this.#done ? undefined : this.#due();
     if (due && context.dry) {
@@ -133,7 +133,7 @@ function locateOriginals(db: string, { pool, refdb, userHome, readReferences }: 
   return { db, pool: pool ?? find("pool") ?? `${dirname(db)}/pool`, refdb: found, guessed, readReferences };
 }
 
-/** One package of ours makes it our pool, so that is told from a single file. */
+/** Stops at the first package in rs's own format, which makes the pool ours. */
 function holdsOnlyOldPackages(pool: string): boolean {
   let theirs = false;
   try {

@@ -1,4 +1,4 @@
-/** Values that no build file holds by chance. Where one turns up in the result, the option was put there. */
+/** Placeholders for options. No build file holds one by chance, so each marks a place where its option is used. */
 export const MARKERS = { root: "/rs9marker7root", prefix: "/rs9marker7prefix", jobs: "79193171" };
 
 const WIDTH = 120;

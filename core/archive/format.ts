@@ -18,7 +18,7 @@ const MAGICS: [start: string, format: Format][] = [
 ];
 const WEB_PAGE = /^(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|title|h1|meta|script|\?xml)/i;
 
-/** Tells the format by a file's first block or more, or throws a bare cause that says what the file is instead. */
+/** Tells the format by a file's first block or more, or throws an error that says what the file is instead. */
 export function detectFormat(head: Uint8Array): Format {
   if (head.length === 0) throw new RsError("bad-archive", "it is empty");
   // Tar goes first, since its first member's name may begin like any magic.

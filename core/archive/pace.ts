@@ -5,7 +5,7 @@ const TURN_MS = 20;
 /** Awaited between small steps of synchronous work. */
 export type Pace = () => Promise<void>;
 
-/** A pace that lets timers, signals and other builds run now and then, and throws once `signal` is aborted. */
+/** The result lets timers, signals and other builds run now and then, and throws once `signal` is aborted. */
 export function startPace(signal?: AbortSignal): Pace {
   let turnStart = performance.now();
   return async () => {

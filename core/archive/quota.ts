@@ -6,7 +6,7 @@ export class Quota {
   #entries = 0;
   #bytes = 0;
 
-  /** Counts an entry, or throws a bare cause with code `limit`. */
+  /** Counts an entry, or throws an error with the code `limit`. */
   admit(path: string, size: number): void {
     if (++this.#entries > LIMITS.entries) throw new RsError("limit", `it has more than ${LIMITS.entries} entries`);
     this.admitBytes(size);

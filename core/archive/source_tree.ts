@@ -13,7 +13,7 @@ const LITTER = /^(?:\._.*|__MACOSX|\.DS_Store|pax_global_header)$/s;
 /** No setuid, and nothing that other users can change before it is built. */
 const KEPT_MODE = 0o755;
 
-/** Writes an archive's entries into an empty folder, and never outside it. Refusals are bare causes. */
+/** Writes an archive's entries into an empty folder, and never outside it. The caller names the archive in errors. */
 export class SourceTree implements Disposable {
   readonly #into: string;
   /** Paths known to be folders with no symlink on the way. */
@@ -122,7 +122,7 @@ export class SourceTree implements Disposable {
     } catch (error) {
       if (errnoOf(error) !== "EEXIST") throw error;
     }
-    // All are forgotten, since a file system that ignores case knows this folder by other names too.
+    // The whole cache is dropped, since a file system that ignores case knows this folder by other names too.
     if (disk.lstat(at)?.kind === "folder") this.#realFolders.clear();
     removeTree(at);
     return create(at);

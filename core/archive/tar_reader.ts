@@ -30,7 +30,7 @@ const BARE_KINDS: Record<string, TarMember["kind"] | undefined> = {
 
 /**
  * Parses v7, ustar, GNU and pax archives from chunks of any size. Its errors have the code `bad-archive` or `limit`
- * and a bare cause as their message, for the caller to put after the file's name.
+ * and only the cause as their message, for the caller to put after the file's name.
  */
 export class TarReader {
   readonly #onMember: (member: TarMember) => MemberSink | undefined;

@@ -28,7 +28,7 @@ type ReadCallback = (error: unknown, count?: number) => void;
 
 const CHUNK = 64 * 1024;
 
-/** Loads yauzl, which only zip files pay for. */
+/** Loads yauzl on first use, so that commands without a zip file start faster. */
 export async function loadYauzl(): Promise<Yauzl> {
   return (await import("npm:yauzl@3.4.0")).default;
 }

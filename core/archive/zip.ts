@@ -16,7 +16,7 @@ const UNIX_KINDS: Record<number, SourceEntry["kind"] | undefined> = {
 const DOS_FOLDER = 0x10;
 const UNICODE_PATH_FIELD = 0x7075;
 
-/** Writes a zip file's entries into the tree. Errors are bare causes. */
+/** Writes a zip file's entries into the tree. The caller adds the archive's name to errors. */
 export async function unzip(archive: string, tree: Pick<SourceTree, "add">, pace: Pace): Promise<void> {
   const yauzl = await loadYauzl();
   const quota = new Quota();

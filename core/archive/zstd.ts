@@ -21,8 +21,8 @@ export function compressFrame(bytes: Uint8Array, level = 3): Uint8Array {
 
 /**
  * Yields the content of each frame, reading no further than that frame. The chunks may share one buffer; what is
- * yielded is the caller's to keep. Errors are bare causes: `limit` for a frame of more than `maxFrameBytes`, packed or
- * unpacked, else `bad-archive`.
+ * yielded is the caller's to keep. Errors name no file. Their code is `limit` for a frame of more than
+ * `maxFrameBytes`, packed or unpacked, else `bad-archive`.
  */
 export function* decompressFrames(chunks: Iterable<Uint8Array>, maxFrameBytes: number): Generator<Uint8Array> {
   const joiner = new Joiner();

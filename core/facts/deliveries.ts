@@ -1,10 +1,10 @@
 import type { Database } from "../ledger/database.ts";
 
-/** That a fact has been sent. */
+/** The record that a fact has been sent. */
 export interface Delivery {
   guid: string;
   url: string;
-  /** 0 from just before it left until the answer came. */
+  /** 0 while it is being sent and no answer has come. */
   confirmed: number;
 }
 

@@ -26,7 +26,7 @@ export function parseCondition(text: string): Condition {
   return { field, operator, value: field === "core.guid" ? value.toLowerCase() : value };
 }
 
-/** A value as a type has it, if it can. Perl writes numbers as text, and truth as 0 or 1. */
+/** Converts a value to a field's type, if that is possible. Perl writes numbers as text, and truth as 0 or 1. */
 export function asType(value: unknown, type: FieldType): FieldValue | undefined {
   if (!["string", "number", "boolean"].includes(typeof value) && !(value instanceof Date)) return;
   const text = value instanceof Date ? value.toJSON() : String(value);

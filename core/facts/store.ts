@@ -35,7 +35,7 @@ export class FactStore implements Disposable {
     }
   }
 
-  /** Who makes the facts here, and since when. It is a random number, and says nothing of the person. */
+  /** Who makes the facts here, and since when. The id is a random number, and says nothing of the person. */
   user(): { guid: string; time: string } {
     const known = this.db.get<{ guid: string; time: string }>("SELECT guid, time FROM user");
     if (known) return known;

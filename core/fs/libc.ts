@@ -36,7 +36,7 @@ export interface Libc {
   errno: Int32Array;
 }
 
-/** Undefined on another system, with a C library too old, or without leave to use FFI. */
+/** Undefined on another system, with a C library too old, or without permission to use FFI. */
 export function loadLibc(): Libc | undefined {
   if (Deno.build.os !== "linux" || !["x86_64", "aarch64"].includes(Deno.build.arch)) return undefined;
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return undefined;

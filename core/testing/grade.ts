@@ -23,7 +23,7 @@ export function gradeCell(cell: TestCell, error?: RsError): Verdict {
   }
   const failed = cell.files.filter(({ ok }) => !ok);
   const last = cell.phases.at(-1);
-  // What a passing or skipped file has said is no cause of the failure.
+  // The output of a file that passed or was skipped cannot explain the failure.
   const complaints = failed.map(({ stderr, bailout = "" }) => `${stderr}\n${bailout}`).join("\n");
   const evidence = failed.some(({ file }) => file.endsWith(".t")) ? complaints : last?.output ?? "";
   const killed = wasKilled(error);
@@ -49,7 +49,7 @@ function hasTested({ phases, files, perl }: TestCell): boolean {
   return !perl || /^Result: PASS/m.test(output) || !/^(No tests defined|Result: NOTESTS)/m.test(output);
 }
 
-/** A shell in between turns a signal into a status. */
+/** Also looks at exit statuses, because a shell reports a signal to its child as one. */
 function wasKilled({ code, cause }: RsError): boolean {
   return code === "timeout" || cause instanceof CommandFailed && cause.exit.code > 128 && cause.exit.code < 160;
 }

@@ -12,7 +12,7 @@ interface Case {
   stderr?: string;
 }
 
-/** A report as JUnit XML: a suite for each cell, and a case for each test file. It has a failure only if the report has. */
+/** A report as JUnit XML: a suite for each cell, and a case for each test file. It fails only if the report does. */
 export function renderJunit({ cells }: TestReport): string {
   const cases = cells.map(listCases);
   const suites = cells.map((cell, index) => renderSuite(cell, cases[index]));

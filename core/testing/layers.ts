@@ -25,7 +25,7 @@ export function layOut(depends: Map<string, Set<string>>): Layered {
   for (const [from, to] of pairs.filter(([from, to]) => rank.get(from)! < rank.get(to)!)) {
     nodes.get(to)!.layer = Math.max(nodes.get(to)!.layer, nodes.get(from)!.layer + 1);
   }
-  // Edges to one node share their way, or a common prerequisite would fill the picture.
+  // Edges to one node share a route, or a common prerequisite would fill the picture.
   const ways = new Map<string, Place>();
   const edges = pairs.map(([from, to]) => {
     const [start, end] = [nodes.get(from)!, nodes.get(to)!];

@@ -6,7 +6,7 @@ import type { Assertion, TestCell, TestFile, TestReport } from "./types.ts";
 import { formatAssertion, formatTitle, listCauses, listProblems } from "./wording.ts";
 
 const GRADES = ["fail", "unknown", "na", "pass"] as const;
-/** Of one file or subtest. Some suites have a hundred thousand. */
+/** The most assertions that are shown for one file or subtest. Some suites have a hundred thousand. */
 const MOST_ASSERTIONS = 500;
 
 /** A report as one page that loads nothing, and whose policy lets only its own style and script in. */

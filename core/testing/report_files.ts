@@ -7,7 +7,7 @@ import { renderJunit } from "./junit.ts";
 import { renderPage } from "./page.ts";
 import type { TestReport } from "./types.ts";
 
-/** Returns what writes the reports, each by a rename. A place that cannot take one is refused now, before any test. */
+/** Returns a function that writes the reports atomically. A path that cannot be written fails now, before any test. */
 export function prepareReportWriter({ junit, html }: { junit?: string; html?: string }): (report: TestReport) => void {
   if (junit && junit === html) throw new RsError("usage", `--junit and --html both name ${junit}`);
   for (const file of [junit, html].filter((file) => file !== undefined)) {

@@ -53,7 +53,7 @@ export async function runCell(
     context.emit(event);
   }
 
-  /** A failure to look must not change the grade. */
+  /** An error in the observer must not change the grade. */
   async function observe(buildEnv: BuildEnvironment, failed: boolean): Promise<void> {
     await observer?.observe(buildEnv, cell, failed).catch((error) => {
       if (!buildEnv.signal.aborted) {

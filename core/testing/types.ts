@@ -1,6 +1,6 @@
 /** The results of {@linkcode Root.test}. */
 export interface TestReport {
-  /** Whether every cell is. */
+  /** Whether every cell is `ok`. */
   ok: boolean;
   /** In the order of the requests, and for each in that of the perls. */
   cells: TestCell[];
@@ -81,6 +81,6 @@ export interface Assertion {
   todo?: string;
   /** Why it was skipped. */
   skip?: string;
-  /** Those that it sums up. */
+  /** The assertions of the subtest that this line sums up. */
   subtests?: Assertion[];
 }
