@@ -16,6 +16,7 @@
 
 import type { ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
+import type { Source } from "../../core/fetch/source.ts";
 import type { Package } from "../../core/ledger/records.ts";
 import { Store } from "../../core/ledger/store.ts";
 import { didYouMean } from "../../core/suggest.ts";
@@ -27,8 +28,11 @@ import { type Release, releaseAt, requestAt } from "./release.ts";
 import { describe, type Prerequisite, requestFor } from "./request.ts";
 import { compareVersionTexts } from "./version.ts";
 
-/** What meets a module: a release to build (or to take from the pool), a package as it is, or something outside. */
-export type Found = { release: Release; tentative?: boolean } | { pkg: Package } | { outside: string };
+/**
+ * What meets a module: a release to build (or to take from the pool), a package as it is, or something outside. A
+ * `source` is one that the user named.
+ */
+export type Found = { release: Release; source?: Source; tentative?: boolean } | { pkg: Package } | { outside: string };
 
 /** Decides where a module comes from. Undefined if it is unknown. */
 export function findModule(cpan: Cpan, wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {

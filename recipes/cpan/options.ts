@@ -44,7 +44,7 @@ export const CPAN_OPTIONS = {
   withRecommends: { type: SWITCH, help: "Also install what the requested distributions recommend" },
   /** `install`: also what they suggest. */
   withSuggests: { type: SWITCH, help: "Also install what they suggest" },
-  /** `install`: the one request is a project's folder, and what its cpanfile or META asks for is installed. */
+  /** `install`: the one request is a project's folder, and what its cpanfile, META or installer asks for is installed. */
   deps: { type: SWITCH, aliases: ["--installdeps"], help: "Install what a project's cpanfile or META asks for" },
   /** As `deps`, with nothing but the releases that the project's `cpanfile.snapshot` names. */
   frozen: { type: SWITCH, help: "As --deps, with only the releases in cpanfile.snapshot" },

@@ -41,6 +41,7 @@ export async function configuredPrereqs(top: string, meta: Meta | undefined): Pr
 /** The requests for those prerequisites that core Perl does not meet. The perl is in every key, so those need no edge. */
 export async function beyondCore(cpan: Cpan, prerequisites: Prerequisite[]): Promise<string[]> {
   const met = await Promise.all(prerequisites.map(async (wanted) => {
+    if (cpan.project?.sources.has(wanted.module)) return false;
     if (!await meets(cpan.library.inCore(wanted.module), wanted)) return false;
     // A copy in the root hides that of core, however old it is.
     const own = wanted.range.length > 0 ? cpan.library.onDisk(wanted.module) : undefined;

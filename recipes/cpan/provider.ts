@@ -33,6 +33,7 @@ export class CpanProvider implements Provider<Resolution> {
     // A build does not record the core modules that it used, so older copies of them in the root are part of its key.
     const older = await (this.#olderThanCore ??= this.cpan.library.olderThanCore());
     if (blueprint.fingerprint !== undefined) blueprint.fingerprint += older.join();
+    this.cpan.project?.adapt(blueprint, resolving.store);
     if (name.startsWith("Bundle-") && !notes.bundle) {
       await (await import("./bundle_module.ts")).addContents(this.cpan, blueprint);
     }

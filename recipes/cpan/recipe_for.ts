@@ -1,22 +1,21 @@
 import { toBlueprint } from "../../core/dsl/to_blueprint.ts";
 import type { Entry } from "../../core/dsl/types.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
-import { archiveSource, folderSource, gitSource, type Source } from "../../core/fetch/source.ts";
+import type { Source } from "../../core/fetch/source.ts";
 import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan, Overlay } from "./cpan.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
-import { inspect, peek } from "./inspect.ts";
+import { peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
 import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
 import { createSource } from "./release_source.ts";
-import type { CpanRequest } from "./request.ts";
 import { cpanStyle } from "./style.ts";
 
 /** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
 export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
   const { perl, options, context } = cpan;
-  const { name, path, url } = release;
+  const { name } = release;
   const { stamp, ...overlay }: Overlay = await cpan.overlay(name) ??
     { entry: {}, origin: { label: name, folder: "/" } };
   const forked = !given && overlay.entry.source !== undefined;
@@ -26,7 +25,8 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const source = forked ? undefined : given ?? createSource(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
   if (stamp) notes.overlay = stamp;
-  if (!forked) Object.assign(notes, path ? { path } : url && { url: redactUrl(url) }, module && { module });
+  const origin = forked ? {} : recordOrigin(release);
+  Object.assign(notes, origin, !forked && module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
   const blueprint = toBlueprint(context, {
     ...overlay,
@@ -44,6 +44,8 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
       !!options.useSystem,
       !!options.noShortcuts,
       ...preferred?.settings ? [preferred.settings] : [],
+      // A reused build keeps its notes, and a snapshot must not name the place of another copy of the same source.
+      ...origin.git ?? origin.url ? [JSON.stringify(origin)] : [],
     ],
     notes,
   });
@@ -81,17 +83,8 @@ async function applyDistroprefs(cpan: Cpan, release: Release, cookbook: Entry): 
   return await (await import("./distroprefs/prefer.ts")).prefer(cpan, release, cookbook);
 }
 
-/** The recipe of a distribution that is on no mirror. */
-export async function recipeAt(
-  cpan: Cpan,
-  request: CpanRequest & { kind: "archive" | "git" | "folder" },
-): Promise<Blueprint> {
-  const where = request.kind === "folder" ? request.path : request.url;
-  const source = request.kind === "git"
-    ? gitSource(where, request.ref)
-    : request.kind === "folder"
-    ? folderSource(where)
-    : archiveSource({ urls: [where] });
-  const release = { ...await inspect(cpan, source, where), url: request.kind === "archive" ? where : undefined };
-  return await recipeFor(cpan, release, source);
+/** What a package remembers of where its release came from. */
+function recordOrigin({ path, url, commit, ref }: Release): Record<string, string> {
+  if (path || !url) return path ? { path } : {};
+  return commit ? { git: redactUrl(url), commit, ...ref && { ref } } : { url: redactUrl(url) };
 }

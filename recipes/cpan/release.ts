@@ -72,3 +72,8 @@ export function parseAuthor(path: string): string {
 export function requestAt(path: string): string {
   return path.replace(/^\w\/[\w-]{2}\//, "");
 }
+
+/** Whether text is the full hash of a git commit. */
+export function isCommit(text: string): boolean {
+  return /^([\da-f]{40}|[\da-f]{64})$/.test(text);
+}

@@ -30,6 +30,11 @@ export async function resolveRequest(
   const request = parseRequest(text);
   if (!request && forced) throw new RsError("usage", `${redactUrl(text)} is not a module, a release, a URL or a path`);
   if (!request) return;
+  const named = cpan.project?.sources.findByRequest(text);
+  if (named) {
+    const resolution = await toResolution(cpan, named.resolve(resolving.store), resolving);
+    return withVerification(cpan, resolution, named.requirements, resolving);
+  }
   if ("range" in request && !resolving.by) {
     request.range = intersect(request.range, parseRange(cpan.options.version ?? ""));
   }
@@ -44,7 +49,8 @@ export async function resolveRequest(
     const known = resolving.store.ledger.packages().map(findRelease).find((it) => it?.path === release.path);
     return await toResolution(cpan, { release: known ?? release }, resolving);
   }
-  return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeAt(cpan, request) };
+  const { release, source } = await (await import("./open_source.ts")).openSource(cpan, request);
+  return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeFor(cpan, release, source) };
 }
 
 /** In a recipe, a bare `lib` is a missing recipe and not Perl's pragma. Nor is `zlib@>=1` a faulty Perl version. */
@@ -174,7 +180,12 @@ async function toResolution(cpan: Cpan, found: Found, { by }: ResolveContext, mo
   // A distribution may list its own modules among its prerequisites.
   if (by?.name === ("pkg" in found ? found.pkg : found.release).name) return { kind: "system", identity: "itself" };
   if ("release" in found) {
-    const blueprint = await (await import("./recipe_for.ts")).recipeFor(cpan, found.release, undefined, module);
+    const blueprint = await (await import("./recipe_for.ts")).recipeFor(
+      cpan,
+      found.release,
+      found.source,
+      found.source ? undefined : module,
+    );
     // A distropref's `goto` may lead to the very distribution that is asking.
     if (by?.name === blueprint.name) return { kind: "system", identity: "itself" };
     return { kind: "build", blueprint, tentative: found.tentative };

@@ -2,8 +2,8 @@ import type { Blueprint, BuildSteps } from "../../../core/engine/blueprint.ts";
 import type { BuildEnvironment } from "../../../core/engine/build_environment.ts";
 import type { Cpan } from "../cpan.ts";
 import { peek } from "../inspect.ts";
-import { type Phase, prerequisitesOf, readMeta } from "../meta.ts";
-import { beyondCore, configuredPrereqs } from "../prerequisites.ts";
+import { type Prereqs, readMeta } from "../meta.ts";
+import { configuredPrereqs } from "../prerequisites.ts";
 
 /** Whether a distribution may need more than its META declares. */
 export function isDynamic(cpan: Cpan, { source, patches }: Blueprint): Promise<boolean> {
@@ -13,20 +13,26 @@ export function isDynamic(cpan: Cpan, { source, patches }: Blueprint): Promise<b
   });
 }
 
-/** A build that ends once it is configured, installs no file, and adds all that the real one would need to `found`. */
-export function configureOnly(cpan: Cpan, blueprint: Blueprint, found: string[]): Blueprint {
-  const phases: Phase[] = cpan.context.test ? ["runtime", "build", "test"] : ["runtime", "build"];
+/** What a build that only configures reports. */
+export interface ConfigureObserver {
+  /** The build has asked for these. */
+  onRequests?(requests: string[]): void;
+  /** The installer has run in a folder. */
+  onConfigured(prereqs: Prereqs | undefined, folder: string): void | Promise<void>;
+}
 
+/** A build that ends once it is configured, and installs no file. */
+export function configureOnly(blueprint: Blueprint, observer: ConfigureObserver): Blueprint {
   async function plan(buildEnv: BuildEnvironment): Promise<BuildSteps> {
     const install = buildEnv.need.bind(buildEnv);
     buildEnv.need = (requests, runtime) => {
-      found.push(...requests);
+      observer.onRequests?.(requests);
       // What configure asks for is its result, and only later steps would use it.
       return buildEnv.step === "configure" ? Promise.resolve() : install(requests, runtime);
     };
     async function run(): Promise<void> {
       const prereqs = await configuredPrereqs(buildEnv.dir, await readMeta(buildEnv.dir, "META"));
-      found.push(...await beyondCore(cpan, prerequisitesOf(prereqs, phases)));
+      await observer.onConfigured(prereqs, buildEnv.dir);
     }
     const { build } = await blueprint.plan(buildEnv);
     const first = build.slice(0, build.findIndex(({ name }) => name === "configure") + 1);

@@ -9,6 +9,8 @@ import { openResolver } from "../../../core/operations/open_resolver.ts";
 import { type Addition, addToMirror } from "../catalog/local_mirror.ts";
 import { configureOnly, isDynamic } from "../catalog/needs.ts";
 import { Cpan } from "../cpan.ts";
+import { type Phase, prerequisitesOf } from "../meta.ts";
+import { beyondCore } from "../prerequisites.ts";
 import { getCpan } from "./get_cpan.ts";
 
 /** Lays releases out as a CPAN mirror, with its index, and returns the path of each. */
@@ -45,7 +47,12 @@ async function configureForNeeds(
   await using providers = await openResolver(context, options);
   const { oid } = whole;
   const found: string[] = [];
-  const blueprint = configureOnly(getCpan(outer), whole, found);
+  const phases: Phase[] = outer.context.test ? ["runtime", "build", "test"] : ["runtime", "build"];
+  const blueprint = configureOnly(whole, {
+    onRequests: (requests) => found.push(...requests),
+    onConfigured: async (prereqs) =>
+      void found.push(...await beyondCore(getCpan(outer), prerequisitesOf(prereqs, phases))),
+  });
   try {
     await install(context, { command: `configure ${oid}`, requests: [{ text: oid, blueprint }], providers });
   } catch (error) {

@@ -12,6 +12,7 @@ import { ProjectResolver } from "../project/project_resolver.ts";
 import { findProjectFolder, readProject, selectRequirements } from "../project/read_project.ts";
 import { locateSnapshot, readSnapshot } from "../project/snapshot.ts";
 import { type Listing, takeSnapshot } from "../project/take_snapshot.ts";
+import { configureProject } from "./configure_project.ts";
 import { getCpan } from "./get_cpan.ts";
 
 /** Installs what a project asks for, and releases what it no longer needs. */
@@ -23,22 +24,22 @@ export async function installProject(context: BuildContext, options: CallOptions
   const anyVersion: CallOptions = { ...options, version: undefined };
   await using resolver = await openResolver(context, anyVersion);
   const cpan = getCpan(resolver);
-  const project = await readProject(cpan, folder);
-  if (!project) {
-    throw new RsError("not-found", `${folder} has no cpanfile, META.json or META.yml`, {
-      hint: "If it has a Makefile.PL or a Build.PL, run that first: it writes MYMETA.json.",
-    });
-  }
   const snapshot = options.latest ? undefined : readSnapshot(folder);
   if (options.frozen && !snapshot) {
     throw new RsError("not-found", `${locateSnapshot(folder)} does not exist`, {
       hint: "Install without --frozen, then run rs cpan snapshot.",
     });
   }
-  const demands = selectRequirements(cpan, project);
-  const steering = cpan.project = new ProjectResolver(cpan, project, demands, snapshot ?? []);
+  const project = await readProject(cpan, folder, () => configureProject(context, anyVersion, folder, snapshot ?? []));
+  if (!project) {
+    throw new RsError("not-found", `${folder} has no cpanfile, META.json, META.yml, Makefile.PL or Build.PL`);
+  }
+  const requirements = selectRequirements(cpan, project);
+  const projectResolver = cpan.project = new ProjectResolver(cpan, project, requirements, snapshot ?? []);
+  await projectResolver.sources.select(requirements);
   // With `latest`, the engine asks again for the dependencies of what is installed, so that those converge too.
-  const latest = context.latest || snapshot !== undefined || steering.conflicts.length > 0;
+  const latest = context.latest || snapshot !== undefined || projectResolver.conflicts.length > 0 ||
+    project.requirements.some(({ from }) => from);
   const providers: RequestResolver = {
     resolve: (request, resolving) =>
       resolver.resolve(
@@ -49,20 +50,19 @@ export async function installProject(context: BuildContext, options: CallOptions
   };
   return await install({ ...context, latest }, {
     command: `install --deps ${options.frozen ? "--frozen " : ""}${folder}`,
-    requests: (await listProjectRequests(steering, demands)).map((text) => ({ text })),
+    requests: (await listProjectRequests(projectResolver, requirements)).map((text) => ({ text })),
     providers,
     project: folder,
-    approve: (store) => steering.refuseConflicts(store),
+    approve: (store) => projectResolver.refuseConflicts(store),
   });
 }
 
 /** Writes a folder's `cpanfile.snapshot`. */
 export async function snapshot(context: BuildContext, options: CallOptions, given: string): Promise<Listing> {
   await using resolver = await openResolver(context, options);
-  return await reading(
-    context,
-    (store) => takeSnapshot(getCpan(resolver), store, findProjectFolder(requireText(given))),
-  );
+  const [cpan, folder] = [getCpan(resolver), findProjectFolder(requireText(given))];
+  const project = await readProject(cpan, folder, () => configureProject(context, options, folder, []));
+  return await reading(context, (store) => takeSnapshot(cpan, store, folder, project));
 }
 
 /** Writes a bundle of the root's CPAN packages. */

@@ -2,13 +2,14 @@ import { checkAborted, RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
-import { findModule, findRelease } from "../find_module.ts";
+import { findModule } from "../find_module.ts";
 import { meets } from "../library.ts";
 import { parseRange } from "../range.ts";
 import type { Release } from "../release.ts";
 import { describe, type Prerequisite } from "../request.ts";
 import { parseVersion } from "../version.ts";
-import { findEntry, formatPathname, type SnapshotEntry, toRelease } from "./snapshot.ts";
+import { findOrigin, formatPathname, isBuiltFrom } from "./pathname.ts";
+import { findEntry, type SnapshotEntry, toRelease } from "./snapshot.ts";
 import { formatRequirements, listRequestedModules, surveyRelease } from "./survey_release.ts";
 
 /** A prerequisite that has yet to be looked at. `identity` tells which build met it. */
@@ -34,12 +35,12 @@ export class Closure {
   async addPackage(pkg: Package): Promise<void> {
     if (this.#seen.has(pkg.name)) return;
     this.#seen.add(pkg.name);
-    const release = findRelease(pkg);
-    if (release && formatPathname(release)) await this.#addRelease(release, pkg);
+    const release = findOrigin(pkg);
+    if (release && this.#canName(release)) await this.#addRelease(release, pkg);
     else {
       this.#pending.push(...listRequestedModules(pkg).map((wanted) => ({ ...wanted, by: pkg.oid })));
       if (pkg.build?.provider === "cpan" && !pkg.build.notes.bundle) {
-        this.cpan.warn(`${pkg.oid} came from no mirror, so the snapshot cannot name it`);
+        this.cpan.warn(`${pkg.oid} came from a folder or a local archive, so the snapshot cannot name it`);
       }
     }
     for (const needed of pkg.needs.flatMap(({ name }) => this.store.ledger.named(name))) await this.addPackage(needed);
@@ -120,14 +121,17 @@ export class Closure {
     if (!found) throw new RsError("not-found", `No mirror has ${wanted.module}, which ${wanted.by} needs`);
     if ("outside" in found) return;
     if ("pkg" in found) return found;
-    const pkg = store.ledger.packages().find((it) =>
-      formatPathname(findRelease(it) ?? {}) === formatPathname(found.release)
-    );
-    if (pkg && formatPathname(found.release)) return { pkg };
+    const pkg = store.ledger.packages().find((it) => isBuiltFrom(it, found.release));
+    if (pkg) return { pkg };
     // The earlier snapshot has the dynamic prerequisites, which the metadata lacks.
     for (const [module, range] of earlier?.requirements ?? []) {
       this.addModule({ module, range: parseRange(range), by: earlier?.title ?? "", optional: wanted.optional });
     }
-    return formatPathname(found.release) ? found : undefined;
+    return this.#canName(found.release) ? found : undefined;
+  }
+
+  /** An archive on this machine belongs in a snapshot only if the project itself names it. */
+  #canName({ path, url }: Release): boolean {
+    return path !== undefined || url !== undefined && (!url.startsWith("/") || this.cpan.sourceUrls.has(url));
   }
 }

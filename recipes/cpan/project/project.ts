@@ -22,7 +22,7 @@ export interface Requirement extends Prerequisite {
 export interface Project {
   /** With symlinks resolved, since it is the project's name in the ledger. */
   folder: string;
-  /** The cpanfile or the metadata. */
+  /** The cpanfile, the metadata or the installer. */
   file: string;
   requirements: Requirement[];
   features: string[];

@@ -1,4 +1,5 @@
 import { messageOf, RsError } from "../../../core/error.ts";
+import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
 import { meets } from "../library.ts";
 import { beyondCore } from "../prerequisites.ts";
@@ -22,7 +23,9 @@ export async function listProjectRequests(resolver: ProjectResolver, requirement
     else cpan.warn(`${describe(requirement)} is optional and cannot be had, so it is left out`);
   }
   const requests = await Promise.all([...merged.values()].map(async (requirement) => {
-    if (requirement.from && !cpan.options.frozen) return `cpan:${requirement.from}`;
+    // Requests are stored in the ledger. The resolver has the source's full address.
+    const from = requirement.from && redactUrl(requirement.from);
+    if (from && (!cpan.options.frozen || resolver.sources.findByRequest(from))) return `cpan:${from}`;
     const locked = cpan.options.frozen && findEntry(resolver.locked, requirement);
     return locked || requirement.from || !await comesWithPerl(resolver, requirement) ? requestFor(requirement) : [];
   }));
@@ -50,7 +53,8 @@ async function comesWithPerl(resolver: ProjectResolver, requirement: Requirement
   return !!copy && await meets(copy, requirement) && !await resolver.findConflict(requirement.module, copy.version);
 }
 
-async function isAvailable({ cpan, locked }: ProjectResolver, requirement: Requirement): Promise<boolean> {
+async function isAvailable({ cpan, locked, sources }: ProjectResolver, requirement: Requirement): Promise<boolean> {
+  if (sources.has(requirement.module)) return true;
   if (await isInstalled(cpan, requirement) || findEntry(locked, requirement)) return true;
   if (cpan.options.frozen || requirement.module === "perl") return false;
   return requirement.from !== undefined || (await Array.fromAsync(cpan.mirrors.rows(requirement.module)))

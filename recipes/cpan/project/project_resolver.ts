@@ -1,23 +1,28 @@
-import type { ResolveContext } from "../../../core/engine/blueprint.ts";
+import type { Blueprint, ResolveContext } from "../../../core/engine/blueprint.ts";
 import { RsError } from "../../../core/error.ts";
 import type { Package } from "../../../core/ledger/records.ts";
 import type { Store } from "../../../core/ledger/store.ts";
 import type { Cpan } from "../cpan.ts";
 import { findAnywhere, findRelease, type Found } from "../find_module.ts";
 import { meets } from "../library.ts";
+import { prerequisitesOf, readMeta } from "../meta.ts";
+import { configuredPrereqs } from "../prerequisites.ts";
 import { isOwnModule } from "../provides.ts";
 import { accepts, formatRange, type Range } from "../range.ts";
 import type { Release } from "../release.ts";
 import { describe, parseRequest, type Prerequisite } from "../request.ts";
+import { isBuiltFrom } from "./pathname.ts";
 import type { Project, Requirement } from "./project.ts";
-import { findEntry, formatPathname, locateSnapshot, type SnapshotEntry, toRelease } from "./snapshot.ts";
+import { type NamedSource, ProjectSources } from "./project_sources.ts";
+import { findEntry, locateSnapshot, type SnapshotEntry, toRelease } from "./snapshot.ts";
 
 const OPPOSITE = { "<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "==" } as const;
 
-/** Applies a project's snapshot and `conflicts` to every module that its install needs. */
+/** Applies a project's sources, snapshot and `conflicts` to every module that its install needs. */
 export class ProjectResolver {
   readonly conflicts: Requirement[];
   readonly locked: SnapshotEntry[];
+  readonly sources: ProjectSources;
   readonly #frozen: boolean;
 
   constructor(readonly cpan: Cpan, readonly project: Project, requirements: Requirement[], snapshot: SnapshotEntry[]) {
@@ -28,7 +33,23 @@ export class ProjectResolver {
       requirements.every(({ module, range, relation }) =>
         !provides.has(module) || accepts(range, provides.get(module)) !== (relation === "conflicts")
       );
-    this.locked = this.#frozen ? snapshot : snapshot.filter(isAccepted);
+    const accepted = this.#frozen ? snapshot : snapshot.filter(isAccepted);
+    this.sources = new ProjectSources(cpan, project, accepted);
+    // Without --frozen, a repository or a local archive counts only while the cpanfile names it.
+    this.locked = accepted.filter(({ pathname }) => this.#frozen || !/#commit=|^file:/.test(pathname));
+  }
+
+  /** Changes a recipe for the sake of the project. */
+  adapt(blueprint: Blueprint, store: Store): void {
+    // A build records no edge to a core module, so one from before a source replaced that module cannot be reused.
+    const replaced = this.cpan.perl.coreModules.filter((module) => this.sources.has(module)).sort();
+    if (blueprint.fingerprint !== undefined) blueprint.fingerprint += replaced.join();
+    if (!this.#frozen) return;
+    const { plan } = blueprint;
+    blueprint.plan = async (buildEnv) => ({
+      ...await plan(buildEnv),
+      canTest: () => this.#canTest(buildEnv.dir, { store, by: blueprint, mode: "normal" }),
+    });
   }
 
   /** Decides where a module comes from. Undefined if it is unknown. */
@@ -45,7 +66,7 @@ export class ProjectResolver {
     let cause: RsError | undefined;
     for (const wanted of choices.map((range) => ({ module, range }))) {
       try {
-        return await this.#fromSnapshot(wanted, resolving) ?? await findAnywhere(this.cpan, wanted, resolving);
+        return await this.#findInRange(wanted, resolving);
       } catch (error) {
         if (conflicts.length === 0 || !(error instanceof RsError)) throw error;
         if (!["not-found", "conflict"].includes(error.code)) throw error;
@@ -84,20 +105,61 @@ export class ProjectResolver {
     }
   }
 
+  async #findInRange(wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
+    const { cpan, sources } = this;
+    if (resolving.mode === "settle") return await findAnywhere(cpan, wanted, resolving);
+    const named = await sources.find(wanted.module);
+    if (named && (hasInRange(named, wanted) || !await meets(cpan.library.inCore(wanted.module), wanted))) {
+      return this.#fromSource(named, wanted, resolving);
+    }
+    const found = await this.#fromSnapshot(wanted, resolving) ?? await findAnywhere(cpan, wanted, resolving);
+    // A source also stands in for the other releases of its distribution.
+    const source = found
+      ? "release" in found && sources.findByName(found.release.name)
+      : await sources.findLastResort(wanted.module);
+    return source ? this.#fromSource(source, wanted, resolving) : found;
+  }
+
+  #fromSource(source: NamedSource, wanted: Prerequisite, resolving: ResolveContext): Found {
+    if (hasInRange(source, wanted)) return source.resolve(resolving.store);
+    const has = `${source.requirements[0].where} names a source with ${wanted.module} ${
+      source.provides.get(wanted.module)
+    }`;
+    throw new RsError("conflict", `${has}, but ${this.#nameDependent(resolving)} needs ${formatRange(wanted.range)}`);
+  }
+
+  /** Carton runs no tests, so its snapshots lack what only tests need. */
+  async #canTest(folder: string, resolving: ResolveContext): Promise<boolean> {
+    const prereqs = await configuredPrereqs(folder, await readMeta(folder, "META"));
+    const missing: string[] = [];
+    for (const wanted of prerequisitesOf(prereqs, ["test"])) {
+      await this.find(wanted, resolving).catch((error) => {
+        if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
+        missing.push(describe(wanted));
+      });
+    }
+    if (missing.length === 0) return true;
+    this.cpan.warn(`${resolving.by?.oid} is not tested, since the snapshot lacks ${missing.join(", ")}`);
+    this.cpan.warn("To lock what tests need, run rs install --deps and then rs cpan snapshot");
+    return false;
+  }
+
   async #fromSnapshot(wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
     const { cpan } = this;
-    const { store, by, mode } = resolving;
+    const { store, by } = resolving;
     const own = cpan.library.inRoot(store, wanted.module);
     const inCore = await meets(cpan.library.inCore(wanted.module), wanted) && (!own || await meets(own, wanted));
-    if (mode === "settle" || by && inCore) return;
-    const locked = findEntry(this.locked, wanted);
+    if (by && inCore) return;
+    // Carton writes `undef` for a version that it could not read. The real one is checked after the install.
+    const locked = findEntry(this.locked, wanted) ??
+      this.locked.find(({ provides }) => this.#frozen && !inCore && provides.get(wanted.module) === "undef");
     if (!locked) return this.#frozen ? await this.#unlocked(wanted, resolving) : undefined;
     const release = toRelease(locked);
-    const known = store.ledger.packages().find((pkg) => isLockedAs(pkg, locked));
+    const known = store.ledger.packages().find((pkg) => isBuiltFrom(pkg, release));
     if (known?.installed) return { pkg: known };
     if (!this.#frozen && this.#isRefused(locked, store)) return;
     const pooled = known && findRelease(known);
-    if (!this.#frozen && !pooled && release.path && !await this.#isOnMirror(release, release.path)) return;
+    if (!this.#frozen && !pooled && release.path && !await this.#canFetch(release, release.path)) return;
     return { release: pooled ?? release, tentative: !this.#frozen };
   }
 
@@ -105,17 +167,20 @@ export class ProjectResolver {
     const { cpan } = this;
     const system = cpan.options.useSystem ? cpan.library.onSystem(wanted.module) : undefined;
     if (await meets(system, wanted)) return { outside: `outside ${await system?.version()}` };
+    // A snapshot does not list the modules that a release hides from indexers.
+    const copy = cpan.library.inRoot(resolving.store, wanted.module);
+    const { pkg } = copy ?? {};
+    if (pkg && this.locked.some((entry) => isBuiltFrom(pkg, toRelease(entry))) && await meets(copy, wanted)) {
+      return { pkg };
+    }
     if (await isOwnModule(cpan, wanted.module, resolving)) return { outside: "itself" };
     const [file, dependent] = [locateSnapshot(this.project.folder), this.#nameDependent(resolving)];
     const version = findEntry(this.locked, { ...wanted, range: [] })?.provides.get(wanted.module);
     const message = version === undefined
       ? `${file} has no ${wanted.module}, which ${dependent} needs`
       : `${file} has ${wanted.module} ${version}, but ${dependent} needs ${formatRange(wanted.range)}`;
-    const tests = resolving.by && cpan.context.test
-      ? " If only tests need it, give --no-test: Carton lists no such."
-      : "";
     throw new RsError(version === undefined ? "not-found" : "conflict", message, {
-      hint: `Install without --frozen, then run rs cpan snapshot.${tests}`,
+      hint: "Install without --frozen, then run rs cpan snapshot.",
     });
   }
 
@@ -124,7 +189,7 @@ export class ProjectResolver {
     const { name } = toRelease(locked);
     const [present] = ledger.named(name);
     const isLeaving = (pkg: Package): boolean =>
-      this.locked.some((other) => toRelease(other).name === pkg.name && !isLockedAs(pkg, other));
+      this.locked.some((other) => toRelease(other).name === pkg.name && !isBuiltFrom(pkg, toRelease(other)));
     const requests = [
       ...present?.direct ? [present.direct] : [],
       ...(present?.projects ?? []).filter(({ folder }) => folder !== this.project.folder).map((it) => it.request),
@@ -138,8 +203,8 @@ export class ProjectResolver {
     );
   }
 
-  /** CPAN drops old releases. */
-  async #isOnMirror(release: Release, path: string): Promise<boolean> {
+  /** Whether a mirror or the archive still has a release. */
+  async #canFetch(release: Release, path: string): Promise<boolean> {
     try {
       await this.cpan.mirrors.fetch({ ...release, path });
       return true;
@@ -155,6 +220,8 @@ export class ProjectResolver {
   }
 }
 
-function isLockedAs({ build }: Package, locked: SnapshotEntry): boolean {
-  return formatPathname(build?.notes ?? {}) === formatPathname(toRelease(locked));
+/** A version that cannot be read from the source is checked after the install. */
+function hasInRange({ provides }: NamedSource, { module, range }: Prerequisite): boolean {
+  const version = provides.get(module) ?? "undef";
+  return version === "undef" || accepts(range, version);
 }

@@ -1,11 +1,11 @@
-import { firstFile } from "../../../core/dsl/styles/style.ts";
-import { RsError } from "../../../core/error.ts";
+import { checkAborted, RsError } from "../../../core/error.ts";
+import { disk } from "../../../core/fs/disk.ts";
 import { isFile, isFolder } from "../../../core/fs/files.ts";
 import { realPath } from "../../../core/layout.ts";
 import { basename, dirname, resolve } from "../../../core/posix.ts";
 import { didYouMean } from "../../../core/suggest.ts";
 import type { Cpan } from "../cpan.ts";
-import { type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
+import { type Meta, type Prereqs, prerequisitesOf, readMeta } from "../meta.ts";
 import { readCpanfile } from "./cpanfile.ts";
 import { PHASES, type Project, RELATIONS, type Requirement } from "./project.ts";
 
@@ -17,23 +17,51 @@ export function findProjectFolder(given: string): string {
   return realPath(folder);
 }
 
-/** Reads a folder's cpanfile, else its metadata. Undefined if it has neither. */
-export async function readProject(cpan: Cpan, folder: string): Promise<Project | undefined> {
+/** What a project's metadata says of its prerequisites. */
+export type Declared = Pick<Meta, "prereqs" | "features">;
+
+/**
+ * Reads a folder's cpanfile, else its metadata. Where that is missing or may be incomplete, `configure` runs the
+ * project's installer. Undefined if the folder has none of these.
+ */
+export async function readProject(
+  cpan: Cpan,
+  folder: string,
+  configure: () => Promise<Declared>,
+): Promise<Project | undefined> {
   const cpanfile = `${folder}/cpanfile`;
   if (isFile(cpanfile)) return { folder, file: cpanfile, ...await readCpanfile(cpan, cpanfile) };
+  const findFile = (...names: string[]): string | undefined => names.map((name) => `${folder}/${name}`).find(isFile);
+  const [shippedFile, configuredFile] = ["META", "MYMETA"].map((stem) => findFile(`${stem}.json`, `${stem}.yml`));
+  const installer = findFile("Build.PL", "Makefile.PL");
   const shipped = await readMeta(folder, "META");
-  const configured = shipped?.dynamic === false ? undefined : await readMeta(folder, "MYMETA");
-  const stems = configured ? ["MYMETA"] : ["META", "MYMETA"];
-  const file = stems.flatMap((stem) => [`${folder}/${stem}.json`, `${folder}/${stem}.yml`]).find(isFile);
-  if (!file) return;
-  const meta = configured ?? shipped;
-  if (!meta) throw new RsError("bad-input", `${file} cannot be read as a distribution's metadata`);
-  if (!configured && meta.dynamic && firstFile(folder, "Makefile.PL", "Build.PL")) {
-    cpan.warn(`${file} says that the installer may add prerequisites; run that first to have them too`);
+  if (shippedFile && shipped?.dynamic === false) return toProject(folder, shippedFile, shipped);
+  const isStale = (file: string): boolean => !!installer && readMtime(file) < readMtime(installer);
+  const configured = configuredFile && !isStale(configuredFile) && await readMeta(folder, "MYMETA");
+  if (configured) return toProject(folder, configuredFile, configured);
+  if (installer && !shipped?.staticInstall) {
+    try {
+      if (!shipped || !cpan.context.dry) return toProject(folder, installer, await configure());
+      cpan.warn(`A dry run does not run ${installer}, which may add prerequisites`);
+    } catch (error) {
+      checkAborted(cpan.context.signal);
+      if (!shipped || !(error instanceof RsError) || error.code === "io") throw error;
+      cpan.warn(`Only the prerequisites in ${shippedFile} are known, since the installer failed. ${error.message}`);
+    }
   }
-  const optional = Object.entries(meta.features).flatMap(([name, prereqs]) => listRequirements(prereqs, file, name));
-  const requirements = [...listRequirements(meta.prereqs, file), ...optional];
-  return { folder, file, requirements, features: Object.keys(meta.features) };
+  if (shippedFile && shipped) return toProject(folder, shippedFile, shipped);
+  const broken = shippedFile ?? configuredFile;
+  if (broken) throw new RsError("bad-input", `${broken} cannot be read as a distribution's metadata`);
+}
+
+function readMtime(file: string): number {
+  return disk.lstat(realPath(file))?.mtime ?? 0;
+}
+
+function toProject(folder: string, file: string, { prereqs, features }: Declared): Project {
+  const optional = Object.entries(features).flatMap(([name, prereqs]) => listRequirements(prereqs, file, name));
+  const requirements = [...listRequirements(prereqs, file), ...optional];
+  return { folder, file, requirements, features: Object.keys(features) };
 }
 
 /** The requirements that the options select: by phase, by feature, and by how much they are needed. */

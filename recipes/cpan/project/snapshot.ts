@@ -1,10 +1,12 @@
 import { RsError } from "../../../core/error.ts";
 import { isFile } from "../../../core/fs/files.ts";
+import { redactText } from "../../../core/secrets.ts";
 import { readText } from "../../../core/text.ts";
 import { accepts, toExactRange } from "../range.ts";
-import { isReleasePath, type Release, releaseAt, splitRelease } from "../release.ts";
+import { type Release, releaseAt, splitRelease } from "../release.ts";
 import type { Prerequisite } from "../request.ts";
 import { compareVersionTexts } from "../version.ts";
+import { parsePathname } from "./pathname.ts";
 
 const HEADER = "# carton snapshot format: version 1.0";
 
@@ -12,7 +14,7 @@ const HEADER = "# carton snapshot format: version 1.0";
 export interface SnapshotEntry {
   /** Its name and version. */
   title: string;
-  /** Below a mirror's `authors/id`, or a URL. */
+  /** Where it is, in a form that pathname.ts describes. */
   pathname: string;
   /** Modules to versions, of which `undef` is none. */
   provides: Map<string, string>;
@@ -35,7 +37,8 @@ export function readSnapshot(folder: string): SnapshotEntry[] | undefined {
 export function parseSnapshot(text: string, file: string): SnapshotEntry[] {
   const lines = text.split("\n").map((line, index) => ({ line: line.trim(), number: index + 1 }))
     .filter(({ line }, index) => line !== "" && (index === 0 || line.startsWith("# carton") || line[0] !== "#"));
-  const refuse = (number: number, why: string): RsError => new RsError("bad-input", `${file}:${number}: ${why}`);
+  const refuse = (number: number, why: string): RsError =>
+    new RsError("bad-input", `${file}:${number}: ${redactText(why)}`);
   const [header, section, ...rest] = lines;
   const format = /^# carton snapshot format: version (\S+)$/.exec(header?.line ?? "")?.[1];
   if (!format) throw refuse(header?.number ?? 1, `a snapshot starts with "${HEADER}"`);
@@ -50,7 +53,7 @@ export function parseSnapshot(text: string, file: string): SnapshotEntry[] {
     const last = all.at(-1);
     if (pathname !== undefined && /^\S*[^\s:]$/.test(line)) {
       const named = rest[++index];
-      if (!isUrl(pathname) && !isReleasePath(pathname)) throw refuse(named.number, `${pathname} is no release's path`);
+      if (!parsePathname(pathname)) throw refuse(named.number, `${pathname} is no release's path`);
       all.push({ title: line, pathname, provides: new Map(), requirements: new Map() });
       table = undefined;
     } else if (last && line === "provides:") table = last.provides;
@@ -86,18 +89,16 @@ export function findEntry(all: SnapshotEntry[], { module, range }: Prerequisite)
 
 /** The release that an entry names. */
 export function toRelease({ title, pathname, provides }: SnapshotEntry): Release {
-  if (isUrl(pathname)) return { ...splitRelease(title), url: pathname };
-  const short = /^[A-Z][A-Z\d-]+\//.test(pathname);
-  const release = releaseAt(short ? `${pathname[0]}/${pathname.slice(0, 2)}/${pathname}` : pathname);
+  const location = parsePathname(pathname);
+  if (!location?.path) return { ...splitTitle(title), ...location };
+  const release = releaseAt(location.path);
   const [module, version] = provides.entries().find(([, version]) => version !== "undef") ?? [];
   return module && version ? { ...release, provides: { module, range: toExactRange(version) } } : release;
 }
 
-/** How a snapshot names a release, unless it exists only on this machine. */
-export function formatPathname({ path, url }: Pick<Release, "path" | "url">): string | undefined {
-  return path ?? (url && isUrl(url) ? url : undefined);
-}
-
-function isUrl(pathname: string): boolean {
-  return /^https?:\/\/\S+$/.test(pathname);
+/** A name that came from metadata or from a repository need not follow the habits of archives' names. */
+function splitTitle(title: string): Pick<Release, "name" | "version"> {
+  const usual = splitRelease(title);
+  const [, name, version] = /^(.+)-([^-]+)$/.exec(title) ?? [];
+  return !name || `${usual.name}-${usual.version}` === title ? usual : { name, version };
 }

@@ -8,6 +8,7 @@ import { readProvides } from "../provides.ts";
 import { formatRange, simplifyRange } from "../range.ts";
 import { recipeFor } from "../recipe_for.ts";
 import type { Release } from "../release.ts";
+import { createSource } from "../release_source.ts";
 import { parseRequest, type Prerequisite } from "../request.ts";
 
 /** What a snapshot has to know of a release. */
@@ -27,7 +28,8 @@ export async function surveyRelease(
   release: Release,
   pkg?: Package,
 ): Promise<Survey> {
-  const { source } = await recipeFor(cpan, release);
+  // A source that the user named is not replaced by a cookbook's.
+  const { source } = await recipeFor(cpan, release, release.path ? undefined : createSource(cpan, release));
   return await peek(cpan, source, async (top) => {
     const meta = await readMeta(top, "META");
     const tested = prerequisitesOf(meta?.prereqs, ["test"]);

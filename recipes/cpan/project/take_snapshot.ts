@@ -2,12 +2,12 @@ import { RsError } from "../../../core/error.ts";
 import { replaceFile } from "../../../core/fs/files.ts";
 import { realPath } from "../../../core/layout.ts";
 import type { Store } from "../../../core/ledger/store.ts";
+import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
 import { meets } from "../library.ts";
 import { describe } from "../request.ts";
 import { Closure } from "./closure.ts";
 import type { Project } from "./project.ts";
-import { readProject } from "./read_project.ts";
 import { findEntry, formatSnapshot, locateSnapshot, readSnapshot, type SnapshotEntry } from "./snapshot.ts";
 
 /** A file that lists distributions. */
@@ -21,9 +21,8 @@ export interface Listing {
 }
 
 /** Writes the snapshot of the project in a folder or, if there is none, of the whole root. */
-export async function takeSnapshot(cpan: Cpan, store: Store, folder: string): Promise<Listing> {
+export async function takeSnapshot(cpan: Cpan, store: Store, folder: string, project?: Project): Promise<Listing> {
   const { dry } = cpan.context;
-  const project = await readProject(cpan, folder);
   const closure = new Closure(cpan, store, readEarlierSnapshot(cpan, folder));
   for (const pkg of store.ledger.installed()) {
     const asked = project ? pkg.projects?.some((it) => it.folder === folder) : pkg.build?.provider === "cpan";
@@ -37,17 +36,20 @@ export async function takeSnapshot(cpan: Cpan, store: Store, folder: string): Pr
 }
 
 /** What was locked for a phase or a feature that is not installed here stays locked. */
-async function addRequirements(closure: Closure, { requirements: demands, folder }: Project): Promise<void> {
+async function addRequirements(closure: Closure, { requirements, folder }: Project): Promise<void> {
   const { cpan, store, earlier } = closure;
   const absent = new Set<string>();
-  for (const requirement of demands.filter(({ relation, module }) => relation !== "conflicts" && module !== "perl")) {
+  for (
+    const requirement of requirements.filter(({ relation, module }) => relation !== "conflicts" && module !== "perl")
+  ) {
     const { module, phase, relation, feature, where } = requirement;
     const copy = cpan.library.inRoot(store, module);
     const always = relation === "requires" && feature === undefined && phase !== "test" && phase !== "develop";
     const outside = cpan.options.useSystem ? cpan.library.onSystem(module) : cpan.library.inCore(module);
     // A module need not have a file of its own.
+    const request = `cpan:${requirement.from ? redactUrl(requirement.from) : module}`;
     const marked = store.ledger.installed().some(({ projects = [] }) =>
-      projects.some((it) => it.folder === folder && it.request.split("~")[0] === `cpan:${module}`)
+      projects.some((it) => it.folder === folder && (it.request === request || it.request.startsWith(`${request}~`)))
     );
     if (copy ? copy.pkg && await meets(copy, requirement) : marked) closure.addModule({ ...requirement, by: where });
     else if (await meets(outside, requirement)) continue;
