@@ -1,7 +1,7 @@
 import type { Root } from "../../mod.ts";
 import type { Command, Context, Report } from "../command.ts";
 import { BUILD_FLAGS, type FlagValues, HAS_CPAN, RESOLVE_FLAGS } from "../flags.ts";
-import { reportOutcome } from "../render/outcome.ts";
+import { reportInstall } from "../render/outcome.ts";
 import { quoteForShell } from "../render/text.ts";
 import type { Terminal } from "../terminal.ts";
 import { UsageError } from "../usage_error.ts";
@@ -51,7 +51,10 @@ async function run({ args, flags, open, terminal }: Context): Promise<Report> {
   }
   const root = await open();
   const outcome = await root.install(args);
-  return { ...reportOutcome(outcome), note: outcome.dry ? undefined : await remindOfPerl5lib(root, flags, terminal) };
+  return {
+    ...await reportInstall(root, outcome),
+    note: outcome.dry ? undefined : await remindOfPerl5lib(root, flags, terminal),
+  };
 }
 
 /** Perl does not find the root's modules until it is told where they are. */

@@ -1,20 +1,30 @@
-import type { Outcome } from "../../mod.ts";
+import type { Outcome, Root } from "../../mod.ts";
 import type { Report } from "../command.ts";
-import { summarizePackages } from "./oids.ts";
+import { formatOids, summarizePackages } from "./oids.ts";
 import { pluralize } from "./text.ts";
 
 /** More files than this, taken from one owner, are counted and not listed. */
 const LISTED = 5;
+/** An install of more packages than this is summarised. */
+const NAMED = 10;
 
 /** The report of a command that changes the root. `idle` is what it says when no package came or went. */
 export function reportOutcome(outcome: Outcome, idle = "Nothing to do."): Report {
   return { value: outcome, lines: () => formatOutcome(outcome, idle) };
 }
 
-function formatOutcome(outcome: Outcome, idle: string): string[] {
+/** The report of an install. Of many packages, it names only those that the user has asked for. */
+export async function reportInstall(root: Root, outcome: Outcome): Promise<Report> {
+  if (outcome.dry || outcome.installed.length <= NAMED) return reportOutcome(outcome);
+  const direct = new Set((await root.direct()).map(({ oid }) => oid));
+  const requested = outcome.installed.filter((oid) => direct.has(oid));
+  return { value: outcome, lines: () => formatOutcome(outcome, "", formatCounts(outcome, requested)) };
+}
+
+function formatOutcome(outcome: Outcome, idle: string, installs = formatInstalls(outcome)): string[] {
   const { dry, removed, saved, covered, paths } = outcome;
   const lines = [
-    ...formatInstalls(outcome),
+    ...installs,
     ...summarizePackages(dry ? "Would remove" : "Removed", removed),
     ...(paths?.write ?? []).map((path) => `  write  ${path}`),
     ...(paths?.delete ?? []).map((path) => `  delete ${path}`),
@@ -33,7 +43,24 @@ function formatInstalls({ dry, built, installed }: Outcome): string[] {
     return summarizePackages(dry ? "Would build and install" : "Built and installed", built);
   }
   // The progress display has already named each build, except in a dry run.
-  return [...dry ? builds : [`Built ${pluralize(built.length, "package")}`], ...installs];
+  const count = `${dry ? "Would build" : "Built"} ${pluralize(built.length, "package")}`;
+  if (!dry) return [count, ...installs];
+  if (installs.length <= 1) return [...builds, ...installs];
+  return [
+    count,
+    ...summarizePackages("Would build but not keep", built.filter((oid) => !installed.includes(oid))),
+    ...installs,
+  ];
+}
+
+function formatCounts({ built, installed }: Outcome, requested: string[]): string[] {
+  const total = `Installed ${pluralize(installed.length, "package")}`;
+  return [
+    ...built.length > 0 ? [`Built ${pluralize(built.length, "package")}`] : [],
+    ...requested.length > 0
+      ? [`${total}, of which you asked for ${requested.length}:`, ...formatOids(requested)]
+      : [total],
+  ];
 }
 
 function formatCovered(covered: Outcome["covered"], dry: boolean): string[] {
