@@ -9,7 +9,7 @@ import type { MemberSink, TarMember } from "./tar_format.ts";
 export type SourceEntry = Pick<TarMember, "path" | "kind" | "mode" | "mtime" | "target">;
 
 /** What archivers leave beside the one folder that was packed. */
-const LITTER = /^(?:\._.*|__MACOSX|\.DS_Store|pax_global_header)$/s;
+const LITTER = /^(?:\._.*|__MACOSX|\.DS_Store|pax_global_header|PaxHeaders?(?:\.\w+)?|@LongLink)$/s;
 /** No setuid, and nothing that other users can change before it is built. */
 const KEPT_MODE = 0o755;
 
@@ -20,6 +20,9 @@ export class SourceTree implements Disposable {
   readonly #realFolders = new Set<string>();
   readonly #folderEntries = new Map<string, SourceEntry>();
   readonly #specials = new Set<string>();
+  /** The entries whose times lie in the future, with those times. */
+  readonly #postdated = new Map<string, number>();
+  readonly #began = Date.now();
   #open?: OpenFile;
 
   constructor(into: string) {
@@ -35,6 +38,8 @@ export class SourceTree implements Disposable {
     }
     if (entry.kind === "special") return void this.#specials.add(path);
     this.#makeParents(path, entry);
+    if (entry.mtime > this.#began) this.#postdated.set(path, entry.mtime);
+    else this.#postdated.delete(path);
     if (entry.kind === "file") return this.#addFile(path, entry);
     if (entry.kind === "folder") this.#addFolder(path, entry);
     else if (entry.kind === "symlink") this.#addSymlink(path, entry);
@@ -48,6 +53,7 @@ export class SourceTree implements Disposable {
       disk.chmod(this.#at(path), mode & KEPT_MODE | 0o700);
       disk.setMtime(this.#at(path), mtime);
     }
+    this.#backdate();
     const children = disk.list(this.#into);
     if (children.length === 0) throw new RsError("bad-archive", "it has no files in it");
     const tops = children.filter(({ name }) => !LITTER.test(name));
@@ -59,6 +65,17 @@ export class SourceTree implements Disposable {
     const open = this.#open;
     this.#open = undefined;
     open?.[Symbol.dispose]();
+  }
+
+  /** make never finds what it has made newer than a file from the future. The files keep their order in time. */
+  #backdate(): void {
+    const times = [...new Set(this.#postdated.values())].sort((a, b) => b - a);
+    // A file system's clock may lag a little behind.
+    const earlier = new Map(times.map((time, rank) => [time, this.#began - 100 - rank]));
+    for (const [path, time] of this.#postdated) {
+      const isThere = this.#isRealFolder(parentOf(path)) && disk.lstat(this.#at(path));
+      if (isThere) disk.setMtime(this.#at(path), earlier.get(time)!);
+    }
   }
 
   #addFile(path: string, { mode, mtime }: SourceEntry): MemberSink {

@@ -5,6 +5,7 @@ use Cwd 'abs_path';
 
 print "$_\t$Config{$_}\n" for qw(version archname startperl osname osvers);
 print "decimal\t$]\n";
+print "interpreter\t$^X\n";
 
 # A folder of @INC is "core" if it is one of perl's own two, under whatever name.
 my %is_core = map { (abs_path($_) || $_) => 1 } @Config{qw(privlibexp archlibexp)};

@@ -14,6 +14,15 @@ export interface Placement {
   text?: string;
 }
 
+/** A file that make puts, or would put, in `blib`. */
+export interface BlibFile {
+  /** Where its content is. */
+  from: string;
+  /** Relative to `blib`. */
+  path: string;
+  executable: boolean;
+}
+
 /** Installs files below a prefix as ExtUtils::Install would: read-only, and with their source's time. */
 export function placeFiles(placements: Placement[], prefix: string): void {
   const folders = new Set<string>();
@@ -45,32 +54,36 @@ export function makeBlib(placements: Placement[], top: string): void {
 }
 
 /** The files below a folder, or undefined if it holds a symlink or the like, on which installers disagree. */
-export function plainFiles(folder: string): { path: string; executable: boolean }[] | undefined {
+export function listPlainFiles(folder: string): { path: string; executable: boolean }[] | undefined {
   if (disk.lstat(folder)?.kind === "symlink") return;
   const found = isFolder(folder) ? [...walk(folder)].filter(([, { kind }]) => kind !== "folder") : [];
   if (found.some(([, { kind }]) => kind !== "file")) return;
   return found.map(([path, { mode }]) => ({ path, executable: (mode & 0o111) !== 0 }));
 }
 
-/** What ExtUtils::Install would copy from `blib`. Undefined if that holds manual pages, or anything but files. */
-export function blibFiles({ archname }: Perl, top: string): Placement[] | undefined {
-  const files = plainFiles(`${top}/blib`)?.filter(({ path }) => !path.endsWith("/.exists"));
+/** Where ExtUtils::Install would copy the files of `blib`. Undefined if there are manual pages, or two for one place. */
+export function placeBlib({ archname }: Perl, blib: BlibFile[]): Placement[] | undefined {
+  const files = blib.filter(({ path }) => !path.endsWith("/.exists"));
   // A distribution with anything compiled goes to the architecture's folder whole.
-  const library = files?.some(({ path }) => path.startsWith("arch/")) ? `lib/perl5/${archname}` : "lib/perl5";
+  const library = files.some(({ path }) => path.startsWith("arch/")) ? `lib/perl5/${archname}` : "lib/perl5";
   const places = new Map([["lib", library], ["arch", library], ["bin", "bin"], ["script", "bin"]]);
-  const placements = files?.flatMap(({ path, executable }) => {
+  const placements = files.flatMap(({ from, path, executable }) => {
     const [area, ...rest] = path.split("/");
-    return places.has(area) && rest.length > 0
-      ? { from: `${top}/blib/${path}`, to: [places.get(area), ...rest].join("/"), executable }
-      : [];
+    return places.has(area) && rest.length > 0 ? { from, to: [places.get(area), ...rest].join("/"), executable } : [];
   });
-  return new Set(placements?.map(({ to }) => to)).size === files?.length ? placements : undefined;
+  return new Set(placements.map(({ to }) => to)).size === files.length ? placements : undefined;
+}
+
+/** Whether AutoSplit might make more files of a module. It never does of one that does not name AutoLoader. */
+export function mayAutoSplit(file: string): boolean {
+  return file.endsWith(".pm") && new TextDecoder().decode(readBytes(file)).includes("AutoLoader");
 }
 
 /** A script whose first line names the target perl. Undefined where MakeMaker and Module::Build::Tiny could differ. */
-export function scriptFor(perl: Perl, from: string, to: string): Placement | undefined {
+export function adaptScript({ startperl }: Perl, from: string, to: string): Placement | undefined {
   const text = decodeName(readBytes(from));
-  const [first] = text.split("\n", 1);
-  if (first === "#!perl") return { from, to, executable: true, text: perl.startperl + text.slice(first.length) };
-  return !first.startsWith("#!") || first === perl.startperl ? { from, to, executable: true } : undefined;
+  if (!text.trimStart().startsWith("#!")) return { from, to, executable: true };
+  const first = ["#!perl\n", `${startperl}\n`].find((line) => text.startsWith(line));
+  if (!first || !/^#!\S*\/perl\S*$/.test(startperl) || text.includes("\0")) return;
+  return { from, to, executable: true, text: `${startperl}\n${text.slice(first.length)}` };
 }

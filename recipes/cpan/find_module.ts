@@ -22,6 +22,7 @@ import { Store } from "../../core/ledger/store.ts";
 import { didYouMean } from "../../core/suggest.ts";
 import type { Cpan } from "./cpan.ts";
 import { type Copy, meets } from "./library.ts";
+import { explainMissingCore } from "./perl.ts";
 import { isOwnModule } from "./provides.ts";
 import { accepts, formatRange, isPinned } from "./range.ts";
 import { type Release, releaseAt, requestAt } from "./release.ts";
@@ -159,6 +160,8 @@ async function findOnMirrors(
 
 /** The error for what only a later perl has. rs never fetches perl itself. */
 export function needsNewerPerl({ perl }: Cpan, wanted: Prerequisite): RsError {
+  const split = wanted.module === "perl" ? undefined : explainMissingCore(perl, wanted.module);
+  if (split) return split;
   const what = wanted.module === "perl"
     ? `It needs ${describe(wanted)}`
     : `${describe(wanted)} comes only with perl, so it needs a newer perl`;
@@ -169,6 +172,8 @@ export function needsNewerPerl({ perl }: Cpan, wanted: Prerequisite): RsError {
 
 /** The error for an unknown module. */
 export async function unknownModule(cpan: Cpan, module: string): Promise<RsError> {
+  const split = cpan.perl.coreModules.includes(module) && explainMissingCore(cpan.perl, module);
+  if (split) return split;
   const names = [...(await cpan.cookbooks()).names(), ...(await cpan.mirrors.allRows()).map((row) => row.module)];
   return new RsError("not-found", `No recipe or CPAN mirror has ${module}`, { hint: didYouMean(module, names) });
 }

@@ -7,6 +7,7 @@ import { basename } from "../../core/posix.ts";
 import { Processes } from "../../core/process/processes.ts";
 import { readText } from "../../core/text.ts";
 import type { Cpan } from "./cpan.ts";
+import { skipStrayEntries } from "./distribution_top.ts";
 import { readMeta } from "./meta.ts";
 import { type Release, splitRelease } from "./release.ts";
 import { toModuleFile } from "./request.ts";
@@ -15,7 +16,7 @@ import { toModuleFile } from "./request.ts";
 export async function peek<T>({ context }: Cpan, source: Source, look: (top: string) => T | Promise<T>): Promise<T> {
   using scratch = scratchFolder(context.compileIn, "peek");
   await using processes = new Processes();
-  return await look(await source.unpack({ context, processes }, scratch.path));
+  return await look(await skipStrayEntries(source).unpack({ context, processes }, scratch.path));
 }
 
 /** The name and version of a distribution that comes from no index: by its META, its installer, or its file name. */

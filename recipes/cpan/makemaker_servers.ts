@@ -1,20 +1,15 @@
 import type { BuildEnvironment } from "../../core/engine/build_environment.ts";
 import { checkAborted } from "../../core/error.ts";
-import { createFile, isFile, isFolder, makeFolders, readBytes, removeTree, tempBeside } from "../../core/fs/files.ts";
-import { resolve } from "../../core/posix.ts";
+import { createFile, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { Processes } from "../../core/process/processes.ts";
-import { decodeText } from "../../core/text.ts";
-import { blibFiles, type Placement } from "./file_install.ts";
 import SERVER_SCRIPT from "./makemaker_server.pl" with { type: "text" };
 import type { Perl } from "./perl.ts";
 
-/** What a Makefile.PL was proven to come down to, if anything. */
-export interface Configured {
-  /** There is nothing to make, and the install copies these. */
-  files?: Placement[];
-  /** The install copies what make leaves in `blib`, which this lists. */
-  afterMake?(): Placement[] | undefined;
-}
+/** How a server dealt with a Makefile.PL. One that `failed` may have changed its folder, and a `declined` one never ran. */
+export type Served = "configured" | "failed" | "declined";
+
+/** The variables that perl reads as it starts, which a fork cannot change. */
+const START_VARIABLES = ["PERL5LIB", "PERL5OPT", "PERL_USE_UNSAFE_INC", "RS_PERL_HIDDEN"];
 
 /** Perls that have MakeMaker loaded, since loading it is most of the time of a Makefile.PL. Each runs one at a time. */
 export class MakeMakerServers implements AsyncDisposable {
@@ -24,32 +19,19 @@ export class MakeMakerServers implements AsyncDisposable {
 
   constructor(readonly perl: Perl) {}
 
-  /**
-   * Runs the Makefile.PL in a folder. Undefined means that it has to be run the ordinary way, which is also how a
-   * failure gets reported.
-   */
-  async configure(buildEnv: BuildEnvironment, folder: string): Promise<Configured | undefined> {
+  /** Runs the Makefile.PL in a folder. */
+  async configure(buildEnv: BuildEnvironment, folder: string): Promise<Served> {
     const { env } = buildEnv;
-    // All that perl looks at as it starts.
+    // perl searches such a folder only if it is there at the start.
     const archFolders = env.PERL5LIB.split(":").map((library) => isFolder(`${library}/${this.perl.archname}`));
-    const idle = this.#idle.getOrInsert(
-      JSON.stringify([env.PERL5LIB, env.PERL5OPT, env.PERL_USE_UNSAFE_INC, archFolders]),
-      [],
-    );
+    const idle = this.#idle.getOrInsert(JSON.stringify([START_VARIABLES.map((name) => env[name]), archFolders]), []);
     const server = idle.pop() ?? this.#all[this.#all.push(new Server(this.perl, buildEnv, this.#processes)) - 1];
-    const report = `${buildEnv.scratch}/placements`;
     buildEnv.log(`$ ${this.perl.path} Makefile.PL\n`);
-    const status = await server.run(buildEnv, [folder, report, ...Object.entries({ ...env, PWD: folder }).flat()]);
+    const answer = await server.run(buildEnv, [folder, ...Object.entries({ ...env, PWD: folder }).flat()]);
     checkAborted(buildEnv.signal);
-    if (status !== "stale") idle.push(server);
-    if (status !== "0" || !isFile(`${folder}/Makefile`)) return;
-    const rows = (isFile(report) ? decodeText(readBytes(report)) : "").split("\n").slice(0, -1).map((row) =>
-      row.split("\t")
-    );
-    const [kind] = rows.pop() ?? [];
-    if (kind === "blib") return { afterMake: () => blibFiles(this.perl, folder) };
-    if (kind !== "files") return {};
-    return { files: rows.map(([from, to, mark]) => ({ from: resolve(folder, from), to, executable: mark === "1" })) };
+    if (answer !== "stale" && answer !== "ended") idle.push(server);
+    if (answer === "stale" || answer === "declined") return "declined";
+    return answer === "0" && isFile(`${folder}/Makefile`) ? "configured" : "failed";
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -63,24 +45,25 @@ class Server {
   readonly #requests = new TransformStream<string, string>();
   readonly #writer = this.#requests.writable.getWriter();
   readonly #stop = new AbortController();
-  readonly #ended: Promise<"stale">;
+  readonly #ended: Promise<"ended">;
   #onOutput: (text: string) => void = () => {};
 
   constructor(perl: Perl, { env, context }: BuildEnvironment, processes: Processes) {
     const folder = tempBeside(`${context.compileIn}/server`);
     makeFolders(folder);
     createFile(`${folder}/Makefile.PL`, "");
-    const start = "-M5;BEGIN{eval delete $ENV{RS_SERVER};die $@ if $@}";
+    // Only -M can put code before a main program that is a file. `use lib ()` itself does nothing.
+    const start = "-Mlib();BEGIN{eval delete $ENV{RS_SERVER};die $@ if $@}";
     this.#ended = processes.run([perl.path, ...env.PERL5OPT?.split(" ") ?? [], start, "Makefile.PL"], {
       cwd: folder,
       env: { ...env, RS_SERVER: SERVER_SCRIPT, RS_TOKEN: this.#token },
       input: this.#requests.readable,
       signal: this.#stop.signal,
       onOutput: (text) => this.#onOutput(text),
-    }).catch(() => {}).then(() => (removeTree(folder), "stale"));
+    }).catch(() => {}).then(() => (removeTree(folder), "ended"));
   }
 
-  /** The child's exit status, or `stale` if this server is of no more use. */
+  /** The server's answer, as makemaker_server.pl lists them, or `ended` if it has died. */
   async run(buildEnv: BuildEnvironment, words: string[]): Promise<string> {
     const { promise, resolve } = Promise.withResolvers<string>();
     let pending = "";

@@ -4,6 +4,7 @@ import type { Blueprint } from "../../core/engine/blueprint.ts";
 import type { Source } from "../../core/fetch/source.ts";
 import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan, Overlay } from "./cpan.ts";
+import { skipStrayEntries } from "./distribution_top.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
 import { peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
@@ -34,7 +35,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
     name,
     version: forked ? overlay.entry.version ?? release.version : release.version,
     provider: "cpan",
-    source,
+    source: source && !entry.subdir ? skipStrayEntries(source) : source,
     style: preferred?.style ?? cpanStyle(cpan, entry),
     inputs: [
       perl.path,

@@ -3,15 +3,17 @@ import type { Entry } from "../../core/dsl/types.ts";
 import { CommandFailed } from "../../core/engine/build_environment.ts";
 import { RsError } from "../../core/error.ts";
 import { disk } from "../../core/fs/disk.ts";
-import { isFolder, removeTree, replaceFile } from "../../core/fs/files.ts";
-import { dirname } from "../../core/posix.ts";
+import { copyTree, isFolder, removeTree, replaceFile } from "../../core/fs/files.ts";
+import { setBuildVariables } from "./build_variables.ts";
 import type { Cpan } from "./cpan.ts";
 import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
-import type { Configured } from "./makemaker_servers.ts";
+import { peek } from "./inspect.ts";
+import { makeBlibFolders, type MakePlan, planInstall, planMake } from "./makemaker_shortcuts.ts";
 import { type Meta, type Phase, type Prereqs, prerequisitesOf, readMeta } from "./meta.ts";
+import { explainMissingCore } from "./perl.ts";
 import { beyondCore, configuredPrereqs, configureNeeds, installersOf } from "./prerequisites.ts";
 import { type Prerequisite, requestFor } from "./request.ts";
-import { staticInstall } from "./static_install.ts";
+import { planStaticInstall, type StaticInstall } from "./static_install.ts";
 
 // With any of these, a recipe expects the distribution's own installer to have run.
 const STEERING = [
@@ -37,9 +39,13 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
     STEERING.every((key) => entry[key] === undefined);
   let meta: Meta | undefined;
   let prereqs: Prereqs | undefined;
-  /** Set when the install is known to be nothing but copying these. */
+  /** Set if no installer has to run. */
+  let staticInstall: StaticInstall | undefined;
+  /** Set if the shortcuts past make apply to the Makefile that has been written. */
+  let plan: MakePlan | undefined;
+  /** Set once the install is known to be nothing but copying these. */
   let files: Placement[] | undefined;
-  let served: Configured | undefined;
+  const skipsMake = (): boolean => staticInstall !== undefined || plan?.copy !== undefined;
 
   async function need({ buildEnv }: StyleContext, prerequisites: Prerequisite[], runtime: boolean): Promise<void> {
     await buildEnv.need(await beyondCore(cpan, prerequisites), runtime);
@@ -73,71 +79,62 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
     links: ({ layout: { place }, buildEnv }) =>
       buildEnv.blueprint.depends.length + buildEnv.blueprint.buildDepends.length > 0 ||
       isFolder(`${place}/lib`) && disk.list(`${place}/lib/`).some(({ name }) => /\.(so|a|dylib)\b/.test(name)),
-    prepare: (step) => prepareEnvironment(cpan, step),
+    prepare: (step) => setBuildVariables(cpan, step),
 
     async before(step): Promise<void> {
       meta = await readMeta(step.source, "META");
       step.buildEnv.env.PERL_USE_UNSAFE_INC ??= meta?.unsafeInc ?? "1";
-      files = plain ? staticInstall(perl, step.source, meta) : undefined;
+      staticInstall = plain ? await planStaticInstall(cpan, step.source, meta) : undefined;
+      files = staticInstall?.files;
       // One that a release shipped describes its author's machine.
-      for (const name of ["MYMETA.json", "MYMETA.yml"]) removeTree(`${step.source}/${name}`);
-      if (!files) await need(step, configureNeedsFor(step), false);
+      removeMymeta(step);
+      if (!staticInstall) await need(step, configureNeedsFor(step), false);
     },
 
     async configure(step, args): Promise<void> {
-      if (files) return step.buildEnv.log("A static install: nothing to configure or make.\n");
+      const { buildEnv } = step;
+      if (staticInstall) return buildEnv.log("A static install: nothing to configure or make.\n");
       const installers = installersFor(step);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
-      // A server runs as rs does, and outside any sandbox.
-      const servable = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
-      if (servable) step.buildEnv.previewed?.push(MAY_SKIP);
-      served = servable && !step.buildEnv.previewed
-        ? await (await cpan.servers()).configure(step.buildEnv, step.dir)
-        : undefined;
-      if ((files = served?.files)) step.buildEnv.log("A stock Makefile that compiles nothing: make is not needed.\n");
-      if (served) return;
-      for (const installer of installers) {
-        try {
-          await step.run(perl.path, installer, ...args);
-          const made = installer === "Build.PL" ? "Build" : "Makefile";
-          // The later steps of a rehearsal have to know which it would have been.
-          if (step.buildEnv.previewed) replaceFile(`${step.dir}/${made}`, "");
-          if (firstFile(step.dir, made)) return;
-          throw new RsError("build", `${installer} wrote no ${made}`);
-        } catch (error) {
-          const failed = error instanceof CommandFailed || error instanceof RsError && error.code === "build";
-          if (!failed || installer === installers.at(-1)) throw error;
-          removeTree(`${step.dir}/Build`);
-        }
-      }
+      // A server runs, and rs copies, with the rights of rs and outside any sandbox.
+      const mayShorten = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
+      if (mayShorten) buildEnv.previewed?.push(MAY_SKIP);
+      if (!mayShorten || buildEnv.previewed) return await runInstallers(cpan, step, installers, args);
+      if (!await configureInServer(cpan, step)) await runInstallers(cpan, step, installers, args);
+      if (!usesBuild(step)) plan = await planMake(step, perl);
+      if (plan?.copy) buildEnv.log("A stock Makefile that compiles nothing: make is not needed.\n");
     },
 
     async configured(step): Promise<void> {
-      prereqs = files && meta?.staticInstall && !firstFile(step.dir, "Makefile")
-        ? meta.prereqs
-        : await configuredPrereqs(step.dir, meta);
+      prereqs = staticInstall ? meta?.prereqs : await configuredPrereqs(step.dir, meta);
       for (const relation of ["recommends", "suggests"] as const) {
         const requests = prerequisitesOf(prereqs, ["runtime"], relation).map(requestFor);
         if (requests.length > 0) step.buildEnv.blueprint.notes[relation] = JSON.stringify(requests);
       }
       // META 1 has no test phase, so its test prerequisites are among these.
       const runtime = await beyondCore(cpan, wanted(step, "runtime"));
-      const build = await beyondCore(cpan, files ? [] : wanted(step, "build"));
+      const build = await beyondCore(cpan, skipsMake() ? [] : wanted(step, "build"));
       // Both are asked for at once, since one may bring an unindexed module that the other names.
       await Promise.all([step.buildEnv.need(runtime, true), step.buildEnv.need(build, false)]);
     },
 
     async make(step, args): Promise<void> {
-      if (files) return;
-      if (usesBuild(step) || step.buildEnv.context.jobs === 1) return await step.run(...builder(step), ...args);
-      // Not every distribution's rules are safe in parallel.
-      await step.run("make", jobsFlag(step), ...args).catch((error) =>
-        error instanceof CommandFailed ? step.run("make", ...args) : Promise.reject(error)
-      );
+      if (plan?.copy) files = await plan.copy();
+      if (skipsMake()) return;
+      if (plan) makeBlibFolders(step, plan);
+      if (usesBuild(step) || step.buildEnv.context.jobs === 1) await step.run(...builder(step), ...args);
+      else {
+        // Not every distribution's rules are safe in parallel.
+        await step.run("make", jobsFlag(step), ...args).catch((error) =>
+          error instanceof CommandFailed ? step.run("make", ...args) : Promise.reject(error)
+        );
+      }
+      files = plan && await planInstall(step, perl);
+      if (files) step.buildEnv.log("A stock install: rs copies blib itself.\n");
     },
 
     stage(): ((prefix: string) => void) | undefined {
-      const known = files ?? served?.afterMake?.();
+      const known = files;
       return known && ((prefix) => placeFiles(known, prefix));
     },
 
@@ -147,36 +144,96 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       return step.run(...builder(step), "install", ...where, ...args);
     },
 
-    beforeTest: (step) => need(step, [...files ? wanted(step, "build") : [], ...wanted(step, "test")], false),
+    beforeTest: (step) =>
+      need(step, [
+        ...staticInstall?.tests?.length ? configureNeedsFor(step) : [],
+        ...skipsMake() ? wanted(step, "build") : [],
+        ...wanted(step, "test"),
+      ], false),
 
-    test(step, args): Promise<void> {
+    async test(step, args): Promise<void> {
       if (!entry.answers?.test) step.buildEnv.env.NONINTERACTIVE_TESTING ??= "1";
-      if (firstFile(step.dir, "Makefile", "Build")) return step.run(...builder(step), "test", ...args);
-      makeBlib(files ?? [], step.dir);
-      step.buildEnv.share(`${step.dir}/blib`);
-      if (!isFolder(`${step.dir}/t`)) return Promise.resolve(step.buildEnv.log("No tests defined.\n"));
-      return step.run(perl.path, "-MApp::Prove", "-e", PROVE, "--", "--norc", "--blib", "--recurse", "t");
+      if (staticInstall) return await testStaticInstall(cpan, step, staticInstall);
+      if (firstFile(step.dir, "Makefile", "Build")) return await step.run(...builder(step), "test", ...args);
+      await testStaticInstall(cpan, step, { files: [] });
     },
   };
 }
 
 const PROVE =
   "my $app = App::Prove->new; $app->harness($ENV{HARNESS_SUBCLASS}); $app->process_args(@ARGV); exit !$app->run";
+/** What a stock `make test` runs. */
+const TEST_HARNESS = "undef *Test::Harness::Switches; test_harness(0, 'blib/lib', 'blib/arch')";
+
+/** Runs the tests of a distribution that has not been built, as its own installer would. */
+async function testStaticInstall(cpan: Cpan, step: StyleContext, { files, tests }: StaticInstall): Promise<void> {
+  const { buildEnv, dir } = step;
+  const { path } = cpan.perl;
+  if (tests ? tests.length === 0 : !isFolder(`${dir}/t`)) return buildEnv.log("No tests defined.\n");
+  // Tests may read the Makefile or MYMETA.
+  if (tests) await runInstallers(cpan, step, ["Makefile.PL"], []);
+  makeBlib(files, dir);
+  buildEnv.share(`${dir}/blib`);
+  if (!tests) return await step.run(path, "-MApp::Prove", "-e", PROVE, "--", "--norc", "--blib", "--recurse", "t");
+  buildEnv.env.PERL_DL_NONLAZY = "1";
+  try {
+    await step.run(path, "-MExtUtils::Command::MM", "-MTest::Harness", "-e", TEST_HARNESS, ...tests);
+  } finally {
+    // A test report then lists the prerequisites that were installed, which are META's.
+    removeMymeta(step);
+  }
+}
 
 function usesBuild({ dir }: StyleContext): boolean {
   return firstFile(dir, "Build") !== undefined &&
     (isFolder(`${dir}/_build`) || !firstFile(dir, "Makefile") || !!firstFile(dir, "_build_params"));
 }
 
-function prepareEnvironment({ perl, options }: Cpan, { buildEnv: { env }, layout }: StyleContext): void {
-  // These stop a distribution from starting an installer of its own.
-  env.PERL5_CPAN_IS_RUNNING = env.PERL5_CPANPLUS_IS_RUNNING = String(Deno.pid);
-  if (options.perl) env.PATH = env.PATH.replace(`${layout.place}/sbin`, (own) => `${own}:${dirname(perl.path)}`);
-  const hidden = options.useSystem
-    ? []
-    : perl.otherFolders.filter((folder) => !/[\s,]/.test(folder) && !folder.startsWith(`${layout.place}/lib/perl5`));
-  if (hidden.length > 0) env.PERL5OPT = `-M-lib=${hidden.join(",")}`;
-  if (options.manPages) return;
-  env.PERL_MM_OPT += " INSTALLMAN1DIR=none INSTALLMAN3DIR=none";
-  env.PERL_MB_OPT += ["man1", "man3", "siteman1", "siteman3"].map((kind) => ` --config install${kind}dir=`).join("");
+function removeMymeta({ source }: StyleContext): void {
+  for (const name of ["MYMETA.json", "MYMETA.yml"]) removeTree(`${source}/${name}`);
+}
+
+/** Runs installers until one succeeds. */
+async function runInstallers(
+  { perl, library }: Cpan,
+  step: StyleContext,
+  installers: string[],
+  args: readonly string[],
+): Promise<void> {
+  for (const installer of installers) {
+    try {
+      await step.run(perl.path, installer, ...args);
+      const made = installer === "Build.PL" ? "Build" : "Makefile";
+      // The later steps of a preview have to know which it would have been.
+      if (step.buildEnv.previewed) replaceFile(`${step.dir}/${made}`, "");
+      if (firstFile(step.dir, made)) return;
+      throw new RsError("build", `${installer} wrote no ${made}`);
+    } catch (error) {
+      const failed = error instanceof CommandFailed || error instanceof RsError && error.code === "build";
+      if (!failed) throw error;
+      if (installer === installers.at(-1)) {
+        const module = "ExtUtils::MakeMaker";
+        const lacking = installer === "Makefile.PL" && !library.onSystem(module) && !library.onDisk(module);
+        throw lacking && explainMissingCore(perl, module) || error;
+      }
+      removeTree(`${step.dir}/Build`);
+    }
+  }
+}
+
+/**
+ * Runs Makefile.PL in a perl that has MakeMaker loaded. If that does not succeed, the source is as it was before, and
+ * an ordinary run has to decide.
+ */
+async function configureInServer(cpan: Cpan, step: StyleContext): Promise<boolean> {
+  const { buildEnv, dir } = step;
+  const { source, patches } = buildEnv.blueprint;
+  const restorable = patches.length === 0 && dir === buildEnv.top && buildEnv.folders().length === 1;
+  const served = restorable ? await (await cpan.servers()).configure(buildEnv, dir) : "declined";
+  if (served === "failed") {
+    removeTree(dir);
+    await peek(cpan, source, (top) => copyTree(top, dir));
+    removeMymeta(step);
+  }
+  return served === "configured";
 }

@@ -3,7 +3,8 @@ import { cpanSandbox } from "../../support/cpan.ts";
 import { run } from "../../support/sandbox.ts";
 
 Deno.test("a cookbook entry adds arguments, env, patches and steps to a distribution", async () => {
-  const prelude = '"@ARGV $ENV{FLAVOUR}" eq "OPTIMIZE=-O0 mint" or die';
+  // Only the patched module gives 2.
+  const prelude = 'do("./lib/Foo/Bar.pm") == 1 or "@ARGV $ENV{FLAVOUR}" eq "OPTIMIZE=-O0 mint" or die';
   await using box = await cpanSandbox({ "Foo-Bar-1": { prelude, files: { "lib/Foo/Bar.pm": "1;\n" } } }, {
     noTest: true,
   });

@@ -218,3 +218,40 @@ Deno.test("a timeout ends a Makefile.PL that hangs", async () => {
   await assert.rejects(box.root.install("Hanging"), { message: /Hanging-1: configure failed.*1 s/ });
   assert.deepEqual(box.files(), {});
 });
+
+Deno.test("what a Makefile.PL leaves for perl to flush is installed whole", async () => {
+  await using box = await cpanSandbox({
+    "Script-1": generated("Script", { before: "open OUT, '>made'; print OUT 'text';", args: "EXE_FILES => ['made']" }),
+    "Rules-1": generated("Rules", {
+      after: String.raw`open OUT, '>>Makefile'; print OUT "pure_all ::\n\techo 1 > \$(INST_LIB)/Late.pm\n";`,
+    }),
+  }, { noTest: true });
+  await box.root.install(["Script", "Rules"]);
+  assert(await wasCutShort(box, "Script"));
+  assert.deepEqual([box.files()["bin/made"], box.files()["lib/perl5/Late.pm"]], ["text", "1\n"]);
+});
+
+Deno.test("the promise of a static install hides no prerequisite, refusal or list of tests", async () => {
+  const tests = { "t/a.t": 'print "1..1\\nok\\n"', "t/corpus/b.t": "die" };
+  await using box = await cpanSandbox({
+    "Extra-1": {},
+    "Needy-1": generated("Needy", { args: "PREREQ_PM => { Extra => 0 }" }, true),
+    "Foreign-1": generated("Foreign", { before: "die 'OS unsupported' if $^O ne 'none';" }, true),
+    "Tested-1": generated("Tested", { args: "test => { TESTS => 't/*.t' }", files: tests }, true),
+  });
+  assert.deepEqual((await box.root.install("Needy")).installed, ["Extra-1", "Needy-1"]);
+  await fails(box.root.install("Foreign"), "build", /configure failed/);
+  await box.root.install("Tested");
+  assert.match((await box.root.log("Tested")).text, /A static install.*t\/a\.t \.+ ok/s);
+});
+
+Deno.test("blib is copied after a build that compiles, unless the install does more", async () => {
+  await using box = await cpanSandbox({
+    "Fast-1": { installer: "XS" },
+    "Hooked-1": generated("Hooked", { after: HOOK.replace("echo", "+echo").replace(" > ", " >> ") }),
+  }, { noTest: true });
+  await box.root.install(["Fast", "Hooked"]);
+  assert.match((await box.root.log("Fast")).text, /rs copies blib itself/);
+  // make runs a line with a plus even in a dry run.
+  assert.equal(box.files().hooked, "hooked\n");
+});

@@ -1,0 +1,54 @@
+import { destdirArgs, type StyleContext } from "../../core/dsl/styles/style.ts";
+import { RsError } from "../../core/error.ts";
+import { disk } from "../../core/fs/disk.ts";
+import { readBytes } from "../../core/fs/files.ts";
+import { decodeName } from "../../core/fs/names.ts";
+import { findPlainGoal } from "./makefile_syntax.ts";
+
+/** The names that make looks for. */
+const MAKEFILES = ["GNUmakefile", "makefile", "Makefile"];
+/** A piece of shell text that needs no expansion: a gap, the end of a command, or a part of a word. */
+const PIECE = /([ \t]|\\\n)|([;\n])|([\w./+,:=@%-]+)|'([^']*)'|"([^"$`\\]*)"|\\(')/gy;
+
+/**
+ * The commands, as words, that `make install` would run in a MakeMaker folder, after `make` if `withBuild` is set.
+ * Undefined if they cannot be known without running them, or if one needs a shell for more than its quoting.
+ */
+export async function listMakeCommands(step: StyleContext, withBuild: boolean): Promise<string[][] | undefined> {
+  const { buildEnv, dir } = step;
+  const makefiles = disk.list(`${dir}/`).filter(({ name }) => MAKEFILES.includes(name));
+  if (makefiles.length !== 1 || makefiles[0].name !== "Makefile" || makefiles[0].kind !== "file") return;
+  if (buildEnv.env.MAKEFILES) return;
+  const goal = findPlainGoal(decodeName(readBytes(`${dir}/Makefile`)), buildEnv.env);
+  if (goal !== "makemakerdflt") return;
+  // Even a dry run starts a line that calls make, and remakes the Makefile. With this shell, those only fail.
+  // A make other than GNU's, which might not heed that, refuses the long options.
+  const argv = ["make", "--dry-run", "--silent", "SHELL=false", ...destdirArgs(step), ...withBuild ? [goal] : []];
+  try {
+    const { code, stdout } = await buildEnv.capture([...argv, "install"], { cwd: dir, quiet: true });
+    return code === 0 ? splitCommands(stdout) : undefined;
+  } catch (error) {
+    // The real run will say that there is no make.
+    if (!(error instanceof RsError && error.code === "missing-tool")) throw error;
+  }
+}
+
+function splitCommands(script: string): string[][] | undefined {
+  const commands: string[][] = [[]];
+  let inWord = false;
+  let length = 0;
+  for (const [piece, gap, end, bare, single, double, escaped] of script.matchAll(PIECE)) {
+    length += piece.length;
+    const words = commands.at(-1)!;
+    // The shell joins what is on both sides of an escaped line break.
+    if (gap) inWord &&= gap === "\\\n";
+    else if (end) {
+      commands.push([]);
+      inWord = false;
+    } else {
+      words.push((inWord ? words.pop() : "") + (bare ?? single ?? double ?? escaped));
+      inWord = true;
+    }
+  }
+  return length === script.length ? commands.filter((words) => words.length > 0) : undefined;
+}
