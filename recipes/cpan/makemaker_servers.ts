@@ -30,7 +30,10 @@ export class MakeMakerServers implements AsyncDisposable {
     const answer = await server.run(buildEnv, [folder, ...Object.entries({ ...env, PWD: folder }).flat()]);
     checkAborted(buildEnv.signal);
     if (answer !== "stale" && answer !== "ended") idle.push(server);
-    if (answer === "stale" || answer === "declined") return "declined";
+    if (answer === "stale" || answer === "declined") {
+      buildEnv.log("It needs a perl that has loaded no modules yet, so it runs on its own.\n");
+      return "declined";
+    }
     return answer === "0" && isFile(`${folder}/Makefile`) ? "configured" : "failed";
   }
 
