@@ -1,0 +1,80 @@
+/** What the dynamic loader reads in a program or a shared library. */
+export interface Elf {
+  /** Its word size and processor, which a library has to share. */
+  machine: string;
+  /** The loader that a program names. A library has none. */
+  interpreter?: string;
+  needed: string[];
+  /** Its own search path, as it is written. */
+  runpath: string[];
+}
+
+const [PT_LOAD, PT_DYNAMIC, PT_INTERP] = [1, 2, 3];
+const [DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH] = [1, 5, 15, 29];
+const MOST_BYTES = 2 ** 20;
+
+/** Whether a file starts as a linked ELF program or library does. */
+export function isLinkedElf(head: Uint8Array): boolean {
+  return head.length > 18 && head[0] === 0x7f && head[1] === 0x45 && head[2] === 0x4c && head[3] === 0x46 &&
+    [2, 3].includes(head[16] | head[17]);
+}
+
+/** Reads a file's dynamic section. Undefined if it is no linked ELF file, or a damaged one. */
+export function readElf(path: string): Elf | undefined {
+  try {
+    if (!Deno.statSync(path).isFile) return;
+    using file = Deno.openSync(path);
+    return parse((offset, length) => {
+      const bytes = new Uint8Array(Math.min(length, MOST_BYTES));
+      file.seekSync(offset, Deno.SeekMode.Start);
+      return bytes.subarray(0, file.readSync(bytes) ?? 0);
+    });
+  } catch {
+    return undefined;
+  }
+}
+
+function parse(read: (offset: number, length: number) => Uint8Array): Elf | undefined {
+  const head = read(0, 64);
+  if (!isLinkedElf(head)) return;
+  const [wide, little] = [head[4] === 2, head[5] === 1];
+  const word = wide ? 8 : 4;
+  const number = (bytes: Uint8Array, at: number, size: number): number => {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    return size === 8
+      ? Number(view.getBigUint64(at, little))
+      : size === 4
+      ? view.getUint32(at, little)
+      : view.getUint16(at, little);
+  };
+  const text = (offset: number): string => new TextDecoder().decode(read(offset, 8192)).split("\0", 1)[0];
+  const [size, count] = [number(head, wide ? 54 : 42, 2), number(head, wide ? 56 : 44, 2)];
+  const table = read(number(head, 24 + word, word), size * count);
+  const segments = Array.from({ length: count }, (_, index) => {
+    const [offset, address, , length] = [1, 2, 3, 4].map((field) => number(table, index * size + field * word, word));
+    return { type: number(table, index * size, 4), offset, address, length };
+  });
+  const [dynamic, interpreter] = [PT_DYNAMIC, PT_INTERP].map((type) =>
+    segments.find((it) => it.type === type && it.length > 0)
+  );
+  const section = dynamic ? read(dynamic.offset, dynamic.length) : new Uint8Array();
+  const tags: [tag: number, value: number][] = [];
+  for (let at = 0; at + 2 * word <= section.length && number(section, at, word) !== 0; at += 2 * word) {
+    tags.push([number(section, at, word), number(section, at + word, word)]);
+  }
+  const strings = tags.find(([tag]) => tag === DT_STRTAB)?.[1] ?? 0;
+  const holder = segments.find(({ type, address, length }) =>
+    type === PT_LOAD && address <= strings && strings < address + length
+  );
+  const texts = (wanted: number): string[] =>
+    holder
+      ? tags.filter(([tag]) => tag === wanted).map(([, at]) => text(strings - holder.address + holder.offset + at))
+      : [];
+  const [runpath] = [...texts(DT_RUNPATH), ...texts(DT_RPATH)];
+  return {
+    machine: `${head[4]} ${number(head, 18, 2)}`,
+    interpreter: interpreter && text(interpreter.offset),
+    needed: texts(DT_NEEDED),
+    runpath: runpath?.split(":") ?? [],
+  };
+}
