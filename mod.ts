@@ -22,6 +22,7 @@ import { COOKBOOK } from "./recipes/cookbook/bundle.ts";
 import { CPAN } from "./recipes/cpan/bundle.ts";
 
 export type { Fetched } from "./core/operations/fetch.ts";
+export type { Verification } from "./core/operations/verify.ts";
 export type { Info } from "./core/operations/info.ts";
 export { didYouMean } from "./core/suggest.ts";
 export type { CommandOptions, Options } from "./core/api/options.ts";

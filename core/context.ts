@@ -22,6 +22,9 @@ export interface BuildContext extends Context {
   keep: "all" | "failed" | "none";
   capture: "auto" | "overlay" | "scan";
   sandbox: boolean;
+  pure: boolean;
+  /** Build the requests themselves whatever is cached. */
+  rebuild: boolean;
   /** Seconds that one step may take. */
   timeout?: number;
   /** Bytes that the caches in `home` may take. */

@@ -100,3 +100,12 @@ export function checkAborted(signal: AbortSignal): void {
   if (!signal.aborted) return;
   throw signal.reason instanceof RsError ? signal.reason : new RsError("aborted", "Interrupted", {}, signal.reason);
 }
+
+/** The result of reading something that may be missing or damaged. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof RsError) || error.code === "newer-format") throw error;
+  }
+}

@@ -6,6 +6,8 @@ export type RsEvent =
   | { type: "download"; url: string }
   /** A build enters a step: `fetch`, `unpack`, one of the recipe's steps, or `test`. */
   | { type: "step"; oid: string; step: string }
+  /** A package that was built before cannot be reused. The reason completes "because …". */
+  | { type: "rebuild"; oid: string; reason: string }
   /** A build gives up its job slot until these requests are installed. */
   | { type: "waiting"; oid: string; requests: string[] }
   /** A piece of a build's output, not always a whole line. */

@@ -187,7 +187,7 @@ export interface Pushed {
   pushed: string[];
   /** The cache has these already. */
   present: string[];
-  /** These have no key to be found under: they came from `compile`, `diff` or `patch`, or from a script's closure. */
+  /** These cannot stand in for a build: they came from `compile`, `diff` or `patch`, or could not be wholly observed. */
   skipped: string[];
 }
 

@@ -27,3 +27,8 @@ export function utf16Order([first, second]: Uint8Array): "utf-16le" | "utf-16be"
   if (first === 0xff && second === 0xfe || first > 0 && second === 0) return "utf-16le";
   if (first === 0xfe && second === 0xff || first === 0 && second > 0) return "utf-16be";
 }
+
+/** The first few of some names, for a message. */
+export function listSome(names: string[]): string {
+  return names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
+}

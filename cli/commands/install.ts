@@ -18,6 +18,7 @@ export const command: Command = {
   flags: [
     "dry",
     "latest",
+    "rebuild",
     "version",
     "force",
     "keepGoing",

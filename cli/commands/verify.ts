@@ -10,7 +10,7 @@ export const command: Command = {
   count: [0, 0],
   flags: ["repair", "dry", "ign"],
   examples: [
-    ["verify", "exits 1 if an owned file is changed or missing"],
+    ["verify", "exits 1 if an owned file is changed or missing, or a program cannot load"],
     ["verify --repair", "put those right, saving your edits"],
   ],
   json: "difference",
@@ -23,7 +23,12 @@ async function run({ open }: Context): Promise<Report> {
   const root = await open();
   const value = await root.verify();
   const intact = value.changed.length + value.missing.length === 0;
-  const verdict = intact
+  const { unloadable = [] } = value;
+  const verdict = unloadable.length > 0 && (intact || value.repaired)
+    ? `Some programs cannot load. Try: rs install --rebuild ${
+      [...new Set(unloadable.map(({ owner }) => owner))].join(" ")
+    }`
+    : intact
     ? "Every owned file is intact"
     : value.repaired
     ? "Repaired"
@@ -33,9 +38,10 @@ async function run({ open }: Context): Promise<Report> {
     value,
     lines: () => [
       ...formatDifference(value),
+      ...unloadable.map(({ path, library, owner }) => `L ${path} of ${owner} cannot load ${library}`),
       ...(value.saved ?? []).map(({ path, copy }) => `Saved your ${path} as ${copy}`),
     ],
     note: counts === "" ? `${verdict}.` : `${verdict}: ${counts}`,
-    status: intact || value.repaired ? 0 : 1,
+    status: (intact || value.repaired) && unloadable.length === 0 ? 0 : 1,
   };
 }

@@ -37,6 +37,8 @@ export class Progress implements AsyncDisposable {
         return this.#print(`Waiting for process ${event.pid} (${event.command}), which is changing this root`);
       case "download":
         return this.#print(`Downloading ${event.url.replace(/^(\w+:\/\/)[^/?#]*@/, "$1")}`);
+      case "rebuild":
+        return this.#print(`Building ${event.oid} again, because ${event.reason}`);
       case "warning":
         return this.#warn(splitLines(event.message));
       case "step":

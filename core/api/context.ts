@@ -35,6 +35,8 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     keep: options.rm ? "none" : options.noRm ? "all" : "failed",
     capture: options.capture ?? "auto",
     sandbox: !!options.sandbox,
+    pure: !!options.pure,
+    rebuild: !!options.rebuild,
     timeout: options.timeout,
     cacheLimit: (options.cacheLimit ?? 5000) * 1e6,
     offline: !!options.offline,

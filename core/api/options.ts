@@ -105,6 +105,10 @@ export const CORE_OPTIONS = {
   },
   /** Confine every step to its build folder, with no network. */
   sandbox: { type: SWITCH, general, group: "build", help: "Confine every step to its build folder, with no network" },
+  /** Build in a root that shows only declared dependencies, with a fixed environment and no network. */
+  pure: { type: SWITCH, general, group: "build", help: "Build in isolation, so that the result can be reproduced" },
+  /** `install`: build the requests whatever is cached, and replace the cached builds. */
+  rebuild: { type: SWITCH, help: "Build the requests again, whatever is cached" },
   /** The seconds that one step may take, not counting its waits for dependencies. */
   timeout: { type: AMOUNT, value: "SECONDS", general, group: "build", help: "End a step that takes longer" },
   /** The megabytes that downloads, logs and cached builds may take. Default: 5000. */

@@ -1,8 +1,9 @@
 import type { Recipe, RecipeOptions } from "../dsl/types.ts";
 import { RsError } from "../error.ts";
 import type { Fetched } from "../operations/fetch.ts";
+import type { Verification } from "../operations/verify.ts";
 import { resolve } from "../posix.ts";
-import type { Difference, Freed, Outcome, SavedFile, Workplace } from "../results.ts";
+import type { Difference, Freed, Outcome, Workplace } from "../results.ts";
 import type { TestReport } from "../testing/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
 import {
@@ -26,7 +27,7 @@ import { RootQueries } from "./root_queries.ts";
  * A managed folder, from {@linkcode openRoot}. Each command is a method that returns what `--json` prints, and takes
  * options that override the root's for that call. Calls that change the root take turns.
  */
-export class Root extends RootQueries implements AsyncDisposable {
+export class Root extends RootQueries {
   /** The root's absolute path, with symlinks resolved. */
   readonly path: string;
   /** The options that it was opened with, over those of its profile. */
@@ -136,7 +137,7 @@ export class Root extends RootQueries implements AsyncDisposable {
   }
 
   /** Checks every owned file against its hash. `added` are the paths that nobody owns. */
-  verify(options?: CommandOptions): Promise<Difference & { repaired?: true; saved?: SavedFile[] }> {
+  verify(options?: CommandOptions): Promise<Verification> {
     return this.calls.run(
       "verify",
       options,
@@ -240,15 +241,5 @@ export class Root extends RootQueries implements AsyncDisposable {
         return (await import("../operations/exec.ts")).exec(requireNames(argv), await this.env(), context.signal);
       },
     );
-  }
-
-  /** Cancels the calls that are still running, and waits for them to roll back. */
-  close(): Promise<void> {
-    return this.calls.close();
-  }
-
-  /** The same as {@linkcode Root.close}. */
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 }

@@ -19,8 +19,8 @@ import { reading } from "../transaction/read.ts";
 import { type Calls, optionalText, requireText } from "./calls.ts";
 import type { CommandOptions } from "./options.ts";
 
-/** The methods of {@linkcode Root} that only answer questions. None waits for a writer. */
-export class RootQueries {
+/** The methods of {@linkcode Root} that only answer questions, none of which waits for a writer, and its closing. */
+export class RootQueries implements AsyncDisposable {
   /** @internal */
   constructor(protected readonly calls: Calls) {}
 
@@ -122,6 +122,16 @@ export class RootQueries {
   /** The environment variables that make the root usable, each with its whole value. */
   async env(): Promise<Record<string, string>> {
     return (await import("../dsl/environment.ts")).rootEnvironment(this.calls.layout, Deno.env.toObject());
+  }
+
+  /** Cancels the calls that are still running, and waits for them to roll back. */
+  close(): Promise<void> {
+    return this.calls.close();
+  }
+
+  /** The same as {@linkcode Root.close}. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   #readAbout<T>(name: string, read: (view: View, pkg: Package) => T): Promise<T> {

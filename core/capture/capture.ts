@@ -1,7 +1,19 @@
 import type { FileEntry } from "../pool/entry.ts";
+import type { Operation } from "../process/launch.ts";
 
-/** Wraps a command so that it runs inside a capture or a confinement. */
-export type Launcher = (argv: string[], cwd: string) => string[];
+/** What the commands of some steps run under. */
+export interface Confinement {
+  /** Worked out anew for each command. */
+  operations(): Operation[];
+  /** Where they may write, if not anywhere. */
+  writable?: string[];
+  /** Added to their environment. */
+  env?: Record<string, string>;
+  /** Where their accesses are logged, in place of the build's own log. */
+  traceLog?: string;
+  /** The root folder that the recipe's own process has to enter, to see the same files. */
+  view?: string;
+}
 
 /** What an install did. */
 export interface CapturedFiles {
@@ -13,6 +25,8 @@ export interface CapturedFiles {
   replaced: Set<string>;
   /** What it deleted, hidden paths aside. */
   deleted: string[];
+  /** Some of `paths` may be another program's work. */
+  doubtful?: boolean;
 }
 
 /**
@@ -26,7 +40,9 @@ export interface InstallJob {
    * if its installer skips what looks current, and shared files, so that it writes only its own part.
    */
   hidden: string[];
-  run(launch?: Launcher): Promise<void>;
+  /** Copies of the user's files that the old version covers, by path. The install sees these in its place. */
+  revealed: Map<string, string>;
+  run(confinement: Confinement): Promise<void>;
   /** Packs what was written, and returns the entries. */
-  pack(written: CapturedFiles): Promise<FileEntry[]>;
+  pack(captured: CapturedFiles): Promise<FileEntry[]>;
 }

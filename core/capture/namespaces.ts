@@ -1,11 +1,9 @@
 import { RsError } from "../error.ts";
-import { isFile } from "../fs/files.ts";
 import { within } from "../paths.ts";
-import type { Launcher } from "./capture.ts";
-import { helperCommand, type Operation } from "./helper.ts";
+import { Launcher, type Operation } from "../process/launch.ts";
 
-/** What a confined command may do. */
-export interface Confinement {
+/** What a command in a mount namespace may do. */
+export interface Restrictions {
   /** Folders that it may write in. All else is read-only. */
   writable: string[];
   /** Folders within those that it may not. */
@@ -14,49 +12,45 @@ export interface Confinement {
   sandbox: boolean;
 }
 
-/** Runs commands in mount namespaces, where the system allows it. */
+/** Tells whether this system lets commands run in mount namespaces. */
 export class Namespaces {
-  readonly #perl = ["/usr/bin", ...(Deno.env.get("PATH") ?? "").split(":").filter((folder) => folder.startsWith("/"))]
-    .map((folder) => `${folder}/perl`).find(isFile);
   #obstacle?: Promise<string | undefined>;
+
+  constructor(readonly launcher: Launcher = new Launcher()) {}
 
   /** Why commands cannot be confined here, if they cannot. */
   obstacle(): Promise<string | undefined> {
-    return this.#obstacle ??= this.attempt([["freeze", "/"]]);
+    return this.#obstacle ??= this.launcher.attempt([unshare(false), ["freeze", "/"]]);
   }
 
   /** Refuses to go on without the sandbox that the user asked for. */
   async demandSandbox(): Promise<void> {
-    const obstacle = await this.attempt([["freeze", "/"], ["disarm"]], false);
-    if (obstacle) throw new RsError("unsupported", `There can be no sandbox here: ${obstacle}`);
+    const obstacle = await this.launcher.attempt([unshare(true), ["freeze", "/"], ["disarm"]]);
+    if (obstacle) {
+      throw new RsError("unsupported", `There can be no sandbox here: ${obstacle}`, { hint: NAMESPACE_REMEDY });
+    }
   }
+}
 
-  /** Tries operations out, and says what went wrong if anything did. */
-  async attempt(operations: Operation[], network = true): Promise<string | undefined> {
-    if (!this.#perl) return "namespaces are entered through perl, which is not installed";
-    const [program, ...args] = helperCommand(this.#perl, "/", network, operations) ?? [];
-    if (!program) return "only Linux on x86-64 and ARM64 has the namespaces that rs uses";
-    if (!isFile("/proc/self/mountinfo")) return "/proc is not mounted";
-    const { success, stderr } = await new Deno.Command(program, { args: [...args, "/bin/sh", "-c", ":"], cwd: "/" })
-      .output();
-    return success ? undefined : new TextDecoder().decode(stderr).trim().replace(/^.*rs: /s, "");
-  }
+/** How to get namespaces where they are usually refused. */
+export const NAMESPACE_REMEDY: string = "Allow user namespaces: in Docker with --security-opt seccomp=unconfined, " +
+  "and on Ubuntu with sysctl kernel.apparmor_restrict_unprivileged_userns=0.";
 
-  /** Wraps commands in operations, which are worked out anew for each. */
-  launcher(sandbox: boolean, operations: () => Operation[]): Launcher {
-    return (argv, cwd) => [...helperCommand(this.#perl!, cwd, !sandbox, operations())!, ...argv];
-  }
+/** Enters a namespace, which for a sandbox has no network. */
+export function unshare(sandbox: boolean): Operation {
+  return ["unshare", sandbox ? "offline" : "online"];
+}
 
-  /** Wraps commands in a confinement. */
-  confine({ writable, frozen = [], sandbox }: Confinement): Launcher {
-    const own = (path: string): Operation[] => path === "/" ? [] : [["bind", path, path]];
-    // Outer folders first, since each mount hides what was mounted below it before.
-    const mounts = [...writable, ...frozen].sort().flatMap(own);
-    const all = writable.includes("/")
-      ? [...frozen.map((path): Operation => ["freeze", path]), ...disarmed(sandbox)]
-      : lockDown(writable, sandbox);
-    return this.launcher(sandbox, () => [...mounts, ...all]);
-  }
+/** Enters a namespace with these restrictions. */
+export function restrict({ writable, frozen = [], sandbox }: Restrictions): Operation[] {
+  // Outer folders first, since each mount hides what was mounted below it before.
+  const mounts = [...writable, ...frozen].sort().flatMap((path): Operation[] =>
+    path === "/" ? [] : [["bind", path, path]]
+  );
+  const locks = writable.includes("/")
+    ? [...frozen.map((path): Operation => ["freeze", path]), ...disarmed(sandbox)]
+    : lockDown(writable, sandbox);
+  return [unshare(sandbox), ...mounts, ...locks];
 }
 
 /** Makes all mounts read-only but these. */

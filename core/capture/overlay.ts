@@ -1,12 +1,12 @@
 import type { Context } from "../context.ts";
 import { disk } from "../fs/disk.ts";
-import { createFile, isFolder, makeFolders, removeTree } from "../fs/files.ts";
+import { copyNode, createFile, isFolder, makeFolders, removeTree } from "../fs/files.ts";
 import { encodeName } from "../fs/names.ts";
 import { ignoredPaths, ignores } from "../ignore.ts";
 import { STATE } from "../layout.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { applyMetadata, describeFile } from "../pool/entry.ts";
-import type { Operation } from "./helper.ts";
+import type { Operation } from "../process/launch.ts";
 import { mountsBelow } from "./mounts.ts";
 import { disarmed, lockDown } from "./namespaces.ts";
 
@@ -21,6 +21,7 @@ export class Overlay implements Disposable {
   readonly #passed: string[];
   /** Those of them that an install may write in. */
   readonly #open: string[];
+  #lower = "lower0";
   #launches = 0;
 
   constructor(readonly context: Context, parent: string) {
@@ -38,15 +39,26 @@ export class Overlay implements Disposable {
       if (ignores(ignore, path) || this.#passed.some((passed) => within(passed, path) !== undefined)) continue;
       (writable && isFolder(childOf(root, path)) ? this.#layers : this.#passed).push(path);
     }
-    makeFolders(`${this.folder}/merged`);
+    for (const name of ["merged", "revealed"]) makeFolders(`${this.folder}/${name}`);
     for (const [index, path] of this.#layers.entries()) {
       disk.symlink(childOf(root, path).replace(/(.)\/$/, "$1"), `${this.folder}/lower${index}`);
       mirrorFolder(childOf(root, path), `${this.folder}/upper${index}`);
     }
   }
 
+  /** Lays copies of files over the root's own, for the install to read. */
+  reveal(files: Map<string, string>): void {
+    for (const [path, copy] of files) {
+      for (const above of ancestorsOf(path).filter((it) => !disk.lstat(`${this.folder}/revealed/${it}`))) {
+        mirrorFolder(childOf(this.context.layout.root, above), `${this.folder}/revealed/${above}`);
+      }
+      copyNode(copy, `${this.folder}/revealed/${path}`);
+      this.#lower = "revealed:lower0";
+    }
+  }
+
   /** What puts the overlay in the root's place for one command. The first also removes the `hidden` paths from it. */
-  operations(writable: string[], sandbox: boolean, hidden: string[]): Operation[] {
+  operations(writable: string[], sandbox: boolean, hidden: string[], thawed: string[] = []): Operation[] {
     const { layout: { root }, ignore } = this.context;
     const merged = `${this.folder}/merged`;
     const launch = this.#launches++;
@@ -66,7 +78,14 @@ export class Overlay implements Disposable {
       ...this.#layers.map((
         path,
         i,
-      ): Operation => ["overlay", this.folder, `lower${i}`, `upper${i}`, `work${i}-${launch}`, `merged/${path}`]),
+      ): Operation => [
+        "overlay",
+        this.folder,
+        i === 0 ? this.#lower : `lower${i}`,
+        `upper${i}`,
+        `work${i}-${launch}`,
+        `merged/${path}`,
+      ]),
       ...hides ? [["remove", list] satisfies Operation] : [],
       ...inside.map((path): Operation => ["bind", childOf(root, path), `${merged}/${path}`]),
       ...root === "/"
@@ -78,7 +97,7 @@ export class Overlay implements Disposable {
         : [
           ...outside.map((path): Operation => ["bind", path, path]),
           ["bind", merged, root] satisfies Operation,
-          ...lockDown([...open, ...writable], sandbox),
+          ...lockDown([...open, ...writable, ...thawed], sandbox),
         ],
     ];
   }

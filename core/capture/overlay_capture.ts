@@ -6,34 +6,52 @@ import { descend, type IgnoreTree } from "../ignore.ts";
 import { STATE } from "../layout.ts";
 import type { Store } from "../ledger/store.ts";
 import { childOf, parentOf, within } from "../paths.ts";
-import type { CapturedFiles, InstallJob } from "./capture.ts";
-import type { Namespaces } from "./namespaces.ts";
+import type { Operation } from "../process/launch.ts";
+import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";
+import { type Namespaces, unshare } from "./namespaces.ts";
 import { isStraight, Overlay } from "./overlay.ts";
+import { PrivateHome } from "./private_home.ts";
 
 /** Where, and under what confinement, an overlay is mounted. */
 export interface OverlayOptions {
-  namespaces: Namespaces;
   /** The folder in which the upper layers are made. */
   parent: string;
   /** The build's own folders. */
   writable: string[];
   sandbox: boolean;
+  /** It is mounted too, unless it has to be made of symlinks. */
+  home: PrivateHome;
+  mountsHome: boolean;
+  /** Mounts once for the whole install, and not for each command, so that a process that is running can enter. */
+  hold?(operations: Operation[]): Promise<Confinement & AsyncDisposable>;
   /** Runs a look at the root at a moment when no scanned install is in it. */
-  quietly<T>(look: () => T): Promise<T>;
+  whileQuiet<T>(look: () => T): Promise<T>;
 }
 
 /** Runs an install over the root without touching it: what lands in the upper layer is the diff. */
 export async function captureByOverlay(store: Store, install: InstallJob, options: OverlayOptions): Promise<void> {
-  const { namespaces, writable, sandbox } = options;
+  const { writable, sandbox, home, mountsHome } = options;
+  const { root } = store.layout;
   const rank = store.ledger.lastRank();
   using overlay = new Overlay(store.context, options.parent);
+  overlay.reveal(install.revealed);
+  const hidden = install.hidden.filter((path) => !install.revealed.has(path));
   let launched = false;
-  await install.run(
-    namespaces.launcher(sandbox, () => (launched = true, overlay.operations(writable, sandbox, install.hidden))),
-  );
+  function operations(): Operation[] {
+    launched = true;
+    return [
+      unshare(sandbox),
+      ...mountsHome ? home.mount([root, overlay.folder, ...writable]) : [],
+      ...overlay.operations(writable, sandbox, hidden, mountsHome ? [home.overlayable!] : []),
+    ];
+  }
+  {
+    await using held = await options.hold?.(operations());
+    await install.run({ operations, ...held, writable: [root, ...writable], env: mountsHome ? {} : home.link() });
+  }
   overlay.flatten();
   await install.pack(
-    await options.quietly(() => readUpper(store, overlay.upper, new Set(launched ? install.hidden : []), rank)),
+    await options.whileQuiet(() => readUpper(store, overlay.upper, new Set(launched ? hidden : []), rank)),
   );
 }
 
@@ -51,7 +69,7 @@ export async function overlayObstacle(
   const obstacle = await namespaces.obstacle();
   if (obstacle) return obstacle;
   using overlay = new Overlay(context, parent);
-  return await namespaces.attempt(overlay.operations([], false, []));
+  return await namespaces.launcher.attempt([unshare(false), ...overlay.operations([], false, [])]);
 }
 
 /** `rank` is the ledger's when the install began: a folder whose owners all came later was not there for it. */
@@ -83,7 +101,9 @@ function readUpper(
         const same = lower?.kind === "folder" && lower.mode === child.mode && lower.uid === child.uid &&
           lower.gid === child.gid;
         const renewed = opaque ||
-          ["user", "trusted"].some((space) => disk.attribute(childOf(upper, path), `${space}.overlay.opaque`) === "y");
+          ["user", "trusted"].some((space) =>
+            disk.attributes(childOf(upper, path))?.[`${space}.overlay.opaque`] === btoa("y")
+          );
         if (!same || renewed && hidden.has(path) || (ledger.claims.stack(path)[0]?.rank ?? 0) > rank) {
           written.paths.push(path);
         }

@@ -1,25 +1,65 @@
+// A scan runs the install in the root itself, and compares the root with a snapshot from before. That shows what
+// changed, but not who changed it. The trace of the install's system calls tells: what it never named is another
+// program's work, and is left alone. Only where the trace is incomplete does a change count as the install's on trust.
+
 import type { Context } from "../context.ts";
-import { errnoOf } from "../error.ts";
+import { attempt, errnoOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
+import { copyNode, hashFile } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
+import type { Stat } from "../fs/types.ts";
+import { NOBODY } from "../ledger/records.ts";
 import { childOf, parentOf } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
-import { removeIfEmpty } from "../transaction/place.ts";
-import { differs, restoreSnapshot, unlinkedTwinHash } from "../transaction/restore_snapshot.ts";
-import { type Snapshot, takeSnapshot } from "../transaction/snapshot.ts";
-import type { Transaction } from "../transaction/transaction.ts";
-import type { CapturedFiles, InstallJob } from "./capture.ts";
+import { findChanged, readTrace } from "../process/trace.ts";
+import { listSome } from "../text.ts";
+import { savedFolder } from "../transaction/journal.ts";
+import { removeIfEmpty, saveCopy } from "../transaction/place.ts";
+import { restoreSnapshot, unlinkedTwinHash } from "../transaction/restore_snapshot.ts";
+import { findForeignChanges, scanLog, startScanLog } from "../transaction/scan_log.ts";
+import { differs, type Snapshot, takeSnapshot } from "../transaction/snapshot.ts";
+import { Transaction } from "../transaction/transaction.ts";
+import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";
 
-/** Runs an install in the root itself, and finds what it did by scanning before and after. One at a time. */
-export async function captureByScan(transaction: Transaction, install: InstallJob): Promise<void> {
+const HEARTBEAT_MS = 500;
+
+/**
+ * Captures an install by scanning, one at a time. `otherLogs` are the traces that show, with its own, all that it writes.
+ * Without them, no trace does.
+ */
+export async function captureByScan(
+  transaction: Transaction,
+  install: InstallJob,
+  confinement: Confinement,
+  otherLogs?: string[],
+): Promise<void> {
   const { context, layout } = transaction.store;
   const snapshot = await takeSnapshot(transaction, install.oid);
+  const traceLog = startScanLog(layout, otherLogs && { hidden: install.hidden, otherLogs });
+  // If rs dies together with its watchdog, this tells recovery when.
+  const heartbeat = setInterval(() => attempt(() => disk.setMtime(traceLog, Date.now())), HEARTBEAT_MS);
   let packed: FileEntry[] = [];
   try {
     const hidden = hide(layout.root, snapshot, install.hidden);
-    await install.run();
-    packed = await install.pack(writtenSince(context, snapshot, hidden));
+    const revealed = reveal(layout.root, install.revealed, hidden);
+    await install.run({ ...confinement, traceLog });
+    const now = scan(layout.root, context.ignore);
+    const foreign = findForeignChanges(layout, snapshot, now);
+    const own = (path: string): boolean => !foreign.has(path) && revealed.get(path) !== now.get(path)!.stamp;
+    const captured = findWritten(context, snapshot, now, hidden);
+    const paths = captured.paths.filter(own);
+    const deleted = captured.deleted.filter((path) => !foreign.has(path));
+    const doubtful = !otherLogs &&
+      saveDoubtful(transaction, install.oid, snapshot, paths.filter((path) => now.get(path)?.kind !== "folder"));
+    packed = await install.pack({ ...captured, paths, deleted, doubtful });
+    // Copies that rs itself put there need no saving.
+    for (const [path, copy] of install.revealed) {
+      if (revealed.has(path) && now.has(path) && !own(path)) {
+        packed = [...packed, { ...snapshot.get(path)!, sha256: hashFile(copy) }];
+      }
+    }
   } finally {
+    clearInterval(heartbeat);
     restoreSnapshot(context, snapshot, packed, transaction.id);
   }
 }
@@ -45,8 +85,22 @@ function hide(root: string, snapshot: Snapshot, paths: string[]): Set<string> {
   return hidden;
 }
 
-function writtenSince({ layout, ignore }: Context, snapshot: Snapshot, hidden: Set<string>): CapturedFiles {
-  const now = scan(layout.root, ignore);
+/** Puts copies of covered files in the place of hidden ones, and returns their stamps. */
+function reveal(root: string, copies: Map<string, string>, hidden: Set<string>): Map<string, number> {
+  return new Map(
+    [...copies].filter(([path]) => hidden.has(path)).map(([path, copy]) => {
+      copyNode(copy, childOf(root, path));
+      return [path, disk.lstat(childOf(root, path))!.stamp];
+    }),
+  );
+}
+
+function findWritten(
+  { layout }: Context,
+  snapshot: Snapshot,
+  now: Map<string, Stat>,
+  hidden: Set<string>,
+): CapturedFiles {
   const paths = [...now].filter(([path, stat]) =>
     hidden.has(path) || differs(snapshot.get(path), stat) && !unlinkedTwinHash(layout, snapshot.get(path), stat)
   ).map(([path]) => path);
@@ -58,4 +112,29 @@ function writtenSince({ layout, ignore }: Context, snapshot: Snapshot, hidden: S
     ),
     deleted: [...snapshot.keys()].filter((path) => !now.has(path) && !hidden.has(path)),
   };
+}
+
+/**
+ * In a root that somebody keeps files of their own in, a write that no trace shows may be theirs. It goes into the
+ * package all the same, so a copy is saved where no removal reaches it. Says whether there was any.
+ */
+function saveDoubtful(
+  { store: { layout, ledger, context }, id }: Transaction,
+  oid: string,
+  snapshot: Snapshot,
+  files: string[],
+): boolean {
+  const isTraced = findChanged(readTrace(scanLog(layout)));
+  const doubtful = files.filter((path) => !isTraced(childOf(layout.root, path)));
+  const isUnowned = (path: string): boolean => (ledger.claims.stack(path)[0]?.owner ?? NOBODY) === NOBODY;
+  if (doubtful.length === 0 || !snapshot.keys().some(isUnowned)) return false;
+  const folder = savedFolder(layout, `${id}-${oid}`);
+  for (const path of doubtful) saveCopy(childOf(layout.root, path), folder, path, "copy");
+  disk.syncFilesystem(folder);
+  context.emit({
+    type: "warning",
+    message: `rs cannot tell whether the install of ${oid} wrote ${listSome(doubtful)}, or another program did, so ` +
+      `copies are saved in ${folder}. It can tell for a recipe that it loads from a file`,
+  });
+  return true;
 }

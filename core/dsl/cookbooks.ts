@@ -93,8 +93,11 @@ export class Cookbooks {
         `${origin.label} must export a recipe, a cookbook, or a function that returns one`,
       );
     }
-    const table = isRecipe(value) ? { [value.name ?? nameFromFile(origin, inFolder)]: value } : value;
-    for (const [name, entry] of Object.entries(table)) this.#pages.getOrInsert(name, []).push({ value: entry, origin });
+    const single = isRecipe(value);
+    const table = single ? { [value.name ?? nameFromFile(origin, inFolder)]: value } : value;
+    for (const [name, entry] of Object.entries(table)) {
+      this.#pages.getOrInsert(name, []).push({ value: entry, origin: { ...origin, keys: single ? [] : [name] } });
+    }
   }
 }
 

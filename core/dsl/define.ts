@@ -45,7 +45,7 @@ export function declaringFile(value: unknown): string | undefined {
   return typeof url === "string" ? url : undefined;
 }
 
-/** The file that called into this one. A module that was rewritten to be loaded has none. */
+/** The file that called into this one. */
 function findCaller(stack = ""): string | undefined {
   // A stack trace shows some URLs as they are, and others decoded.
   const ours = [import.meta.url, decodeURIComponent(import.meta.url)];
@@ -57,7 +57,8 @@ function findCaller(stack = ""): string | undefined {
 }
 
 /** Notes in which file a recipe or cookbook was declared. */
-export function markOrigin<T extends object>(value: T, caller: string | undefined = findCaller(new Error().stack)): T {
+function markOrigin<T extends object>(value: T): T {
+  const caller = findCaller(new Error().stack);
   if (typeof value === "function") return Object.assign(value, { [WRITTEN_IN]: caller });
   return value && typeof value === "object"
     ? Object.defineProperty({ ...value }, WRITTEN_IN, { value: caller })

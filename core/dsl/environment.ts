@@ -5,7 +5,7 @@ import type { Layout } from "../layout.ts";
 
 // Inherited from the user's shell, these would send an install elsewhere or change what it does.
 const MISLEADING = [
-  ...["DESTDIR", "MAKEFLAGS", "MFLAGS", "GNUMAKEFLAGS", "MAKELEVEL", "CDPATH", "BASH_ENV", "CONFIG_SITE"],
+  ...["DESTDIR", "MAKEFLAGS", "MFLAGS", "GNUMAKEFLAGS", "MAKELEVEL", "CDPATH", "OLDPWD", "BASH_ENV", "CONFIG_SITE"],
   ...["CMAKE_GENERATOR", "CMAKE_INSTALL_PREFIX", "CMAKE_INSTALL_MODE", "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"],
   ...["PERL_INSTALL_ROOT", "PERL_LOCAL_LIB_ROOT", "PERL5OPT", "PERL5LIB", "PERLLIB", "PERL_MM_OPT", "PERL_MB_OPT"],
 ];

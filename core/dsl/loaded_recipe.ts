@@ -1,7 +1,8 @@
 import { messageOf, RsError } from "../error.ts";
+import { sha256 } from "../hash.ts";
 import { dirname, fileURLToPath, resolve } from "../posix.ts";
 import { declaringFile } from "./define.ts";
-import { isModule, moduleDigest } from "./module.ts";
+import { findLoaded, isModule } from "./module.ts";
 import type { Entry, RecipeOptions, Source } from "./types.ts";
 
 /** Where a recipe came from. */
@@ -12,6 +13,10 @@ export interface RecipeOrigin {
   folder: string;
   /** The module that rs loaded it from. Without one, what its functions close over cannot be known. */
   module?: string;
+  /** The keys that lead from the module's default export to the recipe. */
+  keys?: string[];
+  /** The cookbook that it is in, as `build` named that. */
+  cookbook?: string;
   bundled?: boolean;
 }
 
@@ -62,13 +67,14 @@ export async function loadEntry(value: unknown, origin: RecipeOrigin): Promise<L
 }
 
 /**
- * An entry as text. The source and the patches count by their content, so they are left out. It is not `whole` where
+ * An entry as text. The source and the patches count by their content, and `config` changes no file, so they are left out. It is not `whole` where
  * what the entry's functions depend on cannot be known.
  */
 export function fingerprintRecipe({ entry, origin }: LoadedRecipe, inputs: unknown): { text: string; whole: boolean } {
-  const { source: _, patches: _patches, ...rest }: Entry = entry;
+  const { source: _, patches: _patches, config: _config, ...rest }: Entry = entry;
   const hasCode = Object.values(rest).some((value) => typeof value === "function");
-  const code = hasCode && origin.module ? moduleDigest(origin.module) : undefined;
+  const texts = hasCode && origin.module ? findLoaded(origin.module)?.files.values() : undefined;
+  const code = texts && sha256(JSON.stringify([...texts]));
   const sorted = Object.entries(rest).sort(([a], [b]) => a < b ? -1 : 1);
   const text = JSON.stringify(
     [sorted, code, inputs],

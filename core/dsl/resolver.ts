@@ -129,6 +129,23 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     return await this.#askIsMet(maker, request, { ...pkg, oid: blueprint.oid, version: blueprint.version }, store);
   }
 
+  /** A provider that judges requests by itself vouches for the versions that it accepts. */
+  bindsLate(pkg: Package, dependency: Package): boolean {
+    return this.#findMaker(pkg)?.isMet !== undefined && pkg.build?.provider === dependency.build?.provider;
+  }
+
+  async findRecipe(pkg: Package, store: Store): Promise<Blueprint | undefined> {
+    if (!pkg.build || pkg.origin !== "install") return;
+    const request = findRequest(pkg, store);
+    for (const text of new Set([...request === pkg.name ? [pkg.oid] : [], request])) {
+      const resolution = await this.resolve(text, { store, mode: "normal", rebuild: true }).catch((error) => {
+        if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
+      });
+      const blueprint = resolution?.kind === "build" ? resolution.blueprint : undefined;
+      if (blueprint?.name === pkg.name && blueprint.provider === pkg.build.provider) return blueprint;
+    }
+  }
+
   /** Calls a provider's method. Whatever that throws becomes an error that names the provider. */
   async call<T>(
     provider: AnyProvider,
@@ -183,7 +200,7 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
           : this.given(answer, findOrigin(answer, `the provider ${provider.name}`), provider.name),
     );
     const [pkg] = resolving.store.ledger.named(blueprint.name);
-    const isOther = pkg && pkg.oid !== blueprint.oid && resolving.mode !== "latest" &&
+    const isOther = pkg && pkg.oid !== blueprint.oid && resolving.mode !== "latest" && !resolving.rebuild &&
       this.#findMaker(pkg) === provider;
     const met = isOther ? await this.#askIsMet(provider, request, pkg, resolving.store) : undefined;
     if (met) return { kind: "package", pkg };

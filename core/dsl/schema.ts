@@ -1,7 +1,7 @@
 import { z } from "npm:zod@4.6.7";
 import { RsError } from "../error.ts";
-import { nearest } from "../suggest.ts";
 import { redactUrl } from "../secrets.ts";
+import { nearest } from "../suggest.ts";
 import type { Entry } from "./types.ts";
 
 export { z };
@@ -62,6 +62,9 @@ const ENTRY = z.strictObject(
     buildDepends: words,
     style: z.enum(["autotools", "cmake", "meson", "make", "perl"], "must be autotools, cmake, meson, make or perl"),
     env: z.record(z.string().regex(/^[^=\0]+$/), text, "must be a table of variables"),
+    pure: z.boolean("must be true or false"),
+    passEnv: words,
+    config: z.array(inside, "must be a list of paths"),
     subdir: inside,
     separateBuild: z.boolean("must be true or false"),
     shared: z.array(inside, "must be a list of paths"),

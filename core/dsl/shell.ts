@@ -1,5 +1,5 @@
-import { type BuildEnvironment, CommandFailed } from "../engine/build_environment.ts";
 import { RsError } from "../error.ts";
+import { CommandFailed, type Exit } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
 import type { Command, CommandResult, Shell } from "./types.ts";
 
@@ -10,11 +10,14 @@ const HERE_DOCUMENT = /^<<<|^<<-?[ \t]*((?:'[^']*'|"[^"]*"|[^\s'";&|<>()])+)/;
 
 type Value = Parameters<Shell>[1];
 
+/** Runs a script, which the log shows as `shown`. */
+export type RunScript = (script: string, shown: string) => Promise<Exit & CommandResult>;
+
 /** The `$` of a step. */
-export function shellFor(buildEnv: BuildEnvironment, cwd: string): Shell {
+export function createShell(run: RunScript): Shell {
   return (parts, ...values): Command => {
     const { script, shown } = compose(parts, values);
-    const ended = buildEnv.capture([...BASH, script], { cwd, shown });
+    const ended = run(script, shown);
     const resultOf = ({ code, stdout, stderr }: CommandResult): CommandResult => ({ code, stdout, stderr });
     const checked = ended.then((end) => end.code === 0 ? resultOf(end) : Promise.reject(new CommandFailed(end)));
     // With noThrow, nobody awaits this one.

@@ -5,16 +5,19 @@ import { isFolder, makeFolders } from "../fs/files.ts";
 import { join } from "../posix.ts";
 import type { Dialogue } from "../process/dialogue.ts";
 import { prepareEnvironment } from "./environment.ts";
-import { type LoadedRecipe, locateRequest } from "./loaded_recipe.ts";
-import { usesOnlyShell } from "./only_shell.ts";
-import { BASH, shellFor } from "./shell.ts";
+import { type LoadedRecipe, locateRequest, type RecipeOrigin } from "./loaded_recipe.ts";
+import { findLoaded } from "./module.ts";
+import { RecipeProcess } from "./recipe_process.ts";
+import { BASH } from "./shell.ts";
+import { type StepHost, toStepContext } from "./step_host.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
 import type { Style, StyleContext } from "./styles/style.ts";
-import type { Answers, StepContext } from "./types.ts";
+import type { Answers } from "./types.ts";
 
 const BUILD = ["preConfigure", "configure", "postConfigure", "make", "postMake"] as const;
 const INSTALL = ["makeInstall", "postMakeInstall"] as const;
-type StepName = typeof BUILD[number] | typeof INSTALL[number] | "test";
+const STEP_NAMES = [...BUILD, ...INSTALL, "test"] as const;
+type StepName = typeof STEP_NAMES[number];
 
 /** Lays out a recipe's steps for an unpacked source. `provided` is a provider's own style. */
 export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedRecipe, provided?: Style): BuildSteps {
@@ -37,6 +40,22 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
   prepareEnvironment(buildEnv, source, provided?.links?.(styleContext) ?? true);
   provided?.prepare?.(styleContext);
   Object.assign(buildEnv.env, entry.env);
+
+  const functions = STEP_NAMES.filter((name) => typeof entry[name] === "function" && isFromModule(entry[name], origin));
+  const resident = functions.length > 0
+    ? new RecipeProcess(buildEnv, origin, INSTALL.some((name) => functions.includes(name)))
+    : undefined;
+  if (
+    buildEnv.blueprint.pure && STEP_NAMES.some((name) => typeof entry[name] === "function" && !functions.includes(name))
+  ) {
+    throw new RsError(
+      "unsupported",
+      `${buildEnv.blueprint.oid} cannot be built pure: its steps are closures, which run within rs`,
+      {
+        hint: "Put the recipe in a file of its own, and install that.",
+      },
+    );
+  }
 
   function enter(name: StepName): void {
     if (name === "makeInstall" || name === "postMakeInstall") {
@@ -61,8 +80,12 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
       if (name === "test") await provided?.beforeTest?.(styleContext);
       if (typeof value === "string") {
         await buildEnv.run([...BASH, `exec 2>&1; ${value}`], { cwd: styleContext.dir, shown: value.trim() });
-      } else if (typeof value === "function") await value(createStepContext(styleContext, origin.folder));
-      else if (value !== false && (hasDefault || name === "test")) {
+      } else if (typeof value === "function") {
+        const host = createHost(styleContext, origin.folder);
+        await (functions.includes(name)
+          ? resident!.run(name, String(value), host)
+          : value(toStepContext(host, buildEnv.signal)));
+      } else if (value !== false && (hasDefault || name === "test")) {
         await style()[name]?.(styleContext, value ?? [], entry);
       }
       if (name === "configure") await provided?.configured?.(styleContext);
@@ -72,7 +95,7 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     const stage = name === "makeInstall" && value === undefined ? provided?.stage : undefined;
     return [{
       name,
-      inProcess: typeof value === "function" && !usesOnlyShell(value),
+      inProcess: typeof value === "function" && !functions.includes(name),
       timeout: provided?.timeouts?.[name],
       stage,
       code: typeof value === "function" ? String(value) : undefined,
@@ -86,22 +109,27 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
   const first: BuildStep[] = provided?.before
     ? [{ name: "prepare", run: () => provided.before!(styleContext, entry) }]
     : [];
-  return { build: [...first, ...BUILD.flatMap(planStep)], install: INSTALL.flatMap(planStep), test: planStep("test") };
+  return {
+    build: [...first, ...BUILD.flatMap(planStep)],
+    install: INSTALL.flatMap(planStep),
+    test: planStep("test"),
+    resident,
+  };
 }
 
-function createStepContext({ buildEnv, dir, layout: { prefix, root } }: StyleContext, folder: string): StepContext {
+/** Whether a step's function can be found again by loading its module. */
+function isFromModule(step: unknown, { module }: RecipeOrigin): boolean {
+  return typeof step === "function" && module !== undefined && findLoaded(module) !== undefined;
+}
+
+function createHost({ buildEnv, dir, layout: { prefix, root } }: StyleContext, folder: string): StepHost {
   const { jobs, bootstrap } = buildEnv.context;
   return {
-    $: shellFor(buildEnv, dir),
-    prefix,
-    root,
-    jobs,
-    bootstrap,
-    dir,
+    facts: { prefix, root, jobs, bootstrap, dir },
     env: buildEnv.env,
-    need: (...requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),
+    run: (script, shown) => buildEnv.capture([...BASH, script], { cwd: dir, shown }),
+    need: (requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),
     log: (message) => buildEnv.log(`${message}\n`),
-    signal: buildEnv.signal,
   };
 }
 

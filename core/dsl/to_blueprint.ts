@@ -41,6 +41,11 @@ export function toBlueprint(context: BuildContext, provided: Provided): Blueprin
     shared: [...INFO_DIRECTORIES, ...entry.shared ?? []],
     fingerprint: whole ? text : undefined,
     hasTest: entry.test === undefined ? style?.test !== undefined : entry.test !== false,
+    pure: entry.pure || context.pure ? { passEnv: [...entry.passEnv ?? []] } : undefined,
+    folder: provided.origin.folder,
+    hasCode: Object.values(entry).some((value) => typeof value === "function"),
+    cookbook: provided.origin.cookbook,
+    config: entry.config && [...entry.config],
     notes: provided.notes ?? {},
     plan: (buildEnv) => planSteps(buildEnv, provided, style),
   };

@@ -92,6 +92,12 @@ export interface Entry {
   style?: "autotools" | "cmake" | "meson" | "make" | "perl";
   /** Added to the environment of every step. */
   env?: Readonly<Record<string, string>>;
+  /** Always build as `--pure` does: with only declared dependencies, a fixed environment and no network. */
+  pure?: boolean;
+  /** The variables of yours that a pure build is given. */
+  passEnv?: readonly string[];
+  /** Files that stay in place once edited, relative to the prefix. A new version is put beside them as `.rsnew`. */
+  config?: readonly string[];
   /** The folder of the source that holds the build files. */
   subdir?: string;
   /** Build in an empty folder beside the source. CMake and Meson do by default. */

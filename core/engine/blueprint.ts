@@ -2,6 +2,7 @@ import { RsError } from "../error.ts";
 import type { Fetcher, Source } from "../fetch/source.ts";
 import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { Recorder } from "../observe/recorder.ts";
 import type { Dialogue } from "../process/dialogue.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 
@@ -23,6 +24,25 @@ export interface Blueprint {
   /** Its installer leaves folders group-writable by habit and not by design, so they are packed as 755. */
   closesFolders?: boolean;
   hasTest: boolean;
+  /** It is built in a root of its own, with only these variables of the user's. */
+  pure?: { passEnv: string[] };
+  /** The recipe's folder, from which the paths among its requests count. */
+  folder?: string;
+  /** Its steps run code of a module, which could find files from that folder. */
+  hasCode?: boolean;
+  /** The cookbook that it is in, as `build` named that. */
+  cookbook?: string;
+  /** Files that stay in place once the user has edited them, relative to the prefix. */
+  config?: string[];
+  /** What its provider knows about the paths that a build looks at. */
+  tracing?: {
+    /** More folders in the prefix that its tools search. */
+    searched: string[];
+    /** Folders outside the root that count through the fingerprint. */
+    covered: string[];
+    /** Drops or adds states of paths in the root, once the build is done. */
+    adjust(root: Record<string, string>, dependencies: Record<string, string>): void;
+  };
   /** The provider's notes, kept with the package. Steps may add to them. */
   notes: Record<string, string>;
   /** Marks a package under test: it is built afresh and tested in a root that holds only these dependencies. */
@@ -41,6 +61,20 @@ export interface BuildSteps {
   test: BuildStep[];
   /** Asked before the tests. If they cannot run, the package is installed and recorded as untested. */
   canTest?(): Promise<boolean>;
+  /** The process in which steps that are functions of a module run. */
+  resident?: Resident;
+}
+
+/** A process that serves several steps of a build, and keeps its state between them. */
+export interface Resident extends AsyncDisposable {
+  /** Whether any of its steps is part of the install. */
+  installs: boolean;
+  /** Where its own file accesses are logged. */
+  traceLog: string;
+  /** Starts it, unless it is running, and returns its pid. */
+  start(): Promise<number>;
+  /** Tells a recorder what its code has read. */
+  report(recorder: Recorder): void;
 }
 
 /** One step of a build. */
@@ -84,7 +118,9 @@ export function ignoreNotFoundYet(error: unknown): undefined {
 export interface ResolveContext {
   store: Store;
   /** The package that needs it. None for the user's own request. */
-  by?: { name: string; oid: string };
+  by?: { name: string; oid: string; cookbook?: string };
+  /** An installed package will not do: the request is for its recipe. */
+  rebuild?: boolean;
   /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
   mode: "normal" | "latest" | "settle";
   /** After a `NotFoundYet` in a plan, which installs nothing: the builds that would be in the root by now. */
@@ -96,6 +132,10 @@ export interface RequestResolver {
   resolve(request: string, resolving: ResolveContext): Promise<Resolution>;
   /** Whether an edge's request still holds, now that the package that it leads to has been replaced. */
   isMet(need: Need, store: Store): Promise<boolean>;
+  /** Whether a package finds a dependency only as it runs, so that any version in range serves without a new build. */
+  bindsLate(pkg: Package, dependency: Package): boolean;
+  /** The recipe of an installed package, if that can still be had. */
+  findRecipe(pkg: Package, store: Store): Promise<Blueprint | undefined>;
 }
 
 /** What the user asked for: text for the providers, or a recipe given as an object. */

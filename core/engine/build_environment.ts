@@ -1,4 +1,4 @@
-import type { Launcher } from "../capture/capture.ts";
+import type { Confinement } from "../capture/capture.ts";
 import type { BuildContext } from "../context.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
@@ -6,13 +6,16 @@ import { splitOid } from "../oid.ts";
 import { within } from "../paths.ts";
 import { Deadline } from "../process/deadline.ts";
 import { withDialogue } from "../process/dialogue.ts";
-import type { Exit, Processes } from "../process/processes.ts";
+import type { CommandLine, Operation } from "../process/launch.ts";
+import { CommandFailed, type Exit, isFound, type Processes } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
+import type { Access } from "../process/trace.ts";
 import { type Builder, chownTree } from "../process/user.ts";
 import type { Workplace } from "../results.ts";
 import type { Blueprint, BuildStep, BuildSteps } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
 import { applyPatch } from "./patches.ts";
+import { createPureEnvironment } from "./pure_root.ts";
 
 /** How a step runs one program. */
 export interface Invocation {
@@ -21,6 +24,8 @@ export interface Invocation {
   shown?: string;
   /** Keep it out of the log. */
   quiet?: boolean;
+  /** How much of what it does is traced, where that is known to be enough. Default: all. */
+  trace?: "nothing" | "compilers";
 }
 
 /** Asks for dependencies in mid-build. `runtime` ones stay installed with the package. */
@@ -30,14 +35,36 @@ export type Require = (requests: string[], runtime: boolean) => Promise<void>;
 export interface Phase {
   name: "build" | "install" | "test";
   builder?: Builder;
-  launch?: Launcher;
+  confinement?: Confinement;
 }
 
-/** A program that a step ran has failed. */
-export class CommandFailed extends Error {
-  constructor(readonly exit: Exit) {
-    super(exit.signal ? `killed by ${exit.signal}` : `exit ${exit.code}`);
-  }
+/** How one command is traced. `traceLog` takes the place of the build's own. */
+export interface TraceOptions extends Pick<Invocation, "trace"> {
+  traceLog?: string;
+}
+
+/** A traced process that works for several builds in turn. */
+export interface SharedTrace extends CommandLine {
+  /** The start of its program, and what it has done since the last call. */
+  take(): Access[];
+}
+
+/** How a build's programs are started. A preview or a look has none of this. */
+export interface Supervisor {
+  /** The whole command line, under the tracer and a confinement. */
+  wrap(command: CommandLine, cwd: string, operations: Operation[], options: TraceOptions): CommandLine;
+  /** What the recipe's own process runs under. */
+  confineResident(): Promise<Operation[]>;
+  /** A path or a text as the build's programs see it. */
+  translate(text: string): string;
+  /** Whether some of the root is hidden from the build, or it is confined, so that no shared process can work for it. */
+  readonly isolates: boolean;
+  /** Wraps such a process in the tracer. `folder` is its own, and is where it starts. */
+  traceShared(command: CommandLine, folder: string): SharedTrace;
+  /** Adds what it did for this build. */
+  addTrace(accesses: Access[]): void;
+  /** A path outside these folders that the current step tried to write. */
+  findEscape(writable: string[]): string | undefined;
 }
 
 /** One build in progress: its folders, its environment, and the means to run its steps. */
@@ -45,7 +72,7 @@ export class BuildEnvironment {
   /** The top of the unpacked source. */
   top: string;
   /** The whole environment of the build's programs. Changes last for the rest of the build. */
-  readonly env: Record<string, string> = Deno.env.toObject();
+  readonly env: Record<string, string>;
   /** Aborted when the current step has to end. */
   signal: AbortSignal;
   /** The name of the current step. */
@@ -64,18 +91,27 @@ export class BuildEnvironment {
     readonly blueprint: Blueprint,
     /** A folder beside the source, for whatever else the build needs. */
     readonly scratch: string,
-    private readonly tools: {
+    readonly tools: {
       processes: Processes;
       log: Pick<LogFile, "tail" | "heading" | "write">;
       require: Require;
+      supervisor?: Supervisor;
     },
   ) {
     this.top = this.dir = scratch;
+    this.env = blueprint.pure ? createPureEnvironment(scratch, blueprint.pure.passEnv) : Deno.env.toObject();
+    // A repository above the build's folder, such as a home that is kept in git, is none of its business.
+    this.env.GIT_CEILING_DIRECTORIES = scratch;
     this.signal = context.signal;
   }
 
   get phase(): Phase["name"] {
     return this.#phase.name;
+  }
+
+  /** What the current step runs under. */
+  get confinement(): Confinement | undefined {
+    return this.#phase.confinement;
   }
 
   /** Unpacks and patches the source, and lays out the steps. */
@@ -165,16 +201,31 @@ export class BuildEnvironment {
     invocation: Invocation,
     also?: (text: string, stream: "stdout" | "stderr") => void,
   ): Promise<Exit> {
-    const { builder, launch } = this.#phase;
+    const { builder, confinement } = this.#phase;
     const shown = invocation.shown ?? argv.map(quote).join(" ");
     if (this.previewed?.push(shown)) return Promise.resolve({ code: 0, signal: null });
     if (!invocation.quiet) this.log(`$ ${shown}\n`);
     const { env, dialogue } = this.#current ?? {};
-    if (dialogue) argv = withDialogue(argv, dialogue);
     const identity = builder && { HOME: this.scratch, USER: builder.name, LOGNAME: builder.name };
-    return this.tools.processes.run(launch?.(argv, invocation.cwd) ?? argv, {
-      cwd: invocation.cwd,
-      env: { ...this.env, ...env, ...identity, ...launch && { TMPDIR: `${this.scratch}/tmp` }, PWD: invocation.cwd },
+    const { cwd } = invocation;
+    const temporary = confinement?.writable && { TMPDIR: `${this.scratch}/tmp` };
+    let command: CommandLine = {
+      argv,
+      env: { ...this.env, ...env, ...identity, ...temporary, ...confinement?.env, PWD: cwd },
+    };
+    // A program that is missing goes unwrapped, so that it fails as such. An install may have just made it.
+    if (
+      confinement && this.tools.supervisor &&
+      (this.phase === "install" || this.blueprint.pure || isFound(argv[0], { ...command, cwd }))
+    ) {
+      command = this.tools.supervisor.wrap(command, cwd, confinement.operations(), {
+        traceLog: confinement.traceLog,
+        trace: invocation.trace,
+      });
+    }
+    return this.tools.processes.run(dialogue ? withDialogue(command.argv, dialogue) : command.argv, {
+      cwd,
+      env: command.env,
       user: builder && { uid: builder.uid, gid: builder.gid },
       signal: this.signal,
       onBackgroundProcesses: (end) => this.#background.push(end),
@@ -204,7 +255,10 @@ export class BuildEnvironment {
     const output = excerpt(this.tools.log.tail);
     const what = this.phase === "test" ? `${oid} failed its test` : `Cannot build ${oid}: ${step.name} failed`;
     const code = error instanceof RsError ? error.code : this.phase === "test" ? "test" : "build";
-    const escaped = this.#phase.launch && /Read-only file system/.test(this.tools.log.tail);
+    const writable = this.confinement?.writable;
+    const refused = writable &&
+      /Read-only file system|Permission denied|EROFS|EACCES/.test(this.tools.log.tail + messageOf(error));
+    const escaped = refused && (/Read-only/.test(this.tools.log.tail) || this.tools.supervisor?.findEscape(writable));
     const cause = escaped ? `: it tried to write outside ${this.phase === "install" ? "the root" : "the sandbox"}` : "";
     const reason = error instanceof CommandFailed ? ` (${error.message})${cause}` : `: ${messageOf(error)}`;
     const own = error instanceof RsError ? error.details : {};

@@ -1,41 +1,56 @@
-import type { CapturedFiles, InstallJob } from "../capture/capture.ts";
+import type { CapturedFiles, Confinement, InstallJob } from "../capture/capture.ts";
+import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Store } from "../ledger/store.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { join } from "../posix.ts";
-import type { Origin } from "../results.ts";
-import type { BuildStep } from "./blueprint.ts";
+import { findWriters } from "../process/open_files.ts";
+import { readTrace } from "../process/trace.ts";
+import { listSome } from "../text.ts";
+import type { BuildSteps } from "./blueprint.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
-import type { Engine } from "./engine.ts";
-import type { GraphNode } from "./graph.ts";
-import { findIdenticalFiles, findOldVersionPaths } from "./hidden.ts";
+import { findCoveredUserFiles, findIdenticalFiles, findOldVersionPaths } from "./hidden.ts";
 import { pack, type Packed, strip } from "./pack.ts";
+import { BuildSupervisor } from "./supervisor.ts";
 
 /** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
 export async function captureInstall(
-  engine: Engine,
-  node: GraphNode,
+  supervisor: BuildSupervisor,
   buildEnv: BuildEnvironment,
-  steps: BuildStep[],
-  origin: Origin,
+  { install: steps, resident }: BuildSteps,
 ): Promise<Packed> {
-  const { store, context, installQueue } = engine;
-  const { oid, name, shared: declared } = buildEnv.blueprint;
+  const { engine, engine: { store, context }, node, blueprint, blueprint: { oid } } = supervisor;
   const place = within(context.layout.root, context.layout.place) ?? "";
   let packed: Packed | undefined;
 
-  function installOf(current: string[] = []): InstallJob {
-    const shared = new Set([...declared.map((path) => join(place, path)), ...store.ledger.claims.sharedPaths()]);
+  function createJob(old: string[] = [], identical: string[] = []): InstallJob {
+    const shared = new Set([
+      ...blueprint.shared.map((path) => join(place, path)),
+      ...store.ledger.claims.sharedPaths(),
+    ]);
+    const hidden = [...new Set([...old, ...identical, ...shared])].sort();
+    let home = Deno.env.get("HOME");
     return {
       oid,
-      hidden: [...new Set([...current, ...shared])].sort(),
-      run: (launch) => buildEnv.runSteps(steps, { name: "install", launch }),
-      async pack(written): Promise<Packed["entries"]> {
-        if (context.strip) await strip(engine, written);
-        warnOfDeletions(store, oid, written);
-        packed = pack(store, buildEnv.blueprint, written, shared);
+      hidden,
+      revealed: findCoveredUserFiles(store, old.filter((path) => !shared.has(path))),
+      run(confinement): Promise<void> {
+        home = confinement.env?.HOME ?? home;
+        return runInstall(confinement);
+      },
+      async pack(captured): Promise<Packed["entries"]> {
+        if (context.strip) await strip(engine, captured);
+        warnOfDeletions(store, oid, captured);
+        refuseOpenFiles(store, oid, captured);
+        const epoch = Number(buildEnv.env.SOURCE_DATE_EPOCH || NaN) * 1000;
+        const unseen = hidden.filter((path) => !this.revealed.has(path));
+        packed = {
+          ...pack(store, blueprint, captured, { shared, epoch, home }),
+          hidden: unseen,
+          doubtful: captured.doubtful,
+        };
         if (packed.entries.length === 0 && steps.length > 0) {
           context.emit({ type: "warning", message: `${oid} installed nothing in the root` });
         }
@@ -44,28 +59,55 @@ export async function captureInstall(
     };
   }
 
+  /** A scan keeps its trace with its snapshot, for recovery, so that is read before both go. */
+  async function runInstall(confinement: Confinement): Promise<void> {
+    await buildEnv.runSteps(steps, { name: "install", confinement });
+    if (confinement.traceLog) supervisor.addTrace(readTrace(confinement.traceLog));
+  }
+
+  supervisor.endHiding();
   const fill = steps.length === 1 ? steps[0].stage?.() : undefined;
   if (fill) {
     const base = `${buildEnv.scratch}/stage`;
     makeFolders(join(base, place));
+    for (const folder of place ? [...ancestorsOf(place), place] : []) disk.chmod(childOf(base, folder), 0o755);
     await buildEnv.runSteps([{ name: steps[0].name, run: () => Promise.resolve(fill(join(base, place))) }], {
       name: "install",
     });
-    await installOf().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
-    return packed!;
+    await createJob().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
+  } else if (supervisor.pureRoot) await supervisor.pureRoot.capture(createJob());
+  else {
+    const writable = buildEnv.folders();
+    const prepare = (): InstallJob => {
+      // In the root /, those may be the very shell or libc that the install runs on.
+      if (context.layout.root === "/") return createJob();
+      const old = new Set([...store.ledger.named(blueprint.name), ...supervisor.findHiddenPackages()]);
+      return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met));
+    };
+    const options = {
+      writable,
+      inProcess: supervisor.inProcess,
+      resident: resident?.installs ? { pid: await resident.start(), traceLog: resident.traceLog } : undefined,
+    };
+    await supervisor.capturer.capture(prepare, options);
   }
-  // In the root /, those may be the very shell or libc that the install runs on.
-  const current = (): string[] =>
-    context.layout.root === "/" ? [] : [
-      ...findOldVersionPaths(store, installQueue.replacedBy({ oid, name, origin })),
-      ...findIdenticalFiles(store, buildEnv.folders(), node.met),
-    ];
-  await (await engine.capturer()).capture(
-    () => installOf(current()),
-    buildEnv.folders(),
-    steps.some((step) => step.inProcess),
-  );
   return packed!;
+}
+
+/** A package's file takes the place of the user's by a rename, after which a program that had it open writes in vain. */
+function refuseOpenFiles({ layout, ledger }: Store, oid: string, { paths }: CapturedFiles): void {
+  const covered = paths.filter((path) =>
+    disk.lstat(childOf(layout.root, path))?.kind === "file" && ledger.claims.stack(path).length === 0
+  );
+  for (const [file, pid] of findWriters(covered.map((path) => childOf(layout.root, path)))) {
+    throw new RsError(
+      "conflict",
+      `The install of ${oid} changes your file ${file}, which process ${pid} has open for writing`,
+      {
+        hint: "Stop that program first, or leave the file out with --ign.",
+      },
+    );
+  }
 }
 
 /** A package records what it adds, not what it takes away, so nothing that an install deletes is really gone. */
@@ -75,10 +117,9 @@ function warnOfDeletions({ ledger, context }: Store, oid: string, { base, delete
     ancestorsOf(path).some((above) => ["file", "symlink"].includes(disk.lstat(childOf(base, above))?.kind ?? ""));
   const lost = deleted.filter((path) => !covered(path)).sort();
   if (lost.length === 0) return;
-  const named = lost.slice(0, 5).map((path) => `${path} (${ledger.claims.stack(path).at(-1)?.owner || "unowned"})`);
-  const more = lost.length > 5 ? ` and ${lost.length - 5} more` : "";
+  const named = lost.map((path) => `${path} (${ledger.claims.stack(path).at(-1)?.owner || "unowned"})`);
   context.emit({
     type: "warning",
-    message: `The install of ${oid} deleted ${named.join(", ")}${more}; rs has put that back`,
+    message: `The install of ${oid} deleted ${listSome(named)}; rs has put that back`,
   });
 }

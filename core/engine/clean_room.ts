@@ -23,6 +23,6 @@ export async function keepOnlyDeclared(
     const oidsOf = (names: string[]): string[] =>
       [...new Set(names)].flatMap((name) => store.ledger.named(name)).map(({ oid }) => oid).sort();
     const edges = [...live].map(({ oid, needs }) => [oid, oidsOf(needs.map(({ name }) => name))]);
-    target.onCleanRoom?.({ ...Object.fromEntries(edges), [target.oid]: oidsOf([...node.met]) });
+    target.onCleanRoom?.({ ...Object.fromEntries(edges), [target.oid]: oidsOf([...node.met.keys()]) });
   });
 }

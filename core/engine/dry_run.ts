@@ -2,15 +2,16 @@ import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { isDirect, unreachable } from "../ledger/liveness.ts";
-import type { Build, Package } from "../ledger/records.ts";
+import type { BuildDependency, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { Processes } from "../process/processes.ts";
 import type { Outcome } from "../results.ts";
 import { BuildCache } from "../share/build_cache.ts";
 import { type Blueprint, ignoreNotFoundYet, type Resolution } from "./blueprint.ts";
+import { Freshness } from "./freshness.ts";
 import type { InstallOptions } from "./install.ts";
-import { computeKeys, packageIdentity } from "./keys.ts";
-import { isReusable } from "./reuse.ts";
+import { computeKeys, type Keys, packageIdentity, relocateRequests } from "./keys.ts";
+import { isCurrent } from "./reuse.ts";
 
 type Target = Blueprint | Package;
 
@@ -23,8 +24,8 @@ interface Met {
 /** The plan of an install, as far as it shows without running any step: a build may still discover more needs. */
 export async function dryRunInstall(context: BuildContext, store: Store, order: InstallOptions): Promise<Outcome> {
   await using processes = new Processes();
-  const forecast = new DryRun({ context, processes }, store, order);
-  return await forecast.run();
+  using freshness = new Freshness(context, store);
+  return await new DryRun({ context, processes }, store, order, freshness).run();
 }
 
 /** Walks the graph as the engine would, one package at a time. */
@@ -35,7 +36,12 @@ class DryRun {
   readonly #arriving = new Map<Target, string[]>();
   readonly #built: string[] = [];
 
-  constructor(readonly fetcher: Fetcher, readonly store: Store, readonly order: InstallOptions) {}
+  constructor(
+    readonly fetcher: Fetcher,
+    readonly store: Store,
+    readonly order: InstallOptions,
+    readonly freshness: Freshness,
+  ) {}
 
   async run(): Promise<Outcome> {
     const resolutions = await Promise.all(this.order.requests.map(
@@ -50,7 +56,25 @@ class DryRun {
       });
     }
     const asked = await this.#visitAll(this.order.requests.map(({ text }) => text), [], resolutions);
+    await this.#visitDependents();
     return this.#outcome(namesOf(asked.filter((_, index) => !this.order.requests[index].indirect)));
+  }
+
+  /** What was built against a package that would be replaced is built again. */
+  async #visitDependents(): Promise<void> {
+    const { store, store: { ledger }, order: { providers } } = this;
+    for (const { name } of this.#arriving.keys()) {
+      const [old] = ledger.named(name);
+      for (const pkg of old ? ledger.installed().filter(({ needs }) => needs.some((need) => need.name === name)) : []) {
+        if (providers.bindsLate(pkg, old) || this.#arriving.keys().some((it) => it.name === pkg.name)) continue;
+        const blueprint = await providers.findRecipe(pkg, store);
+        const read = pkg.build && this.freshness.read({ build: pkg.build })?.dependencies;
+        if (!blueprint || blueprint.oid !== pkg.oid && read && Object.keys(read).length === 0) continue;
+        this.#given.set(pkg.name, blueprint);
+        this.#met.delete(pkg.name);
+        await this.#visit({ kind: "build", blueprint }, []);
+      }
+    }
   }
 
   #outcome(asked: string[]): Outcome {
@@ -133,15 +157,18 @@ class DryRun {
 
   async #make(blueprint: Blueprint, chain: Target[]): Promise<string | undefined> {
     const { fetcher, fetcher: { context }, store: { ledger, pool } } = this;
-    const { recipe, key }: Partial<Build> = blueprint === this.order.compiling
-      ? {}
-      : await computeKeys(fetcher, blueprint);
+    const keys: Keys = blueprint === this.order.compiling ? {} : await computeKeys(fetcher, blueprint);
     const known = ledger.find(blueprint.oid);
     const incidental = !this.#given.has(blueprint.name) && !context.latest;
-    if (known?.installed && incidental && recipe && known.build?.recipe === recipe) return this.#asItIs(known, chain);
+    if (known?.installed && incidental && await isCurrent(this.freshness, known, blueprint, keys)) {
+      return this.#asItIs(known, chain);
+    }
     const own = known && (known.installed || pool.has(known)) ? [known] : [];
-    for (const earlier of [...own, ...key ? new BuildCache(context.layout).find(key) : []]) {
-      const needs = isReusable(context, earlier.build, key) && await this.#sameInputs(earlier.build, chain);
+    const cached = [keys.key, keys.released?.key].flatMap((key) => key ? new BuildCache(context.layout).find(key) : []);
+    for (const earlier of context.rebuild && this.#given.has(blueprint.name) ? [] : [...own, ...cached]) {
+      const { build } = earlier;
+      const needs = build && !await this.freshness.findObstacle({ ...earlier, build }, blueprint, keys) &&
+        await this.#sameInputs(relocateRequests(build.against, blueprint), chain);
       if (!needs) continue;
       if (earlier !== known || !known.installed) this.#arriving.set(blueprint, namesOf(needs));
       return packageIdentity(earlier);
@@ -154,7 +181,7 @@ class DryRun {
   }
 
   /** An earlier build's runtime dependencies, if all that it was built against would be as it was. */
-  async #sameInputs({ against }: Build, chain: Target[]): Promise<Met[] | undefined> {
+  async #sameInputs(against: BuildDependency[], chain: Target[]): Promise<Met[] | undefined> {
     for (const { request, identity } of against.filter((input) => !input.runtime)) {
       if (await this.#recipeOf(request, chain.at(-1)).catch(() => undefined) !== identity) return;
     }

@@ -14,6 +14,7 @@ import type { SharedCaches } from "../share/shared_caches.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { Unpacker } from "../transaction/unpacker.ts";
 import type { Blueprint, RequestResolver } from "./blueprint.ts";
+import { Freshness, type Perspective } from "./freshness.ts";
 import { Graph, type GraphNode } from "./graph.ts";
 import { InstallQueue, type PendingPackage } from "./install_queue.ts";
 import { computeKeys } from "./keys.ts";
@@ -30,12 +31,14 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly installQueue: InstallQueue;
   readonly unpacker: Unpacker;
   readonly cache: BuildCache;
+  readonly freshness: Freshness;
   readonly processes: Processes;
   readonly jobs: Semaphore;
   readonly downloads: Semaphore = new Semaphore(DOWNLOADS_AT_ONCE);
   readonly builder?: Builder;
   /** What was built, whether or not it then stayed. */
   readonly built: Map<string, PendingPackage> = new Map();
+  readonly #halt = new AbortController();
   readonly #fetches = new Map<string, Promise<unknown>>();
   #capturer?: Promise<Capturer>;
   #sharedCaches?: Promise<SharedCaches>;
@@ -47,19 +50,31 @@ export class Engine implements Fetcher, AsyncDisposable {
     providers: RequestResolver,
     readonly compiling?: Blueprint,
   ) {
-    const halt = new AbortController();
-    this.context = { ...context, signal: AbortSignal.any([context.signal, halt.signal]) };
+    this.context = { ...context, signal: AbortSignal.any([context.signal, this.#halt.signal]) };
     this.store = transaction.store;
     this.installQueue = new InstallQueue(transaction);
     this.unpacker = new Unpacker(workFolder(context.layout), transaction.unpacked);
     this.cache = new BuildCache(context.layout);
+    this.freshness = new Freshness(context, this.store);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
     this.jobs = new Semaphore(context.jobs);
     this.builder = findBuilder(context.compileAs);
-    this.graph = new Graph(this.store, this, providers, (node) => this.#realize(node), (error) => {
-      // After a failure to write, the root is fit only to be rolled back.
-      if (!context.keepGoing || error.code === "io") halt.abort(new RsError("aborted", "Stopped by another failure"));
-    });
+    this.graph = new Graph(
+      this.store,
+      this,
+      providers,
+      (pkg) => this.isStale(pkg),
+      (node) => this.#realize(node),
+      (error) => {
+        // After a failure to write, the root is fit only to be rolled back.
+        if (!context.keepGoing || error.code === "io") this.halt();
+      },
+    );
+  }
+
+  /** Stops all builds after a failure. */
+  halt(): void {
+    this.#halt.abort(new RsError("aborted", "Stopped by another failure"));
   }
 
   capturer(): Promise<Capturer> {
@@ -82,7 +97,22 @@ export class Engine implements Fetcher, AsyncDisposable {
     return first;
   }
 
+  /**
+   * How a build is judged while other builds of the command may still bring or change what it looked for. The install
+   * looks again once all are done.
+   */
+  provisional(node: GraphNode): Perspective {
+    const alone = !node.parent && this.graph.requested === 1;
+    return { excuses: ({ state, owner }) => owner?.batch === this.transaction.id || !alone && state === "absent" };
+  }
+
+  /** Whether something that an installed package's build consulted has changed since. */
+  async isStale(pkg: Package): Promise<boolean> {
+    return !!pkg.build && !!await this.freshness.findChangedInput({ ...pkg, build: pkg.build });
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
+    this.freshness[Symbol.dispose]();
     await Promise.all([this.processes[Symbol.asyncDispose](), this.unpacker[Symbol.asyncDispose]()]);
   }
 
@@ -97,7 +127,7 @@ export class Engine implements Fetcher, AsyncDisposable {
     }
     const afresh = target === this.compiling || target.onCleanRoom;
     const keys = afresh ? {} : await this.downloads.run(() => computeKeys(this, target));
-    const reused = afresh ? undefined : await reuse(this, node, target, keys);
+    const reused = afresh || node.rebuild ? undefined : await reuse(this, node, target, keys);
     return reused ?? await (await import("./build.ts")).build(this, node, target, keys);
   }
 }

@@ -1,3 +1,11 @@
+// The graph of one command has a node for each package name that has to enter the root. It is not known beforehand:
+// a build asks for dependencies as it finds them, and each new node starts at once.
+//
+// - A request is resolved to a blueprint, to a package as it is, or to something outside the root.
+// - If a node of that name exists, the asker waits for it. It then checks that the version will do.
+// - Before each wait the graph looks for a cycle. A copy that is installed and meets one of its edges breaks it.
+// - A failure is noted once, where it happens, and those who waited pass the same error on.
+
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import type { BuildDependency, Need, Package } from "../ledger/records.ts";
@@ -10,6 +18,7 @@ import {
   type Resolution,
   type ResolveContext,
 } from "./blueprint.ts";
+import type { Perspective } from "./freshness.ts";
 import { computeKeys, packageIdentity } from "./keys.ts";
 
 /** A package on its way into the root. There is one per name. */
@@ -19,12 +28,16 @@ export class GraphNode {
   priority = 0;
   readonly needs = new Map<string, Need>();
   readonly inputs = new Map<string, BuildDependency>();
-  /** The names of the packages that met its requests, for its build or for good. */
-  readonly met = new Set<string>();
+  /** The packages that met its requests, for its build or for good: by name, each with one such request. */
+  readonly met = new Map<string, string>();
   /** The first attempt at each of its requests. */
   readonly attempts: Promise<unknown>[] = [];
   done!: Promise<Package>;
   failed = false;
+  /** Whatever is cached, it is built. */
+  rebuild = false;
+  /** For one that is done a second time: which of the root's packages it sees. */
+  perspective?: Perspective;
 
   constructor(
     readonly target: Blueprint | Package,
@@ -40,6 +53,11 @@ export class GraphNode {
     for (const { on } of this.waits) on.raisePriority(priority + 1, most);
   }
 
+  /** The node of the user's own request. */
+  top(): GraphNode {
+    return this.parent?.top() ?? this;
+  }
+
   /** Who needed this node's dependencies: itself, and so on up to the user's request. */
   chain(): string[] {
     return this.parent ? [this.target.oid, ...this.parent.chain()] : [this.request];
@@ -48,7 +66,8 @@ export class GraphNode {
 
 interface Wait {
   on: GraphNode;
-  request: string;
+  /** Absent for a wait that is only for the order of requests, and gives way in a cycle. */
+  request?: string;
   /** Ends the wait early, with what meets the request for now. */
   settle(met: Met): void;
 }
@@ -63,6 +82,10 @@ export class Graph {
   readonly failures = new Set<RsError>();
   /** The names of which a first version gave way to another. */
   readonly superseded = new Set<string>();
+  /** How many requests the user made. */
+  requested = 0;
+  /** The names that met them, in order. */
+  #order: (string | undefined)[] = [];
   readonly #checked = new Set<string>();
   readonly #tentative = new Set<Blueprint | Package>();
 
@@ -70,6 +93,7 @@ export class Graph {
     readonly store: Store,
     readonly fetcher: Fetcher,
     private readonly providers: RequestResolver,
+    private readonly isStale: (pkg: Package) => Promise<boolean>,
     private readonly realize: (node: GraphNode) => Promise<Package>,
     private readonly onFailure: (error: RsError) => void,
   ) {}
@@ -82,11 +106,17 @@ export class Graph {
       requests.map(({ text, blueprint }, index): Promise<Resolution | undefined> =>
         blueprint
           ? Promise.resolve({ kind: "build", blueprint })
-          : this.#ask(text, from).catch((error) =>
+          : (from ? this.#ask(text, from) : this.#askAfresh(text)).catch((error) =>
             void (error instanceof NotFoundYet ? postponed.add(index) : this.#fail(error))
           )
       ),
     );
+    if (!by) {
+      this.requested = requests.length;
+      this.#order = resolutions.map((it) =>
+        it && it.kind !== "system" ? (it.kind === "build" ? it.blueprint : it.pkg).name : undefined
+      );
+    }
     const results = await Promise.all(requests.map(async ({ text }, index) => {
       const resolution = resolutions[index];
       const met = resolution && await this.#meet(text, resolution, from).catch((error) => void this.#fail(error));
@@ -101,12 +131,29 @@ export class Graph {
     return results;
   }
 
+  /** Takes installed packages through the engine again, and waits for them. */
+  async redo(targets: { blueprint: Blueprint; perspective?: Perspective }[]): Promise<void> {
+    for (const { blueprint, perspective } of targets) {
+      this.#start(Object.assign(new GraphNode(blueprint, blueprint.name), { perspective }));
+    }
+    for (const node of this.nodes.values()) await node.done.catch(() => {});
+  }
+
+  /** Waits for the requests that the user made before the one that led to a node. Says whether there are any. */
+  async awaitEarlier(from: GraphNode): Promise<boolean> {
+    const earlier = this.#order.slice(0, Math.max(0, this.#order.indexOf(from.top().target.name)));
+    for (const node of earlier.flatMap((name) => this.nodes.get(name ?? "") ?? [])) {
+      await this.#wait(from, node).catch(() => {});
+    }
+    return earlier.length > 0;
+  }
+
   /** Makes `from` wait for requests, and notes them as its inputs. `spares` are met only if one is not found without. */
   async require(from: GraphNode, requests: string[], runtime: boolean, spares: string[] = []): Promise<void> {
     await Promise.all(requests.map(async (request) => {
       const met = await this.#meetAmongSiblings(request, from, spares)
         .catch((error) => Promise.reject(this.#fail(error, from.chain())));
-      if ("oid" in met) from.met.add(met.name);
+      if ("oid" in met) from.met.set(met.name, request);
       if (from.inputs.get(request)?.runtime) return;
       const identity = "oid" in met ? runtime ? packageIdentity(met) : recipeHash(met) : met.identity;
       from.inputs.set(request, { request, runtime, identity });
@@ -143,6 +190,20 @@ export class Graph {
     return await this.#meet(request, await this.#ask(request, from), from);
   }
 
+  /** What the user names is built again if they say so, or if something that it consulted has changed. */
+  async #askAfresh(request: string): Promise<Resolution> {
+    const resolution = await this.#ask(request);
+    const { rebuild } = this.fetcher.context;
+    if (resolution.kind !== "package" || !resolution.pkg.installed) return resolution;
+    if (!rebuild && !await this.isStale(resolution.pkg)) return resolution;
+    const blueprint = await this.providers.findRecipe(resolution.pkg, this.store);
+    if (blueprint) return { kind: "build", blueprint };
+    if (!rebuild) return resolution;
+    throw new RsError("not-found", `${resolution.pkg.oid} cannot be rebuilt, since its recipe is not to be had`, {
+      hint: "Name its recipe's file or its source.",
+    });
+  }
+
   async #ask(request: string, from?: GraphNode, mode?: ResolveContext["mode"]): Promise<Resolution> {
     const { latest, signal } = this.fetcher.context;
     checkAborted(signal);
@@ -166,7 +227,9 @@ export class Graph {
       return target;
     }
     if (!node && resolution.kind === "build" && resolution.tentative) this.#tentative.add(target);
-    node ??= this.#start(new GraphNode(target, request, from));
+    node ??= this.#start(
+      Object.assign(new GraphNode(target, request, from), { rebuild: !from && this.fetcher.context.rebuild }),
+    );
     const met = from ? await this.#wait(from, node, request) : await node.done;
     if (!("oid" in met)) return met;
     if (met.oid === target.oid) {
@@ -207,7 +270,7 @@ export class Graph {
     return pkg;
   }
 
-  async #wait(from: GraphNode, on: GraphNode, request: string): Promise<Met> {
+  async #wait(from: GraphNode, on: GraphNode, request?: string): Promise<Met> {
     const { promise, resolve: settle } = Promise.withResolvers<Met>();
     const wait = { on, request, settle };
     from.waits.add(wait);
@@ -224,8 +287,8 @@ export class Graph {
 
   /** A copy that is already there and meets one edge of a cycle breaks it. */
   async #breakCycle(cycle: [GraphNode, Wait][]): Promise<void> {
-    for (const [node, wait] of cycle) {
-      const met = await this.#settled(wait.request, node);
+    for (const [node, wait] of cycle.toSorted(([, a], [, b]) => Number(!!a.request) - Number(!!b.request))) {
+      const met = wait.request ? await this.#settled(wait.request, node) : { identity: "" };
       if (!met) continue;
       node.waits.delete(wait);
       return wait.settle(met);

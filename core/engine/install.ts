@@ -1,16 +1,16 @@
 import type { BuildContext } from "../context.ts";
-import { checkAborted, RsError } from "../error.ts";
+import { attempt, checkAborted, RsError } from "../error.ts";
 import { trim, useHome } from "../fs/home.ts";
 import { exists } from "../layout.ts";
 import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import { attempt } from "../pool/pool.ts";
 import type { Outcome } from "../results.ts";
 import { summarize } from "../transaction/outcome.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import type { Blueprint, Request, RequestResolver } from "./blueprint.ts";
+import { converge } from "./converge.ts";
 import { Engine } from "./engine.ts";
 import type { PendingPackage } from "./install_queue.ts";
 
@@ -45,6 +45,14 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     const first = await engine.graph.request(order.requests);
     keepExtras(transaction, before);
     if (!engine.context.signal.aborted) await addExtras(engine, order, asNow(transaction.store, first));
+    if (!engine.context.signal.aborted) {
+      await converge(
+        engine,
+        order.providers,
+        before,
+        first.flatMap((pkg) => pkg?.name ?? []),
+      );
+    }
     const met = asNow(transaction.store, first);
     checkAborted(context.signal);
     const failure = report(engine.graph.failures);

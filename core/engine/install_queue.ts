@@ -1,7 +1,10 @@
 import { RsError } from "../error.ts";
 import type { Package } from "../ledger/records.ts";
+import { within } from "../paths.ts";
+import { join } from "../posix.ts";
 import { Semaphore } from "../semaphore.ts";
 import type { Transaction } from "../transaction/transaction.ts";
+import type { Blueprint } from "./blueprint.ts";
 
 /** A package that is ready to enter the root. */
 export type PendingPackage = Omit<Package, "installed" | "time" | "layers">;
@@ -26,7 +29,11 @@ export class InstallQueue {
     return ledger.installed().filter((pkg) => pkg.oid === oid || origin === "install" && pkg.name === name);
   }
 
-  add(pending: PendingPackage): Promise<Package> {
+  /** `blueprint` is the recipe that led to it, where that is known. */
+  add(given: PendingPackage, blueprint?: Blueprint): Promise<Package> {
+    const { root, place } = this.transaction.store.layout;
+    const config = blueprint?.config?.map((path) => join(within(root, place) ?? "", path));
+    const pending = { ...given, ...blueprint && { cookbook: blueprint.cookbook, config }, batch: this.transaction.id };
     return new Promise((resolve, reject) => {
       if (this.#waiting.push({ pending, resolve, reject }) > 1) return;
       setImmediate(() => void this.rootLock.run(() => this.#flush(this.#waiting.splice(0))));

@@ -1,9 +1,11 @@
 import type { Fetcher } from "../fetch/source.ts";
 import { sha256 } from "../hash.ts";
 import { ignoredPaths } from "../ignore.ts";
-import type { Build, Package } from "../ledger/records.ts";
+import type { Build, BuildDependency, Package } from "../ledger/records.ts";
+import { withoutRoot } from "../observe/variables.ts";
 import { within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
+import { relative, resolve } from "../posix.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { readPatch } from "./patches.ts";
 
@@ -12,32 +14,57 @@ const VERSION = 1;
 const TOOLCHAIN =
   /^(CC|CXX|CPP|LD|AR|(C|CXX|CPP|LD)FLAGS|LIBS|LDLIBS|C(_INCLUDE_|PLUS_INCLUDE_)?PATH|LIBRARY_PATH|PKG_CONFIG_\w+)$/;
 
-/** The hashes that a build is known by before any dependency is. Empty where the recipe's inputs cannot be known. */
-export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promise<Pick<Build, "recipe" | "key">> {
-  const { oid, fingerprint, source, patches, depends, buildDepends, shared } = blueprint;
+/** The hashes that a build is known by before any dependency is. Absent where the recipe's inputs cannot be known. */
+export interface Keys extends Pick<Build, "recipe" | "key"> {
+  /** The same as the first release gave them, with the absolute paths of recipe files. */
+  released?: Pick<Build, "recipe" | "key">;
+}
+
+/** Hashes a blueprint's source and recipe, and the settings that it would be built under. */
+export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promise<Keys> {
+  const { oid, fingerprint, source, patches, depends, buildDepends, shared, folder, pure } = blueprint;
   if (fingerprint === undefined) return {};
   const patched = patches.map((file) => sha256(readPatch(file)));
   const identify = (): Promise<string> => source.identify(fetcher);
   const identity = await (source.unhashed && fetcher.fetching?.(blueprint, identify) || identify());
-  const recipe = sha256(
-    JSON.stringify([oid, identity, patched, depends, buildDepends, shared, fingerprint]),
-  );
   const { layout, bootstrap, strip, ignore } = fetcher.context;
   // The root's own path is left out: each build says whether it depends on it.
   const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
-  // What `rs env` adds for this root is no choice of the user's.
   const flags = Object.entries(Deno.env.toObject()).filter(([name]) => TOOLCHAIN.test(name))
-    .map((
-      [name, value],
-    ) => [name, value.split(":").filter((part) => within(layout.root, part) === undefined).join(":")])
-    .filter(([, value]) => value !== "").sort();
+    .map(([name, value]) => [name, withoutRoot(value, layout.root)]).filter(([, value]) => value !== "").sort();
   // What is ignored is left out of the package.
-  const ignored = ignoredPaths(ignore).sort();
-  return { recipe, key: sha256(JSON.stringify([VERSION, recipe, prefix, PLATFORM, bootstrap, strip, flags, ignored])) };
+  const settings = [prefix, PLATFORM, bootstrap, strip, pure ? "pure" : flags, ignoredPaths(ignore).sort()];
+  const text = JSON.stringify([oid, identity, patched, depends, buildDepends, shared, fingerprint]);
+  const hash = (text: string): Keys => {
+    const recipe = sha256(text);
+    return { recipe, key: sha256(JSON.stringify([VERSION, recipe, ...settings])) };
+  };
+  const files = [...depends, ...buildDepends].filter((request) => folder && request.startsWith("/")).sort((a, b) =>
+    b.length - a.length
+  );
+  // A path stands in the text as JSON, and in the fingerprint as JSON within JSON.
+  const portable = files.reduce(
+    (text, file) => text.replaceAll(JSON.stringify(file).slice(1, -1), () => relative(folder!, file)),
+    text,
+  );
+  return { ...hash(portable), ...portable !== text && { released: hash(text) } };
 }
 
-/** What stands for a package in the key of one that is built against it. */
+/** Whether a build is of this recipe, whatever settings it had. */
+export function isSameRecipe(build: Build | undefined, { recipe, released }: Keys): boolean {
+  return recipe !== undefined && build?.recipe !== undefined && [recipe, released?.recipe].includes(build.recipe);
+}
+
+/** What stands for a package in the record of one that is built against it. */
 export function packageIdentity({ build, digest }: Pick<Package, "build" | "digest">): string {
   if (!build?.key) return digest;
-  return sha256(JSON.stringify([build.key, build.against.map((input) => [input.request, input.identity])]));
+  const against = build.against.map((input) => [input.relative ?? input.request, input.identity]);
+  return sha256(JSON.stringify([build.key, against]));
+}
+
+/** An earlier build's dependencies, as this recipe would ask for them from where it lies now. */
+export function relocateRequests(against: BuildDependency[], { folder }: Blueprint): BuildDependency[] {
+  return against.map((input) =>
+    input.relative && folder ? { ...input, request: resolve(folder, input.relative) } : input
+  );
 }

@@ -1,12 +1,13 @@
-import { Buffer } from "node:buffer";
 import type { CapturedFiles } from "../capture/capture.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { disk } from "../fs/disk.ts";
-import { readBytes, readChunks } from "../fs/files.ts";
+import { readBytes } from "../fs/files.ts";
 import { decodeName } from "../fs/names.ts";
 import type { Store } from "../ledger/store.ts";
 import { LIMITS } from "../limits.ts";
-import { ancestorsOf, childOf } from "../paths.ts";
+import { readElf } from "../observe/elf.ts";
+import { type Link, LinkChecker } from "../observe/linkage.ts";
+import { ancestorsOf, childOf, within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
 import { describeFile, type FileEntry } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
@@ -18,32 +19,63 @@ export interface Packed {
   digest: string;
   entries: FileEntry[];
   relocatable: boolean;
+  /** Whether a file holds the path of the home folder. */
+  mentionsHome: boolean;
+  /** The libraries that its files need. */
+  links: Link[];
+  /** The paths that its install was not shown. */
+  hidden: string[];
+  /** It may hold another program's files. */
+  doubtful?: boolean;
+}
+
+/** What else decides how captured files are packed. */
+export interface PackOptions {
+  shared: ReadonlySet<string>;
+  /** No file is dated later, in milliseconds. NaN for no such limit. */
+  epoch: number;
+  home?: string;
 }
 
 /** Makes a package of what an install wrote, with the folders above it. */
 export function pack(
   store: Store,
-  { oid, closesFolders }: Blueprint,
-  written: CapturedFiles,
-  shared: ReadonlySet<string>,
-): Packed {
+  { oid, closesFolders, pure }: Blueprint,
+  captured: CapturedFiles,
+  { shared, epoch, home }: PackOptions,
+): Omit<Packed, "hidden"> {
   const { layout, pool } = store;
   // The prefix lies in the root, or else is part of the cache's key.
   const search = new RelocationScanner(layout.root);
-  const installer: [number, number] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
+  const homeSearch = home && home !== "/" ? new RelocationScanner(home) : undefined;
+  const [uid, gid] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
+  const installer: [number, number] = pure ? [0, 0] : [uid, gid];
+  const top = disk.lstat(layout.root)!;
   using writer = new PackageWriter(
     pool.scratch(),
     { prefix: layout.prefix, platform: PLATFORM, installer },
-    search.inspect,
+    (entry) => {
+      const inspectors = [search.inspect(entry), homeSearch?.inspect(entry)];
+      return (chunk) => inspectors.forEach((inspect) => inspect?.(chunk));
+    },
   );
   const entries: FileEntry[] = [];
-  for (const path of [...new Set(written.paths.flatMap((path) => [...ancestorsOf(path), path]))].sort()) {
-    const file = childOf(written.base, path);
+  for (const path of [...new Set(captured.paths.flatMap((path) => [...ancestorsOf(path), path]))].sort()) {
+    const file = childOf(captured.base, path);
     const stat = disk.lstat(file);
     if (!stat || stat.kind === "special") continue;
     const entry = describeFile(path, stat, file);
+    // What a root that a group shares passes on to new files belongs to that root, and not to the package.
+    if (top.mode & 0o2000 && entry.gid === top.gid) {
+      entry.gid = gid;
+      if (entry.kind === "folder" && entry.mode & 0o2000) entry.mode &= ~0o2020;
+    }
+    if (pure) {
+      Object.assign(entry, entry.uid === uid && { uid: 0 }, entry.gid === gid && { gid: 0 }, { mtime: epoch || 0 });
+    }
+    if (entry.mtime > epoch) entry.mtime = epoch;
     if (closesFolders && entry.kind === "folder" && entry.mode === 0o775) entry.mode = 0o755;
-    if (written.replaced.has(path)) entry.replaces = true;
+    if (captured.replaced.has(path)) entry.replaces = true;
     if (entry.kind === "file" && shared.has(path) && entry.size < LIMITS.recordBytes / 8) {
       entry.fragment = decodeName(readBytes(file));
     }
@@ -53,23 +85,20 @@ export function pack(
   }
   const digest = writer.finish();
   pool.add({ oid, digest }, writer.file, "link");
-  return { digest, entries, relocatable: search.relocatable };
+  const own = new Set(entries.map(({ path }) => childOf(layout.root, path)));
+  const locate = (path: string): string => own.has(path) ? childOf(captured.base, within(layout.root, path)!) : path;
+  const links = new LinkChecker(layout, locate).check(entries);
+  return { digest, entries, relocatable: search.relocatable, mentionsHome: homeSearch?.mention !== undefined, links };
 }
 
 /** Strips the programs and shared libraries among what an install wrote. */
 export async function strip({ context, processes }: Fetcher, { base, paths }: CapturedFiles): Promise<void> {
   for (const file of paths.map((path) => childOf(base, path))) {
     const stat = disk.lstat(file);
-    if (stat?.kind !== "file" || !isLinkedElf(file)) continue;
+    if (stat?.kind !== "file" || !readElf(file)) continue;
     disk.chmod(file, stat.mode | 0o200);
     // One for another machine is simply left as it is.
     await processes.run(["strip", "--strip-unneeded", "--", file], { signal: context.signal, onOutput: () => {} });
     disk.chmod(file, stat.mode);
   }
-}
-
-function isLinkedElf(file: string): boolean {
-  const [head] = readChunks(file);
-  return head?.length > 18 && Buffer.from(head.subarray(0, 4)).toString("hex") === "7f454c46" &&
-    [2, 3].includes(head[16] | head[17]);
 }

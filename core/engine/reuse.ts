@@ -1,110 +1,136 @@
-import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { isFile, removeTree } from "../fs/files.ts";
 import { markUsed } from "../fs/home.ts";
-import type { Build, Package } from "../ledger/records.ts";
+import type { BuildDependency, Package } from "../ledger/records.ts";
+import { findRecipeChange } from "../observe/check.ts";
 import { withHooks } from "../plugins.ts";
 import type { CachedBuild } from "../share/build_cache.ts";
 import type { Offer } from "../share/shared_caches.ts";
 import type { Blueprint } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
-import type { Graph, GraphNode } from "./graph.ts";
+import { type Earlier, Freshness } from "./freshness.ts";
+import type { GraphNode } from "./graph.ts";
+import type { PendingPackage } from "./install_queue.ts";
+import { isSameRecipe, type Keys, relocateRequests } from "./keys.ts";
 
-/** Whether a build was made under this key, for this prefix, and tested if it has to be. */
-export function isReusable(context: BuildContext, build: Build | undefined, key: string | undefined): build is Build {
-  if (!build || key === undefined || build.key !== key) return false;
-  return (build.tested || !context.test) && (build.relocatable || build.root === context.layout.root);
-}
-
-/** Meets a blueprint without building it: by what is installed, an orphan in the pool, or a cache. */
+/**
+ * Meets a blueprint without building it: by what is installed, an orphan in the pool, or a cache. Where an earlier
+ * build exists and will not do, it says why.
+ */
 export async function reuse(
   engine: Engine,
   node: GraphNode,
   blueprint: Blueprint,
-  { recipe, key }: Pick<Build, "recipe" | "key">,
+  keys: Keys,
 ): Promise<Package | undefined> {
-  const { context, graph, cache, store: { ledger, pool } } = engine;
+  const { context, graph, cache, freshness, store: { ledger, pool } } = engine;
   const known = ledger.find(blueprint.oid);
-  if (known?.installed && node.parent && recipe !== undefined && known.build?.recipe === recipe && !context.latest) {
-    // Nobody asked for this one by name, so other flags are no reason to build it again.
+  const build = known?.build ?? known?.base;
+  if (known?.installed && node.parent && !context.latest && await isCurrent(freshness, known, blueprint, keys)) {
     await graph.require(node, known.needs.map((need) => need.request), true);
     return known;
   }
-  if (known && isReusable(context, known.build, key) && (known.installed || pool.has(known))) {
-    if (!known.installed) expect(engine, known, pool.currentPath(known.oid));
-    if (await sameInputs(graph, node, known.build)) {
-      const pkg = known.installed ? known : await admit(engine, node, { ...known, build: known.build }, "pool");
+  const obstacles: string[] = [];
+  async function fits(earlier: Earlier, file?: string): Promise<boolean> {
+    const perspective = earlier.installed && !node.perspective ? {} : node.perspective ?? engine.provisional(node);
+    let obstacle = await engine.installQueue.rootLock.run(() =>
+      freshness.findObstacle(earlier, blueprint, keys, perspective)
+    );
+    if (!obstacle && file && "digest" in earlier && earlier.build.against.length > 0 && context.jobs > 1) {
+      // It can be unpacked while it waits for its dependencies.
+      engine.unpacker.expect(String(earlier.digest), file);
+    }
+    obstacle ??= await findChangedDependency(engine, node, relocateRequests(earlier.build.against, blueprint));
+    obstacle ??= await engine.installQueue.rootLock.run(() => freshness.findChangedDependencyFile(earlier));
+    return obstacle ? !obstacles.push(obstacle) : true;
+  }
+
+  if (known && build && (known.installed || pool.has(known))) {
+    if (await fits({ ...known, build }, known.installed ? undefined : pool.currentPath(known.oid))) {
+      const pkg = known.installed ? known : await admit(engine, node, blueprint, { ...known, build }, "pool");
       if (pkg) return pkg;
     }
   }
-  for await (const { built, fetch } of offersFor(engine, blueprint.oid, key)) {
-    if (!isReusable(context, built.build, key)) continue;
-    if (!known?.installed) expect(engine, built, cache.packagePath(built));
-    if (!await sameInputs(graph, node, built.build)) continue;
-    if (known?.installed && known.digest === built.digest || !await fetch()) continue;
+  for await (const { built, fetch } of findOffers(engine, blueprint.oid, keys)) {
+    if (!await fits(built, known?.installed ? undefined : cache.packagePath(built)) || !await fetch()) continue;
     pool.add(built, cache.packagePath(built), "link");
-    markUsed(`${cache.folder}/${key}`);
-    const pkg = await admit(engine, node, built, "cache");
+    markUsed(`${cache.folder}/${built.build.key}`);
+    if (built.observations) freshness.observations.put(built.observations);
+    const pkg = await admit(engine, node, blueprint, built, "cache");
     if (pkg) return pkg;
   }
+  if (obstacles.length > 0) context.emit({ type: "rebuild", oid: blueprint.oid, reason: obstacles[0] });
   node.needs.clear();
   node.inputs.clear();
 }
 
-/** A package that has dependencies to wait for can be unpacked meanwhile. */
-function expect(
-  { context, unpacker }: Engine,
-  { digest, needs }: Pick<Package, "digest" | "needs">,
-  file: string,
-): void {
-  if (context.jobs > 1 && needs.length > 0) unpacker.expect(digest, file);
+/** Whether an installed package is of this very recipe. For one that nobody asked for by name, that is enough. */
+export async function isCurrent(
+  freshness: Freshness,
+  pkg: Package,
+  blueprint: Blueprint,
+  keys: Keys,
+): Promise<boolean> {
+  const build = pkg.build ?? pkg.base;
+  if (!build || !isSameRecipe(build, keys)) return false;
+  if (!build.relocatable && build.root !== freshness.context.layout.root || blueprint.pure && !build.pure) return false;
+  return !blueprint.hasCode ||
+    !await freshness.findChangedInput({ ...pkg, build }, blueprint.folder, {}, findRecipeChange);
 }
 
 /** The local cache's builds, and only then those of the shared ones. */
-async function* offersFor(engine: Engine, oid: string, key?: string): AsyncGenerator<Offer> {
-  if (key === undefined) return;
-  const { cache } = engine;
-  for (const built of cache.find(key)) {
-    if (isFile(cache.packagePath(built))) {
-      yield {
-        built,
-        fetch: () => Promise.resolve(true),
-      };
-    }
+async function* findOffers(engine: Engine, oid: string, { key, released }: Keys): AsyncGenerator<Offer> {
+  const { cache, context } = engine;
+  const keys = [key, released?.key].filter((it) => it !== undefined);
+  for (const built of keys.flatMap((key) => cache.find(key))) {
+    if (isFile(cache.packagePath(built))) yield { built, fetch: () => Promise.resolve(true) };
   }
-  if (engine.context.caches.length > 0) yield* (await engine.sharedCaches()).offers(key, oid);
+  for (const key of context.caches.length > 0 ? keys : []) yield* (await engine.sharedCaches()).offers(key, oid);
 }
 
-/** Installs an earlier build's runtime dependencies, and says whether all that it was built against is as it was. */
-async function sameInputs(graph: Graph, node: GraphNode, { against }: Build): Promise<boolean> {
+/** Installs an earlier build's runtime dependencies, and says which of all that it was built against has changed. */
+async function findChangedDependency(
+  { graph }: Engine,
+  node: GraphNode,
+  against: BuildDependency[],
+): Promise<string | undefined> {
   node.needs.clear();
   node.inputs.clear();
-  for (const { request, identity } of against.filter((input) => !input.runtime)) {
-    if (await graph.identifyBuildDependency(node, request).catch(() => undefined) !== identity) return false;
+  const changed = ({ request }: BuildDependency): string => `its dependency ${request} has changed`;
+  for (const input of against.filter(({ runtime, linked }) => !runtime || linked)) {
+    const identity = await graph.identifyBuildDependency(node, input.request).catch(() => null);
+    if (input.linked ? identity === null : identity !== input.identity) return changed(input);
   }
   const runtime = against.filter((input) => input.runtime);
   const buildOnly = against.filter((input) => !input.runtime).map((input) => input.request);
   await graph.require(node, runtime.map((input) => input.request), true, buildOnly);
-  return runtime.every(({ request, identity }) => node.inputs.get(request)?.identity === identity);
+  return runtime.filter(({ request, identity }) => node.inputs.get(request)?.identity !== identity).map(changed)[0];
 }
 
 async function admit(
   engine: Engine,
   node: GraphNode,
+  blueprint: Blueprint,
   built: CachedBuild,
   from: "pool" | "cache",
 ): Promise<Package | undefined> {
   const { context, installQueue, cache, transaction, store } = engine;
   await engine.unpacker.settle(built.digest);
   checkAborted(context.signal);
+  const { oid, name, version, digest } = built;
+  const build = { ...built.build, against: relocateRequests(built.build.against, blueprint) };
+  const pending: PendingPackage = {
+    oid,
+    name,
+    version,
+    digest,
+    build,
+    origin: "install",
+    needs: [...node.needs.values()],
+  };
   try {
-    const pkg = await withHooks(
-      context,
-      "Install",
-      built,
-      () => installQueue.add({ ...built, origin: "install", needs: [...node.needs.values()] }),
-    );
-    context.emit({ type: "installed", oid: pkg.oid, from });
+    const pkg = await withHooks(context, "Install", built, () => installQueue.add(pending, blueprint));
+    context.emit({ type: "installed", oid, from });
     return pkg;
   } catch (error) {
     if (!(error instanceof RsError) || error.code !== "bad-package" || transaction.isIntact(built)) throw error;

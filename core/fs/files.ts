@@ -1,4 +1,4 @@
-import { errnoOf } from "../error.ts";
+import { attempt, errnoOf } from "../error.ts";
 import { sha256, startSha256 } from "../hash.ts";
 import { dirname } from "../posix.ts";
 import { disk } from "./disk.ts";
@@ -98,7 +98,7 @@ export function makeFolders(path: string): void {
   }
 }
 
-/** Copies a file or symlink with its mode and mtime, and for root its owner. `to` must not exist. */
+/** Copies a file or symlink with its mode, mtime and extended attributes, and for root its owner. `to` must not exist. */
 export function copyNode(from: string, to: string): void {
   const stat = disk.lstat(from);
   if (!stat) throw failure(`copy ${from}`, "ENOENT");
@@ -110,6 +110,28 @@ function copyKnown(from: string, to: string, stat: Stat): void {
   else if (stat.kind === "file") writeNew(to, readChunks(from), stat.mode & ~SET_ID);
   else throw notAFile(from, stat.kind === "folder");
   orDiscard(to, () => copyAttributes(to, stat));
+  // After chown, which clears capabilities.
+  setAttributes(to, stat.kind === "file" ? readAttributes(from) : undefined, stat.mode);
+}
+
+/** A path's extended attributes, less the marks that an overlay or a security module keeps for itself. */
+export function readAttributes(path: string): Record<string, string> | undefined {
+  const all = disk.attributes(path);
+  const own = all &&
+    Object.entries(all).filter(([name]) => !/^(user|trusted)\.overlay\.|^security\.(?!capability$)/.test(name));
+  return own?.length ? Object.fromEntries(own) : undefined;
+}
+
+/** Sets the extended attributes of a file that has this mode, and returns the names of those that were refused. */
+export function setAttributes(path: string, attributes: Record<string, string> | undefined, mode: number): string[] {
+  if (!attributes) return [];
+  // Only root may set them on a read-only file.
+  const readOnly = !(mode & 0o200) && attempt(() => (disk.chmod(path, mode | 0o200), true));
+  const refused = Object.keys(attributes).filter((name) =>
+    !attempt(() => (disk.setAttribute(path, name, attributes[name]), true))
+  );
+  if (readOnly) disk.chmod(path, mode);
+  return refused;
 }
 
 function copyAttributes(to: string, stat: Stat): void {

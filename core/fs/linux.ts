@@ -35,9 +35,10 @@ export function linuxDisk(): Disk | undefined {
       const size = checked(libc, "read the link", path, () => c.readlink(cString(path), entries, 65536n));
       return decodeName(entries.subarray(0, size));
     },
-    attribute(path, name): string | undefined {
-      const size = c.lgetxattr(cString(path), cString(name, 1), entries, 65536n);
-      return size < 0 ? undefined : decodeName(entries.subarray(0, size));
+    attributes: (path) => readAttributes(libc, path),
+    setAttribute(path, name, base64): void {
+      const value = Uint8Array.fromBase64(base64);
+      call(`set ${name} of`, path, () => c.lsetxattr(cString(path), cString(name, 1), value, BigInt(value.length), 0));
     },
     symlink: (target, path) => call("create the link", path, () => c.symlink(cString(target), cString(path, 1))),
     link: (from, to) => call("link", `${from} to ${to}`, () => c.link(cString(from), cString(to, 1))),
@@ -57,6 +58,17 @@ export function linuxDisk(): Disk | undefined {
     sync: (path) => withFd(libc, "sync", path, READING, (fd) => call("sync", path, () => c.fsync(fd))),
     syncFilesystem: (path) => withFd(libc, "sync", path, READING, (fd) => call("sync", path, () => c.syncfs(fd))),
   };
+}
+
+function readAttributes({ c }: Libc, path: string): Record<string, string> | undefined {
+  const length = c.llistxattr(cString(path), entries, 65536n);
+  if (length <= 0) return undefined;
+  return Object.fromEntries(
+    decodeName(entries.subarray(0, length - 1)).split("\0").sort().flatMap((name) => {
+      const size = c.lgetxattr(cString(path), cString(name, 1), entries, 65536n);
+      return size < 0 ? [] : [[name, entries.subarray(0, size).toBase64()]];
+    }),
+  );
 }
 
 function withFd<T>(libc: Libc, verb: string, path: string, flags: number, use: (fd: number) => T): T {

@@ -16,7 +16,10 @@ export const portableDisk: Disk = {
   list,
   open: (path, how, mode = 0o644) => how === "read" ? openToRead(path) : create(path, mode),
   readlink: (path) => escaped(attempt(`read the link ${path}`, () => Deno.readLinkSync(native(path)))),
-  attribute: () => undefined,
+  attributes: () => undefined,
+  setAttribute(path, name): never {
+    throw failure(`set ${name} of ${path}`, "ENOTSUP");
+  },
   symlink: (target, path) => attempt(`create the link ${path}`, () => Deno.symlinkSync(native(target), native(path))),
   link: (from, to) => attempt(`link ${from} to ${to}`, () => Deno.linkSync(native(from), native(to))),
   rename: (from, to) => attempt(`rename ${from} to ${to}`, () => Deno.renameSync(native(from), native(to))),

@@ -48,8 +48,9 @@ export interface Disk {
   /** `create` fails where anything exists, and makes the file with exactly `mode` (default 0o644) whatever the umask. */
   open(path: string, how: "read" | "create", mode?: number): OpenFile;
   readlink(path: string): string;
-  /** An extended attribute, if it is set and can be read. */
-  attribute(path: string, name: string): string | undefined;
+  /** The extended attributes that can be read, each in base64. Undefined where there are none. */
+  attributes(path: string): Record<string, string> | undefined;
+  setAttribute(path: string, name: string, base64: string): void;
   symlink(target: string, path: string): void;
   link(existing: string, path: string): void;
   rename(from: string, to: string): void;

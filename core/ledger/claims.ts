@@ -59,6 +59,15 @@ export class Claims {
       GROUP BY folder, name HAVING count(*) > 1 AND sum(kind != 'folder') > 0 ORDER BY 1`);
   }
 
+  /** For each file that several of some owners have, those owners from the bottom up. */
+  overlaps(owners: string[]): string[][] {
+    return this.#db.all<{ owners: string }>(
+      `SELECT json_group_array(owner ORDER BY rank) AS owners FROM claims
+       WHERE owner IN (SELECT value FROM json_each(?)) AND kind != 'folder' GROUP BY folder, name HAVING count(*) > 1`,
+      JSON.stringify(owners),
+    ).map((row) => JSON.parse(row.owners));
+  }
+
   /** Adds a claim, or replaces the same owner's claim on that path. */
   put(claim: Claim): void {
     const { path, owner, rank, kind, mode, uid, gid, mtime, size, stamp, link, source, fragment } = claim;

@@ -21,6 +21,14 @@ export interface Package {
   /** Runtime edges. */
   needs: Need[];
   build?: Build;
+  /** The transaction in which it came. */
+  batch?: string;
+  /** The cookbook that its recipe is in, as `build` named that. */
+  cookbook?: string;
+  /** Its files that stay in place once the user has edited them. */
+  config?: string[];
+  /** For one that `diff` has amended: the build that it was. */
+  base?: Build;
 }
 
 /**
@@ -55,12 +63,23 @@ export interface Build {
   relocatable: boolean;
   /** The provider's own notes. */
   notes: Record<string, string>;
+  /** The hash of its observations. Builds of the first release have none. */
+  observed?: string;
+  pure?: boolean;
+  /** Why it has no key, though its recipe has. */
+  unrepeatable?: string;
+  /** Why it must never leave this root: it may hold bytes of the user's. */
+  local?: string;
 }
 
 /** One dependency of a build. */
 export interface BuildDependency {
   request: string;
+  /** For the path of a recipe's file: the same from the folder of the recipe that asked. */
+  relative?: string;
   runtime: boolean;
+  /** The recipe did not ask for it at run time, but a file of the package needs one of its libraries. */
+  linked?: boolean;
   identity: string;
 }
 

@@ -1,9 +1,10 @@
+import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { sha256 } from "../hash.ts";
 import { exists, type Layout } from "../layout.ts";
 import { within } from "../paths.ts";
-import { attempt, type Revision } from "../pool/pool.ts";
+import type { Revision } from "../pool/pool.ts";
 import { Ledger } from "./ledger.ts";
 
 /** Leaves a link to the root's ledger in a pool that is not its own, so that other roots can ask what it uses. */

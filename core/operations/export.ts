@@ -4,6 +4,7 @@ import { disk } from "../fs/disk.ts";
 import { isDirect, reachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { ObservationStore } from "../observe/observations.ts";
 import { PLATFORM } from "../platform.ts";
 import { extract } from "../pool/package_reader.ts";
 import { type Exported, isExport, writeExport } from "../share/export_file.ts";
@@ -31,11 +32,17 @@ export async function exportPackages(
       : installed.filter(isDirect);
     if (chosen.length === 0) throw new RsError("not-found", `${context.layout.root} has no package to export`);
     const closure = reachable(installed, chosen);
+    const local = [...closure].find(({ build }) => build?.local);
+    if (local && !context.force) {
+      throw new RsError("conflict", `${local.oid} is not exported, because ${local.build?.local}`, {
+        hint: "Build it in a root that holds nothing of yours, or give --force.",
+      });
+    }
     const packages = installed.filter((pkg) => closure.has(pkg)).reverse().map((pkg) => {
       // A project's folder means nothing elsewhere.
       const direct = pkg.direct ??
         (pkg.origin === "install" && (chosen.includes(pkg) || pkg.projects) ? pkg.name : undefined);
-      return describe(store, { ...pkg, direct, projects: undefined });
+      return describe(store, { ...pkg, direct, projects: undefined, cookbook: undefined, batch: undefined });
     });
     if (!context.dry) writeExport(file, packages);
     return { dry: context.dry, file, packages: packages.map(({ pkg }) => pkg.oid) };
@@ -50,6 +57,7 @@ function describe({ pool, layout }: Store, pkg: Package): Exported & { file: str
   const bindings = new RelocationScanner(root);
   extract(file, new Map(), { inspect: bindings.inspect });
   for (const { path, target } of entries) if (target) bindings.inspectLink(path, target);
+  const observations = new ObservationStore(layout).get(pkg.build?.observed);
   const { mention, compiled } = bindings;
-  return { pkg, root, prefix, platform: about.platform ?? PLATFORM, mention, compiled, file };
+  return { pkg, root, prefix, platform: about.platform ?? PLATFORM, mention, compiled, observations, file };
 }

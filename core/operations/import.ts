@@ -1,15 +1,15 @@
 import type { BuildContext } from "../context.ts";
-import { RsError } from "../error.ts";
+import { attempt, RsError } from "../error.ts";
 import { makeFolders, removing, tempBeside } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
 import { unreachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { ObservationStore } from "../observe/observations.ts";
 import { within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
-import { attempt } from "../pool/pool.ts";
 import type { Outcome } from "../results.ts";
 import { type Exported, readExport } from "../share/export_file.ts";
 import { applyChange, type Change } from "../transaction/outcome.ts";
@@ -78,7 +78,8 @@ function changeFor({ ledger, pool, context }: Store, packages: (Exported & { fil
       oid === pkg.oid || pkg.origin === "install" && name === pkg.name && !packages.some((it) => it.pkg.oid === oid)
     );
 
-  const arriving = fresh.map(({ pkg, file }): Package => {
+  const arriving = fresh.map(({ pkg, file, observations }): Package => {
+    if (observations && !context.dry) new ObservationStore(context.layout).put(observations);
     if (context.dry) pool.borrow(pkg, file);
     else pool.add(pkg, file, "link");
     const [former] = replacedBy(pkg);

@@ -1,6 +1,7 @@
 import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { createFile, removing, tempBeside } from "../fs/files.ts";
+import { ObservationStore } from "../observe/observations.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Pushed } from "../results.ts";
 import { builtText, type CachedBuild } from "../share/build_cache.ts";
@@ -19,8 +20,10 @@ export async function push(context: BuildContext, url: string, keyFile: string):
     for (const pkg of ledger.packages().reverse()) {
       const { build, oid, installed } = pkg;
       checkAborted(context.signal);
-      if (!build?.key || !installed && !pool.has(pkg)) result.skipped.push(oid);
-      else if (await pushOne(context, remote, signer, { ...pkg, build }, pool.locate(pkg).file)) {
+      const observations = new ObservationStore(context.layout).get(build?.observed);
+      if (!build?.key || build.local || build.observed && !observations || !installed && !pool.has(pkg)) {
+        result.skipped.push(oid);
+      } else if (await pushOne(context, remote, signer, { ...pkg, build, observations }, pool.locate(pkg).file)) {
         result.pushed.push(oid);
       } else result.present.push(oid);
     }

@@ -41,8 +41,8 @@ export function manifestStart(about: About): string {
 
 /** An entry's text in a manifest. */
 export function manifestLine(entry: FileEntry, first: boolean): string {
-  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces } = entry;
-  const fields = { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces };
+  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces, attributes } = entry;
+  const fields = { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, replaces, attributes };
   return (first ? "\n" : ",\n") + JSON.stringify(fields);
 }
 
@@ -130,11 +130,12 @@ function parse(text: string): Record<string, unknown> {
 
 // By hand, because zod would add a third to the time of an install from the cache.
 function isEntry(value: Record<string, unknown>): value is Record<string, unknown> & FileEntry {
-  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment } = value;
+  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, attributes = {} } = value;
   const natural = (n: unknown, below: number): boolean => Number.isInteger(n) && Number(n) >= 0 && Number(n) < below;
   const text = (s: unknown): s is string => typeof s === "string" && s.isWellFormed();
   if (!text(path) || !natural(mode, 0o10000) || !natural(uid, 2 ** 32) || !natural(gid, 2 ** 32)) return false;
   if (!natural(size, 2 ** 53) || typeof mtime !== "number" || Math.abs(mtime) > 8e15) return false;
+  if (!Object.values(Object(attributes)).every((it) => text(it) && /^[\w+/]*={0,2}$/.test(it))) return false;
   if (kind === "file") {
     return text(sha256) && /^[0-9a-f]{64}$/.test(sha256) && [link, fragment].every((s) => s === undefined || text(s));
   }

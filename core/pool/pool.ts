@@ -1,4 +1,4 @@
-import { RsError } from "../error.ts";
+import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import type { Manifest } from "./manifest.ts";
@@ -153,14 +153,5 @@ export class Pool {
     const manifest = this.#opened.get(key) ?? readManifest(file);
     this.#opened.set(key, manifest);
     return manifest;
-  }
-}
-
-/** The result of reading something that may be missing or damaged. */
-export function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof RsError) || error.code === "newer-format") throw error;
   }
 }

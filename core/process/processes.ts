@@ -33,7 +33,8 @@ for id in $groups; do kill -s KILL -- "-$id"; done
 [ -z "$1" ] || : > "$1"`;
 
 // A step waits here until the watchdog knows of it. If rs dies first, the input closes and the step never runs.
-const GATE = ["/bin/sh", "-c", 'read -r rs_gate && exec "$@" </dev/null', "rs"];
+// The umask is fixed, since it would otherwise change the modes in a package.
+const GATE = ["/bin/sh", "-c", 'read -r rs_gate && umask 022 && exec "$@" </dev/null', "rs"];
 
 /** Runs programs so that none outlives its command: not after Ctrl-C, a timeout, or the death of rs itself. */
 export class Processes implements AsyncDisposable {
@@ -106,8 +107,8 @@ export class Processes implements AsyncDisposable {
   }
 }
 
-/** One that is not goes past the gate, so that it fails as a missing tool and not as a shell's exit 127. */
-function isFound(program: string, { cwd = ".", env }: Spawn): boolean {
+/** Whether a program exists. One that does not skips the gate, so it fails as a missing tool and not as exit 127. */
+export function isFound(program: string, { cwd = ".", env }: Pick<Spawn, "cwd" | "env">): boolean {
   const folders = program.includes("/") ? [""] : (env ? env.PATH : Deno.env.get("PATH"))?.split(":") ?? [];
   return folders.some((folder) => isFile(resolve(cwd, folder, program)));
 }
@@ -142,4 +143,11 @@ async function within(milliseconds: number, work: Promise<unknown>): Promise<voi
   const { promise, resolve } = Promise.withResolvers<void>();
   const timer = setTimeout(resolve, milliseconds);
   await Promise.race([work, promise]).finally(() => clearTimeout(timer));
+}
+
+/** A program that a step ran has failed. */
+export class CommandFailed extends Error {
+  constructor(readonly exit: Exit) {
+    super(exit.signal ? `killed by ${exit.signal}` : `exit ${exit.code}`);
+  }
 }

@@ -5,20 +5,23 @@ import type { Build, Package } from "../ledger/records.ts";
 
 const VERSION = 1;
 /** A finished build, as the cache holds it. */
-export type CachedBuild = Pick<Package, "oid" | "name" | "version" | "digest" | "needs"> & { build: Build };
+export type CachedBuild = Pick<Package, "oid" | "name" | "version" | "digest" | "needs"> & {
+  build: Build;
+  observations?: string;
+};
 
 /** A build's record in a cache. */
-export function builtText({ oid, name, version, digest, needs, build }: CachedBuild): string {
-  return JSON.stringify({ format: VERSION, oid, name, version, digest, needs, build });
+export function builtText({ oid, name, version, digest, needs, build, observations }: CachedBuild): string {
+  return JSON.stringify({ format: VERSION, oid, name, version, digest, needs, build, observations });
 }
 
 /** Undefined for a record that is damaged, or from a later rs. */
 export function parseBuilt(text: string): CachedBuild | undefined {
   try {
-    const { format, oid, name, version, digest, needs, build } = JSON.parse(text);
+    const { format, oid, name, version, digest, needs, build, observations } = JSON.parse(text);
     const sound = format === VERSION && /^[0-9a-f]{64}$/.test(digest) && Array.isArray(build.against) &&
       Array.isArray(needs);
-    return sound ? { oid, name, version, digest, needs, build } : undefined;
+    return sound ? { oid, name, version, digest, needs, build, observations } : undefined;
   } catch {
     return undefined;
   }

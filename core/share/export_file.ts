@@ -26,6 +26,8 @@ export interface Exported {
   mention?: string;
   /** A file of machine code. */
   compiled?: string;
+  /** What its build consulted. */
+  observations?: string;
 }
 
 /** Writes an export, which appears whole or not at all. */

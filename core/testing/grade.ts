@@ -1,5 +1,5 @@
-import { CommandFailed } from "../engine/build_environment.ts";
 import type { RsError } from "../error.ts";
+import { CommandFailed } from "../process/processes.ts";
 import type { TestCell } from "./types.ts";
 
 const UNSUPPORTED =

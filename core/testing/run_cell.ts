@@ -1,9 +1,10 @@
 import type { BuildContext } from "../context.ts";
 import type { Blueprint, BuildSteps, RequestResolver } from "../engine/blueprint.ts";
-import { type BuildEnvironment, CommandFailed } from "../engine/build_environment.ts";
+import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { install } from "../engine/install.ts";
 import { checkAborted, messageOf, type RsError, toRsError } from "../error.ts";
 import type { RsEvent } from "../events.ts";
+import { CommandFailed } from "../process/processes.ts";
 import { gradeCell } from "./grade.ts";
 import { isTap, readUnharnessed } from "./tap.ts";
 import type { TestCell } from "./types.ts";

@@ -34,7 +34,7 @@ export function duplicate(from: string, to: string): void {
  * Duplicates a user's file to `path` in `folder`, and returns where. A name that is taken gets a number, and so does
  * a folder on the way whose name a file or symlink was saved under.
  */
-export function saveCopy(from: string, folder: string, path: string): string {
+export function saveCopy(from: string, folder: string, path: string, how: "link" | "copy" = "link"): string {
   const names = path.split("/");
   const to = names.reduce((parent, name, index) => {
     const isFree = (kind?: string): boolean => !kind || kind === "folder" && index < names.length - 1;
@@ -42,7 +42,8 @@ export function saveCopy(from: string, folder: string, path: string): string {
     for (let n = 2; !isFree(disk.lstat(free)?.kind); n++) free = `${parent}/${name}.${n}`;
     return free;
   }, folder);
-  duplicate(from, to);
+  makeFolders(dirname(to));
+  (how === "link" ? duplicate : copyNode)(from, to);
   return to;
 }
 

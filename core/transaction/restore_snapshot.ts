@@ -9,10 +9,12 @@ import { childOf, parentOf } from "../paths.ts";
 import { applyMetadata, type FileEntry } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import { Pool } from "../pool/pool.ts";
+import { findChanged, readTrace } from "../process/trace.ts";
 import { type JournalRecord, type PreviousState, readJsonLines, savedFolder } from "./journal.ts";
 import { saveCopy } from "./place.ts";
 import { rollBack } from "./roll_back.ts";
-import { copiesFolder, readSnapshot, type Snapshot, type SnapshotEntry } from "./snapshot.ts";
+import { findForeignChanges, lastSignOfLife, scanLog } from "./scan_log.ts";
+import { copiesFolder, differs, readSnapshot, type Snapshot, type SnapshotEntry } from "./snapshot.ts";
 
 /** Undoes the install that was running when rs died. */
 export function recoverScan(context: Context, id: string): void {
@@ -20,7 +22,8 @@ export function recoverScan(context: Context, id: string): void {
   const folder = scanFolder(context.layout);
   const booted = Date.now() - Deno.osUptime() * 1000;
   const began = disk.lstat(`${folder}/snapshot`)?.ctime ?? 0;
-  const ended = disk.lstat(`${folder}/${DEATH_MARK}`)?.ctime ?? (booted > began + 2000 ? booted : Infinity);
+  const ended = disk.lstat(`${folder}/${DEATH_MARK}`)?.ctime ??
+    (booted > began + 2000 ? booted : lastSignOfLife(context.layout));
   if (snapshot) restoreSnapshot(context, snapshot, [], id, writtenAfter(context, ended));
   else removeTree(folder);
 }
@@ -49,13 +52,6 @@ function saveOverwritten(
   return true;
 }
 
-// MakeMaker keeps size, mtime and even the inode on overwrite, so only the stamp's ctime tells.
-export function differs(before: SnapshotEntry | undefined, now: Stat): boolean {
-  if (before?.kind !== now.kind) return true;
-  if (now.kind !== "folder") return before.stamp !== now.stamp;
-  return before.mode !== now.mode || before.uid !== now.uid || before.gid !== now.gid;
-}
-
 /** The hash of a file whose ctime moved only because another of its hard links was removed. */
 export function unlinkedTwinHash(
   layout: Layout,
@@ -78,10 +74,16 @@ export function restoreSnapshot(
 ): void {
   const { layout, ignore, emit } = context;
   const now = scan(layout.root, ignore);
+  const foreign = findForeignChanges(layout, snapshot, now);
   const changed = [...now].filter(([path, stat]) =>
     differs(snapshot.get(path), stat) && (!later.has(path) || stat.kind === "folder")
   ).map(([path]) => path);
-  const paths = new Set([...changed, ...snapshot.keys().filter((path) => !now.has(path))]);
+  const paths = new Set([...changed, ...snapshot.keys().filter((path) => !now.has(path))]).difference(foreign);
+  // A file that stays as it is may still have been written by the install, so its old bytes are saved.
+  const isTraced = findChanged(readTrace(scanLog(layout)));
+  const contested = [...later].filter((path) => !foreign.has(path)).concat(
+    [...foreign].filter((path) => isTraced(childOf(layout.root, path))),
+  );
   // An installer can write in a read-only folder by opening it for a moment, so we may have to as well.
   for (const path of paths) if (snapshot.has(parentOf(path))) paths.add(parentOf(path));
 
@@ -93,7 +95,7 @@ export function restoreSnapshot(
     return former ? [{ type: "touch", path, former, writes: found }] : [];
   });
   const saved = savedFolder(layout, `${id}-undone`);
-  const overwritten = [...later].filter((path) => saveOverwritten(layout, snapshot.get(path), now.get(path), saved));
+  const overwritten = contested.filter((path) => saveOverwritten(layout, snapshot.get(path), now.get(path), saved));
   if (overwritten.length > 0) disk.syncFilesystem(saved);
   if (rollBack(layout, notes, saved) || overwritten.length > 0) {
     emit({

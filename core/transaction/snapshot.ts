@@ -121,9 +121,16 @@ function copyAside(file: string, item: SnapshotEntry, copies: string): void {
 }
 
 /** Waits for the file system's clock to pass `ctime`: until then, a rewrite could leave a stamp as it is. */
-async function waitForClock(ctime: number, probe: string): Promise<void> {
+export async function waitForClock(ctime: number, probe: string): Promise<void> {
   for (let waited = 0; waited < 2500 && (disk.lstat(probe)?.ctime ?? Infinity) <= ctime; waited += 5) {
     await new Promise((wake) => setTimeout(wake, 5));
     disk.chmod(probe, 0o644);
   }
+}
+
+// MakeMaker keeps size, mtime and even the inode on overwrite, so only the stamp's ctime tells.
+export function differs(before: Pick<Stat, "kind" | "stamp" | "mode" | "uid" | "gid"> | undefined, now: Stat): boolean {
+  if (before?.kind !== now.kind) return true;
+  if (now.kind !== "folder") return before.stamp !== now.stamp;
+  return before.mode !== now.mode || before.uid !== now.uid || before.gid !== now.gid;
 }

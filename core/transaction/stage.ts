@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { createFile, linkOrCopy, readBytes, removeTree } from "../fs/files.ts";
+import { createFile, linkOrCopy, readBytes, removeTree, setAttributes } from "../fs/files.ts";
 import { decodeName, encodeName } from "../fs/names.ts";
 import { sha256 } from "../hash.ts";
 import { workFolder } from "../layout.ts";
@@ -9,6 +9,7 @@ import type { Store } from "../ledger/store.ts";
 import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Revision } from "../pool/pool.ts";
+import { listSome } from "../text.ts";
 import { mergeFragments } from "./shared_file.ts";
 import { findKeptFile } from "./unowned.ts";
 import { makePrivate, unpackedFile } from "./unpacker.ts";
@@ -108,10 +109,31 @@ export class Stage implements Disposable {
     for (const [body, file] of links) disk.link(body, file);
     for (const claim of claims) {
       const file = this.stagedFile(claim);
-      const dressed = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
-      if (dressed) disk.setMtime(file, claim.mtime);
+      const isReady = modes.get(file) === claim.mode && claim.uid === this.#maker.uid && claim.gid === this.#maker.gid;
+      if (isReady) disk.setMtime(file, claim.mtime);
       else applyMetadata(file, claim);
     }
+    this.#setAttributes(revision, claims);
+  }
+
+  /** The ledger does not hold these, so they come from the manifest. */
+  #setAttributes(revision: Revision, claims: Claim[]): void {
+    const { pool, context } = this.store;
+    const marked = claims.some(({ kind }) => kind === "file")
+      ? pool.locate(revision).manifest.entries.filter((it) => it.attributes)
+      : [];
+    const byPath = new Map(marked.map(({ path, attributes }) => [path, attributes]));
+    const refused = claims.flatMap((claim) =>
+      setAttributes(this.stagedFile(claim), byPath.get(claim.source ?? claim.path), claim.mode).map((name) =>
+        `${name} of ${claim.path}`
+      )
+    );
+    if (refused.length === 0) return;
+    context.emit({
+      type: "warning",
+      message: `${revision.oid} has extended attributes that cannot be set here: ${listSome(refused)}. ` +
+        "Capabilities need root, and the others a file system that has them",
+    });
   }
 
   /** A package's files by their paths in it, if it was unpacked ahead. */

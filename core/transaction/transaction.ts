@@ -1,5 +1,5 @@
 import type { Context } from "../context.ts";
-import { checkAborted, RsError, toRsError } from "../error.ts";
+import { attempt, checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { lock } from "../fs/lock.ts";
@@ -9,7 +9,7 @@ import { registerLedger } from "../ledger/shared_pool.ts";
 import { Store } from "../ledger/store.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
-import { attempt, Pool, type Revision } from "../pool/pool.ts";
+import { Pool, type Revision } from "../pool/pool.ts";
 import { relative } from "../posix.ts";
 import type { Outcome, SavedFile } from "../results.ts";
 import { applyPlan } from "./apply_plan.ts";
@@ -94,7 +94,7 @@ async function once<T>(
 /** The changes of one command. */
 export class Transaction implements Disposable {
   readonly saved: SavedFile[] = [];
-  readonly covered: Outcome["covered"] = [];
+  covered: Outcome["covered"] = [];
   readonly steps: HistoryStep[] = [];
   /** Folders in which packages were unpacked ahead of their move, by digest. */
   readonly unpacked: Map<string, string> = new Map();

@@ -1,7 +1,7 @@
+import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders, removeTree } from "../fs/files.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
-import { attempt } from "../pool/pool.ts";
 import { Thread } from "../thread.ts";
 
 // Below this, a package takes less time to unpack than to hand over.

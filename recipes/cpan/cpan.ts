@@ -27,6 +27,8 @@ export class Cpan implements AsyncDisposable {
   readonly blueprints: Map<string, Blueprint> = new Map();
   /** The addresses of a project's sources as its cpanfile has them, by the form without credentials that is stored. */
   readonly sourceUrls: Map<string, string> = new Map();
+  /** The modules that each distribution requires, by its name, once it is configured. */
+  readonly prerequisites: Map<string, Set<string>> = new Map();
   #perl?: Perl;
   #library?: Library;
   #mirrors?: Mirrors;

@@ -1,3 +1,4 @@
+import { attempt } from "../../core/error.ts";
 import { disk } from "../../core/fs/disk.ts";
 import { hashFile, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
 import type { Layout } from "../../core/layout.ts";
@@ -6,7 +7,6 @@ import type { Store } from "../../core/ledger/store.ts";
 import { childOf, within } from "../../core/paths.ts";
 import { type FileEntry, hasContent } from "../../core/pool/entry.ts";
 import { extract } from "../../core/pool/package_reader.ts";
-import { attempt } from "../../core/pool/pool.ts";
 import { ModuleVersions } from "./module_versions.ts";
 import type { Perl } from "./perl.ts";
 import { accepts } from "./range.ts";

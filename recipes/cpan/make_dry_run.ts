@@ -25,7 +25,7 @@ export async function listMakeCommands(step: StyleContext, withBuild: boolean): 
   // A make other than GNU's, which might not heed that, refuses the long options.
   const argv = ["make", "--dry-run", "--silent", "SHELL=false", ...destdirArgs(step), ...withBuild ? [goal] : []];
   try {
-    const { code, stdout } = await buildEnv.capture([...argv, "install"], { cwd: dir, quiet: true });
+    const { code, stdout } = await buildEnv.capture([...argv, "install"], { cwd: dir, quiet: true, trace: "nothing" });
     return code === 0 ? splitCommands(stdout) : undefined;
   } catch (error) {
     // The real run will say that there is no make.

@@ -1,9 +1,9 @@
-import type { BuildEnvironment } from "../../core/engine/build_environment.ts";
+import type { BuildEnvironment, SharedTrace } from "../../core/engine/build_environment.ts";
 import { checkAborted } from "../../core/error.ts";
 import { createFile, isFile, isFolder, makeFolders, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { Processes } from "../../core/process/processes.ts";
-import SERVER_SCRIPT from "./makemaker_server.pl" with { type: "text" };
 import type { Perl } from "./perl.ts";
+import SERVER_SCRIPT from "./makemaker_server.pl" with { type: "text" };
 
 /** How a server dealt with a Makefile.PL. One that `failed` may have changed its folder, and a `declined` one never ran. */
 export type Served = "configured" | "failed" | "declined";
@@ -49,17 +49,23 @@ class Server {
   readonly #writer = this.#requests.writable.getWriter();
   readonly #stop = new AbortController();
   readonly #ended: Promise<"ended">;
+  readonly #trace: SharedTrace;
   #onOutput: (text: string) => void = () => {};
 
-  constructor(perl: Perl, { env, context }: BuildEnvironment, processes: Processes) {
+  constructor(perl: Perl, { env, context, tools }: BuildEnvironment, processes: Processes) {
     const folder = tempBeside(`${context.compileIn}/server`);
     makeFolders(folder);
     createFile(`${folder}/Makefile.PL`, "");
     // Only -M can put code before a main program that is a file. `use lib ()` itself does nothing.
     const start = "-Mlib();BEGIN{eval delete $ENV{RS_SERVER};die $@ if $@}";
-    this.#ended = processes.run([perl.path, ...env.PERL5OPT?.split(" ") ?? [], start, "Makefile.PL"], {
-      cwd: folder,
+    const command = {
+      argv: [perl.path, ...env.PERL5OPT?.split(" ") ?? [], start, "Makefile.PL"],
       env: { ...env, RS_SERVER: SERVER_SCRIPT, RS_TOKEN: this.#token },
+    };
+    this.#trace = tools.supervisor!.traceShared(command, folder);
+    this.#ended = processes.run(this.#trace.argv, {
+      cwd: folder,
+      env: this.#trace.env,
       input: this.#requests.readable,
       signal: this.#stop.signal,
       onOutput: (text) => this.#onOutput(text),
@@ -86,6 +92,7 @@ class Server {
       return await Promise.race([promise, this.#ended]);
     } finally {
       signal.removeEventListener("abort", stop);
+      buildEnv.tools.supervisor!.addTrace(this.#trace.take());
       this.#onOutput = () => {};
     }
   }

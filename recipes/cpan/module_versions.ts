@@ -1,6 +1,7 @@
-import { Namespaces } from "../../core/capture/namespaces.ts";
+import { Namespaces, restrict } from "../../core/capture/namespaces.ts";
 import { RsError } from "../../core/error.ts";
 import { readCached, replaceFile } from "../../core/fs/files.ts";
+import { Launcher } from "../../core/process/launch.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
 import SERVER from "./module_versions.pl" with { type: "text" };
 
@@ -84,13 +85,14 @@ export class ModuleVersions implements AsyncDisposable {
   }
 
   #start(): Server {
-    const argv = [this.perl.path, "-e", SERVER];
-    const [program, ...args] = this.sandbox
-      ? new Namespaces().confine({ writable: [], sandbox: true })(argv, "/")
-      : argv;
+    const confinement = this.sandbox ? restrict({ writable: [], sandbox: true }) : [];
+    const { argv: [program, ...args], env } = new Launcher().wrap(confinement, "/", {
+      argv: [this.perl.path, "-e", SERVER],
+      env: plainEnvironment(),
+    });
     const child = new Deno.Command(program, {
       args,
-      env: plainEnvironment(),
+      env,
       clearEnv: true,
       detached: true,
       stdin: "piped",

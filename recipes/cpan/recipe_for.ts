@@ -12,6 +12,7 @@ import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
 import { createSource } from "./release_source.ts";
 import { cpanStyle } from "./style.ts";
+import { describeTracing } from "./tracing.ts";
 
 /** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
 export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
@@ -54,6 +55,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
     ...blueprint,
     // Debian's MakeMaker installs under umask 02, so a shared folder's mode would depend on who came last.
     closesFolders: true,
+    tracing: describeTracing(cpan, cpan.prerequisites.getOrInsert(name, new Set())),
     source: {
       ...blueprint.source,
       identify: async (fetcher) => notes.sha256 = await blueprint.source.identify(fetcher),

@@ -3,10 +3,9 @@
 // releases have at different versions decides. If none differs, the release that the index prefers is the newer. The
 // names are compared only where the modules and the index both leave it open.
 
-import { checkAborted, RsError } from "../../core/error.ts";
+import { attempt, checkAborted, RsError } from "../../core/error.ts";
 import type { Package } from "../../core/ledger/records.ts";
 import type { Store } from "../../core/ledger/store.ts";
-import { attempt } from "../../core/pool/pool.ts";
 import type { Cpan } from "./cpan.ts";
 import type { Row } from "./package_index.ts";
 import { readReleaseProvides } from "./provides.ts";

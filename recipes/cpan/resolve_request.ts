@@ -171,9 +171,14 @@ function withVerification(
   return resolution.kind === "system" ? resolution : { ...resolution, verify };
 }
 
-async function toResolution(cpan: Cpan, found: Found, { by }: ResolveContext, module?: string): Promise<Resolution> {
+async function toResolution(
+  cpan: Cpan,
+  found: Found,
+  { by, rebuild }: ResolveContext,
+  module?: string,
+): Promise<Resolution> {
   if (!by && "pkg" in found) {
-    const release = await findReleaseToRebuild(cpan, found.pkg);
+    const release = await findReleaseToRebuild(cpan, found.pkg) ?? (rebuild ? findRelease(found.pkg) : undefined);
     if (release) [module, found] = [module ?? found.pkg.build?.notes.module, { release }];
   }
   if ("outside" in found) return { kind: "system", identity: found.outside };

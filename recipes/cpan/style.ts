@@ -1,9 +1,9 @@
 import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "../../core/dsl/styles/style.ts";
 import type { Entry } from "../../core/dsl/types.ts";
-import { CommandFailed } from "../../core/engine/build_environment.ts";
 import { RsError } from "../../core/error.ts";
 import { disk } from "../../core/fs/disk.ts";
 import { copyTree, isFolder, removeTree, replaceFile } from "../../core/fs/files.ts";
+import { CommandFailed } from "../../core/process/processes.ts";
 import { setBuildVariables } from "./build_variables.ts";
 import type { Cpan } from "./cpan.ts";
 import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
@@ -14,6 +14,7 @@ import { explainMissingCore } from "./perl.ts";
 import { beyondCore, configuredPrereqs, configureNeeds, installersOf } from "./prerequisites.ts";
 import { type Prerequisite, requestFor } from "./request.ts";
 import { planStaticInstall, type StaticInstall } from "./static_install.ts";
+import { chooseMakeTrace } from "./tracing.ts";
 
 // With any of these, a recipe expects the distribution's own installer to have run.
 const STEERING = [
@@ -97,16 +98,22 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       const installers = installersFor(step);
       if (installers.length === 0) throw new RsError("build", "it has no Makefile.PL or Build.PL");
       // A server runs, and rs copies, with the rights of rs and outside any sandbox.
-      const mayShorten = plain && installers[0] === "Makefile.PL" && !context.sandbox && !context.compileAs;
+      const mayShorten = plain && installers[0] === "Makefile.PL" && !context.sandbox && !buildEnv.blueprint.pure &&
+        !context.compileAs;
       if (mayShorten) buildEnv.previewed?.push(MAY_SKIP);
       if (!mayShorten || buildEnv.previewed) return await runInstallers(cpan, step, installers, args);
-      if (!await configureInServer(cpan, step)) await runInstallers(cpan, step, installers, args);
+      // A server sees the whole root, so it cannot work for a build that must not.
+      const isServed = !buildEnv.tools.supervisor?.isolates && await configureInServer(cpan, step);
+      if (!isServed) await runInstallers(cpan, step, installers, args);
       if (!usesBuild(step)) plan = await planMake(step, perl);
       if (plan?.copy) buildEnv.log("A stock Makefile that compiles nothing: make is not needed.\n");
     },
 
     async configured(step): Promise<void> {
       prereqs = staticInstall ? meta?.prereqs : await configuredPrereqs(step.dir, meta);
+      for (const { module } of prerequisitesOf(prereqs, ["configure", "build", "test", "runtime"])) {
+        cpan.prerequisites.get(step.buildEnv.blueprint.name)?.add(module);
+      }
       for (const relation of ["recommends", "suggests"] as const) {
         const requests = prerequisitesOf(prereqs, ["runtime"], relation).map(requestFor);
         if (requests.length > 0) step.buildEnv.blueprint.notes[relation] = JSON.stringify(requests);
@@ -122,11 +129,13 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       if (plan?.copy) files = await plan.copy();
       if (skipsMake()) return;
       if (plan) makeBlibFolders(step, plan);
-      if (usesBuild(step) || step.buildEnv.context.jobs === 1) await step.run(...builder(step), ...args);
+      const how = { cwd: step.dir, trace: chooseMakeTrace(step, plan !== undefined) };
+      const run = (...argv: string[]): Promise<void> => how.trace ? step.buildEnv.run(argv, how) : step.run(...argv);
+      if (usesBuild(step) || step.buildEnv.context.jobs === 1) await run(...builder(step), ...args);
       else {
         // Not every distribution's rules are safe in parallel.
-        await step.run("make", jobsFlag(step), ...args).catch((error) =>
-          error instanceof CommandFailed ? step.run("make", ...args) : Promise.reject(error)
+        await run("make", jobsFlag(step), ...args).catch((error) =>
+          error instanceof CommandFailed ? run("make", ...args) : Promise.reject(error)
         );
       }
       files = plan && await planInstall(step, perl);

@@ -7,7 +7,8 @@ import { CHECKOUT, readFiles, run, type Sandbox, sandbox } from "../support/sand
 /** Starts the command line on an install that writes in the root, and then waits for the file `go`. */
 async function startInstall(box: Sandbox, ...flags: string[]) {
   const file = `${box.dir}/slow.json`;
-  const makeInstall = `echo new > "$PREFIX/tool"; sleep 60 & echo "group $$."; ${awaitFile(`${box.dir}/go`)}`;
+  const group = "$(perl -e 'print getpgrp')";
+  const makeInstall = `echo new > "$PREFIX/tool"; sleep 60 & echo "group ${group}."; ${awaitFile(`${box.dir}/go`)}`;
   if (!flags.length) flags = ["--capture=scan"];
   await Deno.stat(file).catch(() =>
     box.write({ "slow.json": JSON.stringify(box.recipe("slow-1", {}, { makeInstall })) })
@@ -94,7 +95,7 @@ Deno.test("a step does not run if rs dies in the moment of starting it", async (
         Deno.stdout.writeSync(new TextEncoder().encode(String(spawn.call(this).pid)));
         Deno.kill(Deno.pid, "SIGKILL");
       };
-      await processes.run(["touch", "ran"], { signal: new AbortController().signal, onStragglers() {} });`,
+      await processes.run(["touch", "ran"], { signal: new AbortController().signal, onBackgroundProcesses() {} });`,
   });
   const { stdout } = await run([Deno.execPath(), "run", "-A", script], { env: box.env, cwd: box.dir });
   assert.match(stdout, /^\d+$/);

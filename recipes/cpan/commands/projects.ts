@@ -47,6 +47,8 @@ export async function installProject(context: BuildContext, options: CallOptions
         resolving.mode === "latest" && !context.latest ? { ...resolving, mode: "normal" } : resolving,
       ),
     isMet: (need, store) => resolver.isMet(need, store),
+    bindsLate: (pkg, dependency) => resolver.bindsLate(pkg, dependency),
+    findRecipe: (pkg, store) => resolver.findRecipe(pkg, store),
   };
   return await install({ ...context, latest }, {
     command: `install --deps ${options.frozen ? "--frozen " : ""}${folder}`,

@@ -1,9 +1,8 @@
 import type { CallOptions } from "../../../core/api/calls.ts";
 import type { BuildContext } from "../../../core/context.ts";
-import { messageOf } from "../../../core/error.ts";
+import { attempt, messageOf } from "../../../core/error.ts";
 import { openFactStore } from "../../../core/operations/facts.ts";
 import { type Column, test, type TestMatrix } from "../../../core/operations/test.ts";
-import { attempt } from "../../../core/pool/pool.ts";
 import { runCell } from "../../../core/testing/run_cell.ts";
 import type { TestCell, TestReport } from "../../../core/testing/types.ts";
 import type { Cpan } from "../cpan.ts";

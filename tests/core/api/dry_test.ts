@@ -36,7 +36,7 @@ Deno.test("each command's plan changes nothing, and is what the command then doe
 
   await check((how) => root.install("app", { ...how, build }), moves);
   await check((how) => root.upgrade([], { ...how, build: later }), moves);
-  await check((how) => root.install("app", { ...how, build: later }), moves);
+  await check((how) => root.install("app", { ...how, build: later, rebuild: true }), moves);
   await check((how) => root.uninstall("app", how), moves);
   await check((how) => root.install("app", { ...how, build: later }), moves);
   await check((how) => root.compile(file, undefined, how), moves);

@@ -112,6 +112,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     script: "printf ours >over; printf + >>grown; chmod 600 moded",
     paths: ["grown", "moded", "over"],
     files: { over: "ours", grown: "mine+" },
+    warning: /^new-2 is not cached, because its build read your file grown$/,
   },
   "a file that is made and removed again": {
     lying: { "d/a": "a" },

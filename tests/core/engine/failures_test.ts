@@ -81,7 +81,8 @@ for (const step of ["make", "postMakeInstall", "test"]) {
       },
     });
     await fails(work, "aborted");
-    assert.throws(() => Deno.statSync(`/proc/${pid}`));
+    // It is dead, though whoever adopted it may not have reaped it yet.
+    assert.match(await Deno.readTextFile(`/proc/${pid}/stat`).catch(() => ") Z"), /\) Z/);
     assert.deepEqual([box.files(), await box.oids()], [{ a: "1" }, ["a-1"]]);
   });
 }

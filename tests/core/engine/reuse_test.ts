@@ -97,7 +97,7 @@ Deno.test("a closure in a script is built every time", async () => {
   }
 });
 
-Deno.test("a module's functions are reused until its text changes, unless they reach beside it", async () => {
+Deno.test("a module's functions are reused until its text changes", async () => {
   await using box = await sandbox();
   const module = (word: string): string =>
     `const word = ${word};
@@ -108,9 +108,6 @@ Deno.test("a module's functions are reused until its text changes, unless they r
   box.write({ "a.ts": module('"two"') });
   await box.root.install(file);
   assert.deepEqual(box.files(), { a: "two\n" });
-  box.write({ "a.ts": module("`${import.meta.dirname}/extra.conf`") });
-  await box.root.install(file);
-  assert.deepEqual(await builtAnew(box, file), ["a-1"]);
 });
 
 Deno.test("a damaged cache entry is built again", async () => {

@@ -31,7 +31,7 @@ const CASES: Record<string, [dist: Dist, grade: string, ok: boolean, withheld?: 
   LacksPrerequisite: [{ requires: ["Nowhere"] }, "unknown", false, /prerequisite could not/],
   LacksForTests: [{ test: ["BadMake"], check: "1" }, "unknown", false, /prerequisite could not/],
   NeedsOtherSystem: [{ requires: ["OtherSystem"] }, "unknown", false, /prerequisite could not/],
-  GetsTooOld: [{ test: { Liar: "2" }, check: "Liar->VERSION(2)" }, "fail", false, /Liar is not met/],
+  GetsTooOld: [{ test: { Liar: "2" }, check: "Liar->VERSION(2)" }, "unknown", false, /prerequisite could not/],
   KilledInConfigure: [configuring("kill KILL => $$"), "unknown", false, /signal/],
   KilledInTest: [{ check: "kill KILL => getppid" }, "fail", false, /signal/],
   NoMakefile: [configuring("exit 0"), "unknown", false, /no Makefile/],

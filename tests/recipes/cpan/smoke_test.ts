@@ -5,8 +5,8 @@ import { findPerl } from "../../../recipes/cpan/perl.ts";
 import { cpanSandbox } from "../../support/cpan.ts";
 import { CONFINED } from "../../support/namespaces.ts";
 import { CHECKOUT, fails, run, sandbox } from "../../support/sandbox.ts";
-import { hangingPerl, manualTimeLimit } from "../../support/time_limit.ts";
 import { testersServer } from "../../support/testers.ts";
+import { hangingPerl, manualTimeLimit } from "../../support/time_limit.ts";
 
 const UNCONFINED = { noSandbox: true, jobs: 1 };
 
@@ -82,9 +82,9 @@ Deno.test("neither a test nor a version line can write outside a smoke test's sa
 Deno.test("a smoke test refuses to start where there can be no sandbox", async () => {
   await using box = await sandbox();
   const script = box.write({
-    "smoke.ts": `import { Namespaces } from "${CHECKOUT}/core/capture/namespaces.ts";
+    "smoke.ts": `import { Launcher } from "${CHECKOUT}/core/process/launch.ts";
       import { openRoot } from "${CHECKOUT}/mod.ts";
-      Namespaces.prototype.attempt = async () => "not allowed";
+      Launcher.prototype.attempt = async () => "not allowed";
       const root = await openRoot({ root: "root", mirror: "mirror", sandbox: false });
       await root.cpan.smoke("Foo").catch(({ message, details }) => console.log(message, details.hint));`,
   });

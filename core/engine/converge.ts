@@ -1,0 +1,185 @@
+// Once every request is met, the root may still differ from what building one package at a time would have given:
+//
+// - a package may have been built against one that has been replaced since;
+// - builds run side by side, so one may have missed a file that an earlier request brings, or seen a later one's;
+// - packages that share a path may have come in another order.
+//
+// Each is mended here, in the same transaction. A package that is built again can make others stale, so this repeats.
+
+import { attempt, RsError } from "../error.ts";
+import { exists } from "../layout.ts";
+import { topRank } from "../ledger/ledger.ts";
+import { reachable } from "../ledger/liveness.ts";
+import type { Package } from "../ledger/records.ts";
+import { findDependencyChange, findRootChange } from "../observe/check.ts";
+import { isLibraryName, type Link, LinkChecker } from "../observe/linkage.ts";
+import type { Sight } from "../observe/root_view.ts";
+import { childOf, nameOf } from "../paths.ts";
+import type { Blueprint, RequestResolver } from "./blueprint.ts";
+import type { Engine } from "./engine.ts";
+import type { Perspective } from "./freshness.ts";
+import { packageIdentity } from "./keys.ts";
+
+/** A package that has to be built again. */
+interface Stale {
+  pkg: Package;
+  reason: string;
+  perspective?: Perspective;
+}
+
+/** Builds again what has gone stale during a command. `requested` are the names that met its requests, in order. */
+export async function converge(
+  engine: Engine,
+  providers: RequestResolver,
+  before: Package[],
+  requested: string[],
+): Promise<void> {
+  const { context, graph, store, transaction } = engine;
+  const failures = graph.failures.size;
+  const [checked, tolerated] = [new Set<string>(), new Set<string>()];
+  for (let round = 0; transaction.steps.length > 0 && graph.failures.size === failures; round++) {
+    const stale = [
+      ...findStaleDependents(engine, providers, before),
+      ...findMistimed(engine, before, requested, checked),
+    ]
+      .filter(({ pkg }, index, all) => !tolerated.has(pkg.oid) && all.findIndex((it) => it.pkg === pkg) === index);
+    if (stale.length === 0) return orderOverlaps(engine, requested);
+    if (round > store.ledger.installed().length) {
+      throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`);
+    }
+    const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
+    for (const { pkg, reason, perspective } of stale) {
+      const own = graph.nodes.get(pkg.name)?.target;
+      const blueprint = own && !("digest" in own) && own !== engine.compiling
+        ? own
+        : await providers.findRecipe(pkg, store);
+      // Another version than the one that is there is taken only where that one would break.
+      if (blueprint && (blueprint.oid === pkg.oid || isAffected(engine, pkg))) targets.push({ blueprint, perspective });
+      else if (perspective || !isAffected(engine, pkg)) tolerated.add(pkg.oid);
+      else if (context.force) {
+        tolerated.add(pkg.oid);
+        context.emit({ type: "warning", message: `${pkg.oid} may no longer work, because ${reason}` });
+      } else {
+        const why = pkg.origin === "install" ? "its recipe is not to be had" : `it came from rs ${pkg.origin}`;
+        throw new RsError("needed", `${pkg.oid} would have to be built again, because ${reason}, but ${why}`, {
+          hint: `Install it in the same command, remove it first, or give --force.`,
+        });
+      }
+    }
+    await graph.redo(targets);
+    // Without these, what stays would not work, so not even `--keep-going` commits.
+    if (graph.failures.size > failures) engine.halt();
+  }
+}
+
+/** The packages that were built against one that this command has replaced. */
+function findStaleDependents(engine: Engine, providers: RequestResolver, before: Package[]): Stale[] {
+  const { store: { ledger }, transaction } = engine;
+  const installed = ledger.installed();
+  const arrived = new Map(installed.filter(({ batch }) => batch === transaction.id).map((pkg) => [pkg.name, pkg]));
+  const gone = before.filter((old) =>
+    arrived.has(old.name) && ledger.find(old.oid)?.digest !== old.digest || !ledger.find(old.oid)?.installed
+  );
+  const lost = findLostLibraries(engine, gone);
+  return installed.flatMap((pkg): Stale[] => {
+    const broken = lost.size > 0 && pkg.batch !== transaction.id ? findBrokenLink(engine, pkg, lost) : undefined;
+    if (broken) return [{ pkg, reason: `its ${broken.path} needs ${broken.library}, which is gone` }];
+    const changed = pkg.needs.flatMap(({ name, request }) => {
+      const [dependency, input] = [arrived.get(name), pkg.build?.against.find((it) => it.request === request)];
+      // In a cycle, one of the two has to have been built against the other's predecessor.
+      if (!dependency || !input || topRank(dependency) <= topRank(pkg) || reachable(installed, [dependency]).has(pkg)) {
+        return [];
+      }
+      const isOther = input.identity !== packageIdentity(dependency) && !providers.bindsLate(pkg, dependency);
+      return isOther || engine.freshness.findChangedDependencyFile({ ...pkg, build: pkg.build! }) ? dependency : [];
+    })[0];
+    return changed ? [{ pkg, reason: `its dependency ${changed.name} has changed` }] : [];
+  });
+}
+
+/** Whether a file of its dependencies that a package's build read has changed, or a library has gone. */
+function isAffected({ freshness, store }: Engine, pkg: Package): boolean {
+  const observations = pkg.build && freshness.read({ build: pkg.build });
+  if (!observations) return true;
+  return findDependencyChange(observations, freshness.view(pkg.name)) !== undefined ||
+    new LinkChecker(store.layout).check(store.ledger.claims.of(pkg.oid)).some(({ found }) => !found);
+}
+
+/** The names of the shared libraries that some packages had, and the root has no more. */
+function findLostLibraries({ store: { pool, layout } }: Engine, gone: Package[]): Set<string> {
+  const paths = gone.flatMap((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries.map(({ path }) => path) ?? []);
+  return new Set(paths.filter((path) => isLibraryName(path) && !exists(childOf(layout.root, path))).map(nameOf));
+}
+
+function findBrokenLink({ store: { layout, ledger } }: Engine, { oid }: Package, lost: Set<string>): Link | undefined {
+  return new LinkChecker(layout).check(ledger.claims.of(oid)).find(({ found, library }) => !found && lost.has(library));
+}
+
+/** This command's packages that saw another root than they would have, had its requests been met in turn. */
+function findMistimed(engine: Engine, before: Package[], requested: string[], checked: Set<string>): Stale[] {
+  const { store: { ledger }, transaction, freshness } = engine;
+  const installed = ledger.installed();
+  const turns = findTurns(installed, requested);
+  const old = new Set(before.map(({ name }) => name));
+  const isNew = (pkg?: Package): pkg is Package => pkg?.batch === transaction.id && !old.has(pkg.name);
+  return installed.flatMap((pkg): Stale[] => {
+    const turn = turns.get(pkg.name);
+    if (pkg.batch !== transaction.id || turn === undefined || !pkg.build || checked.has(pkg.name)) return [];
+    checked.add(pkg.name);
+    const observations = freshness.read({ build: pkg.build });
+    const hides = (other: Package): boolean => isNew(other) && (turns.get(other.name) ?? -1) > turn;
+    // Among the dependencies of one request, any order is as good as another.
+    const isSibling = ({ owner }: Sight): boolean => isNew(owner) && (turns.get(owner.name) ?? turn) === turn;
+    const perspective = { hides, excuses: isSibling };
+    // What was built here saw what it saw, so only another request's package can have come at the wrong time.
+    const isOfOtherRequest = (path: string): boolean =>
+      ledger.claims.stack(path).some(({ owner }) => {
+        const other = ledger.find(owner);
+        return isNew(other) && (turns.get(other.name) ?? turn) !== turn;
+      });
+    const excuses = (sight: Sight, path: string): boolean =>
+      isSibling(sight) || engine.built.has(pkg.oid) && !isOfOtherRequest(path);
+    const view = freshness.view(pkg.name, hides);
+    const reason = observations &&
+      findRootChange(observations, { view, salt: pkg.oid, excuses, listings: false });
+    return reason ? [{ pkg, reason, perspective }] : [];
+  });
+}
+
+/** For each name, the index of the first request that needs it. Dependencies come before what needs them. */
+function findTurns(installed: Package[], requested: string[]): Map<string, number> {
+  const byName = new Map(installed.toReversed().map((pkg) => [pkg.name, pkg]));
+  const [turns, entered] = [new Map<string, number>(), new Set<string>()];
+  function visit(name: string, turn: number): void {
+    if (entered.has(name)) return;
+    entered.add(name);
+    for (const needed of byName.get(name)?.needs.map((need) => need.name).sort() ?? []) visit(needed, turn);
+    turns.set(name, turn);
+  }
+  requested.forEach(visit);
+  return turns;
+}
+
+/** Stacks this command's packages that share a file in the order of its requests. */
+function orderOverlaps({ store: { ledger }, transaction }: Engine, requested: string[]): void {
+  const installed = ledger.installed();
+  const arrived = installed.filter(({ batch, layers }) => batch === transaction.id && layers.length === 1);
+  if (arrived.length < 2) return;
+  const order = [...findTurns(installed, requested).keys()];
+  const place = new Map(arrived.map(({ oid, name }) => [oid, order.indexOf(name)]));
+  const stacks = ledger.claims.overlaps([...place.keys()]).map((owners) =>
+    owners.filter((oid) => place.get(oid)! >= 0)
+  );
+  if (
+    stacks.every((owners) =>
+      owners.every((oid, index) => index === 0 || place.get(owners[index - 1])! < place.get(oid)!)
+    )
+  ) return;
+  const arriving = arrived.filter(({ oid }) => stacks.flat().includes(oid)).sort((a, b) =>
+    place.get(a.oid)! - place.get(b.oid)!
+  )
+    .map((pkg) => ({ ...pkg, layers: [{ rank: ledger.nextRank() }] }));
+  // The move reports anew which of them covers which.
+  transaction.covered = transaction.covered.filter(({ by, from }) => !place.has(by) || !place.has(from ?? ""));
+  transaction.apply({ leaving: [], arriving });
+}

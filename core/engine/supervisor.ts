@@ -1,0 +1,195 @@
+import type { Confinement } from "../capture/capture.ts";
+import { Capturer } from "../capture/capturer.ts";
+import { removeTree, replaceFile } from "../fs/files.ts";
+import { encodeName } from "../fs/names.ts";
+import { realPath } from "../layout.ts";
+import { reachable } from "../ledger/liveness.ts";
+import type { Package } from "../ledger/records.ts";
+import { collectNames } from "../observe/variables.ts";
+import { childOf, nameOf, within } from "../paths.ts";
+import { fileURLToPath } from "../posix.ts";
+import type { CommandLine, Operation } from "../process/launch.ts";
+import { type Access, isChange, readTrace, TraceReader } from "../process/trace.ts";
+import { scanLog } from "../transaction/scan_log.ts";
+import type { Blueprint, Resident } from "./blueprint.ts";
+import { BuildEnvironment, type SharedTrace, type Supervisor, type TraceOptions } from "./build_environment.ts";
+import type { Engine } from "./engine.ts";
+import type { GraphNode } from "./graph.ts";
+import { findOldVersionPaths } from "./hidden.ts";
+import { PURE_FOLDER, PureRoot } from "./pure_root.ts";
+
+/** Decides what one build's programs can see, and keeps the trace of what they looked at. */
+export class BuildSupervisor implements Supervisor {
+  readonly began: number = Date.now();
+  /** The words of its commands that may name a variable. */
+  readonly names: Set<string> = new Set();
+  /** Whether it ran a program that went unseen. */
+  unwatched = false;
+  pureRoot?: PureRoot;
+  /** The phase that is running, and the build's own folders. */
+  build?: Pick<BuildEnvironment, "phase" | "step" | "folders">;
+  resident?: Resident;
+  inProcess = false;
+  readonly #log: string;
+  readonly #hiddenList: string;
+  readonly #accesses: Access[] = [];
+  readonly #reader: TraceReader;
+  #hides = false;
+  #installed = false;
+
+  constructor(
+    readonly engine: Engine,
+    readonly node: GraphNode,
+    readonly blueprint: Blueprint,
+    readonly scratch: string,
+    readonly capturer: Capturer,
+    readonly traces: boolean,
+  ) {
+    this.#log = `${scratch}/trace`;
+    this.#reader = new TraceReader(this.#log);
+    this.#hiddenList = `${scratch}/hidden`;
+  }
+
+  get #ignored(): string[] {
+    return [...this.blueprint.tracing?.covered ?? [], "/usr/lib/locale", "/usr/share/locale"];
+  }
+
+  get isolates(): boolean {
+    return this.#hides || !!this.blueprint.pure || !this.traces;
+  }
+
+  /** The packages that it is built against, with all that they need. */
+  findDependencies(): Package[] {
+    const installed = this.engine.store.ledger.installed();
+    return [...reachable(installed, installed.filter(({ name }) => this.node.met.has(name)))];
+  }
+
+  /** Its own versions, unless a dependency needs one. In the root `/`, they may be the very shell that it runs on. */
+  findHiddenPackages(): Package[] {
+    const { store: { ledger, layout } } = this.engine;
+    const isHidden = (pkg: Package): boolean =>
+      pkg.name === this.blueprint.name || !!this.node.perspective?.hides?.(pkg);
+    const hidden = layout.root === "/" ? [] : ledger.installed().filter(isHidden);
+    return hidden.length > 0 ? [...new Set(hidden).difference(new Set(this.findDependencies()))] : [];
+  }
+
+  /** Hides those packages from the programs that start from now on. */
+  hide(): void {
+    const { store } = this.engine;
+    const paths = this.blueprint.pure || this.#installed ? [] : findOldVersionPaths(store, this.findHiddenPackages());
+    this.#hides = paths.length > 0;
+    if (this.#hides) {
+      replaceFile(
+        this.#hiddenList,
+        encodeName(paths.map((path) => `${childOf(store.layout.root, path)}\0`).join("")),
+      );
+    } else removeTree(this.#hiddenList);
+  }
+
+  /** From the install on, it is the capture that hides. */
+  endHiding(): void {
+    this.#installed = true;
+    this.hide();
+  }
+
+  /** The confinement of the steps before or after the install. */
+  async confine(): Promise<Confinement> {
+    const folders = this.build!.folders();
+    if (!this.blueprint.pure) return await this.capturer.sandbox(folders);
+    await this.capturer.demandSandbox();
+    const own = (): Package[] =>
+      this.build?.phase === "test" ? this.engine.store.ledger.named(this.blueprint.name).slice(0, 1) : [];
+    this.pureRoot ??= new PureRoot(this.engine.store, folders, () => [...this.findDependencies(), ...own()]);
+    return this.pureRoot.confine(false);
+  }
+
+  async confineResident(): Promise<Operation[]> {
+    const options = { writable: this.build!.folders(), inProcess: this.inProcess };
+    const runtime = [
+      Deno.execPath(),
+      fileURLToPath(new URL("../..", import.meta.url)).replace(/\/$/, ""),
+      this.blueprint.folder ?? "/",
+    ];
+    return this.pureRoot?.confine(true, runtime).operations() ??
+      await this.capturer.confineResident(options, !!this.resident?.installs);
+  }
+
+  wrap(
+    { argv, env }: CommandLine,
+    cwd: string,
+    operations: Operation[],
+    { traceLog = this.#log, trace }: TraceOptions,
+  ): CommandLine {
+    // What a test looks at changes no package.
+    const counts = (this.build?.phase !== "test" || traceLog !== this.#log) && (trace !== "nothing" || this.#hides);
+    if (counts && traceLog !== this.resident?.traceLog) {
+      for (const word of argv) collectNames(word, this.names);
+    }
+    this.unwatched ||= counts && !this.traces;
+    const inNamespace = operations.some(([verb]) => verb === "unshare" || verb === "join");
+    const modes = `${inNamespace ? "namespace" : ""} ${trace && !this.#hides ? trace : ""}`;
+    const tracing: Operation[] = counts && this.traces
+      ? [["trace", traceLog, this.#hiddenList, modes, ...this.#ignored]]
+      : [];
+    const seen = {
+      argv: argv.map((word) => this.translate(word)),
+      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, this.translate(value)])),
+    };
+    return this.capturer.launcher.wrap([...tracing, ...operations], this.translate(cwd), seen);
+  }
+
+  translate(text: string): string {
+    return this.pureRoot ? text.replaceAll(this.scratch, PURE_FOLDER) : text;
+  }
+
+  traceShared(command: CommandLine, folder: string): SharedTrace {
+    const [log, program] = [`${folder}/trace`, command.argv[0]];
+    const reader = new TraceReader(log);
+    return {
+      ...this.capturer.launcher.wrap([["trace", log, "", "per-process", ...this.#ignored], ["umask"]], folder, command),
+      take: () => [
+        { kind: "execute", existed: true, path: program, real: realPath(program) },
+        ...reader.take().filter(({ real }) => within(folder, real) === undefined),
+      ],
+    };
+  }
+
+  addTrace(accesses: Access[]): void {
+    this.accesses();
+    for (const access of accesses) this.#accesses.push(access);
+  }
+
+  /** All that its programs have done so far, in order. */
+  accesses(): Access[] {
+    for (const access of this.#reader.take()) this.#accesses.push(access);
+    return this.#accesses;
+  }
+
+  /**
+   * The paths of the root that it looked for in vain, and found nowhere else. Any failure has many of those, so after
+   * `configure` only the ones count whose name is in its `output`, lest every error wait for other builds.
+   */
+  findMissing(output: string): string[] {
+    const [found, absent] = [true, false].map((wanted) => this.accesses().filter(({ existed }) => existed === wanted));
+    const names = new Set(found.map(({ path }) => nameOf(path)));
+    const isLikely = (name: string): boolean =>
+      /onfigure$/.test(this.build!.step) || output.includes(name.replace(/^lib|\.\w+$/g, ""));
+    return absent.flatMap(({ real }) => within(this.engine.context.layout.root, real) || [])
+      .filter((path) => !names.has(nameOf(path)) && isLikely(nameOf(path)));
+  }
+
+  /** A folder that is kept for the user holds only the build's own files. */
+  [Symbol.dispose](): void {
+    for (const name of ["trace", "hidden", "resident-trace", "audit", "home", "home-trial"]) {
+      removeTree(`${this.scratch}/${name}`);
+    }
+  }
+
+  findEscape(writable: string[]): string | undefined {
+    const accesses = [...this.accesses(), ...readTrace(scanLog(this.engine.store.layout))];
+    const isOutside = (path: string): boolean => writable.every((folder) => within(folder, path) === undefined);
+    return accesses.findLast((access) =>
+      isChange(access) && isOutside(access.real) && !(access.kind === "mkdir" && access.existed)
+    )?.path;
+  }
+}
