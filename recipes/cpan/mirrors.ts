@@ -8,7 +8,7 @@ import { isSha256, parseCpanPath } from "./checksums.ts";
 import { Mirror } from "./mirror.ts";
 import type { CpanOptions } from "./options.ts";
 import type { PackageIndex, Row } from "./package_index.ts";
-import type { Release } from "./release.ts";
+import { type Release, requestAt } from "./release.ts";
 
 const DEFAULT_MIRROR = "https://www.cpan.org";
 
@@ -92,7 +92,8 @@ export class Mirrors implements Disposable {
         return file;
       } catch (error) {
         checkAborted(this.context.signal);
-        if (!(error instanceof RsError) || !allowsFailover(error)) throw error;
+        if (!(error instanceof RsError)) throw error;
+        if (!allowsFailover(error)) throw explainMismatch(error, release);
         faults.push(error);
       }
     }
@@ -170,6 +171,13 @@ export class Mirrors implements Disposable {
 function allowsFailover(error: RsError): boolean {
   if (error.code === "checksum") return isCausedByDamage(error);
   return ["download", "not-found", "bad-input", "bad-archive"].includes(error.code);
+}
+
+/** A release with both a path and a URL is MetaCPAN's answer, whose hash a private mirror's patched copy cannot have. */
+function explainMismatch(error: RsError, { path, url, sha256 }: Release & { path: string }): RsError {
+  if (error.code !== "checksum" || !url || !sha256) return error;
+  const hint = `That hash is MetaCPAN's. If the mirror's copy is patched on purpose, ask for ${requestAt(path)}`;
+  return new RsError(error.code, error.message, { ...error.details, hint }, error);
 }
 
 /** The first error, with the messages of the others beneath it. */

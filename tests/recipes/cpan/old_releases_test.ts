@@ -101,3 +101,13 @@ Deno.test("a range goes to MetaCPAN as one exact version, or as one bound on eac
   };
   for (const [range, query] of Object.entries(expected)) assert.equal(formatVersions(parseRange(range)), query);
 });
+
+Deno.test("a mirror's patched copy of an old release is never replaced by the public one", async () => {
+  await using served = await serveArchive({ "Foo ==5": {} });
+  served.box.publish({ "Foo-Dist-1.0": { modules: { Foo: "5", "Foo::Patch": "5" }, indexed: [] } });
+  const { details } = await fails(served.install("Foo@5"), "checksum");
+  assert.match(details.hint!, /MetaCPAN's.* ask for AUTHOR\/Foo-Dist-1.0.tar.gz$/);
+  served.api.asked();
+  assert.deepEqual(await served.install("AUTHOR/Foo-Dist-1.0.tar.gz"), ["Foo-Dist-1.0"]);
+  assert.deepEqual(served.api.asked(), []);
+});
