@@ -46,6 +46,12 @@ function parseRequirement(
 ): Omit<Requirement, "phase" | "relation" | "where"> {
   const [feature, module, range, ...pairs] = fields.map((field) => field.trim());
   try {
+    if (isSourceAddress(module)) {
+      if (parseRange(range).length > 0 || pairs.length > 0) {
+        throw new Error(`${module} is a source, so it takes no range or options`);
+      }
+      return { module: redactUrl(module), range: [], feature: feature || undefined, from: module };
+    }
     if (!isModuleName(module)) throw new Error(`"${module}" is not a module's name`);
     const options = new Map(pairs.flatMap((key, index) => index % 2 ? [] : [[key, pairs[index + 1]] as const]));
     // A missing semicolon makes the next statement an argument, and two ranges make a pair.
@@ -55,6 +61,13 @@ function parseRequirement(
   } catch (error) {
     throw new RsError("bad-input", `${where}: ${redactText(messageOf(error))}`);
   }
+}
+
+/** cpanm installs whatever stands in a module's place, so cpanfiles have repositories, URLs and releases there. */
+function isSourceAddress(text: string): boolean {
+  if (isModuleName(text) || !/[:/]/.test(text)) return false;
+  const kind = parseRequest(text)?.kind;
+  return kind === "git" || kind === "release" || kind === "archive" && text.includes("://");
 }
 
 /** Turns the options with which Carton and cpm name a source into a request. Paths start at the project's folder. */

@@ -7,7 +7,7 @@ export const PHASES: Phase[] = ["runtime", "configure", "build", "test", "develo
 /** Every relation that a project can have to a module. */
 export const RELATIONS: Relation[] = ["requires", "recommends", "suggests", "conflicts"];
 
-/** One line of a cpanfile, or one prerequisite in metadata. */
+/** One line of a cpanfile, or one prerequisite in metadata. Where a line names only a source, `module` is that too. */
 export interface Requirement extends Prerequisite {
   phase: Phase;
   relation: Relation;

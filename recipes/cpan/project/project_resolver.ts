@@ -13,21 +13,25 @@ import type { Release } from "../release.ts";
 import { describe, parseRequest, type Prerequisite } from "../request.ts";
 import { isBuiltFrom } from "./pathname.ts";
 import type { Project, Requirement } from "./project.ts";
+import { findBrokenPin, identifyChoice, listPins, requireInPinned } from "./project_pins.ts";
 import { type NamedSource, ProjectSources } from "./project_sources.ts";
 import { findEntry, locateSnapshot, type SnapshotEntry, toRelease } from "./snapshot.ts";
 
 const OPPOSITE = { "<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "==" } as const;
 
-/** Applies a project's sources, snapshot and `conflicts` to every module that its install needs. */
+/** Applies a project's sources, snapshot, pins and `conflicts` to every module that its install needs. */
 export class ProjectResolver {
   readonly conflicts: Requirement[];
   readonly locked: SnapshotEntry[];
   readonly sources: ProjectSources;
   readonly #frozen: boolean;
+  readonly #pins: Requirement[];
 
   constructor(readonly cpan: Cpan, readonly project: Project, requirements: Requirement[], snapshot: SnapshotEntry[]) {
     this.#frozen = !!cpan.options.frozen;
     this.conflicts = requirements.filter(({ relation }) => relation === "conflicts");
+    // A snapshot has already settled on one release of each distribution.
+    this.#pins = this.#frozen ? [] : listPins(requirements);
     // A release is kept or dropped whole, or two of its modules would ask for two versions of it.
     const isAccepted = ({ provides }: SnapshotEntry): boolean =>
       requirements.every(({ module, range, relation }) =>
@@ -53,7 +57,19 @@ export class ProjectResolver {
   }
 
   /** Decides where a module comes from. Undefined if it is unknown. */
-  async find({ module, range }: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
+  async find(wanted: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
+    const found = await this.#findOutsideConflicts(wanted, resolving);
+    if (!found || "outside" in found || resolving.mode === "settle") return found;
+    const { name } = identifyChoice(found);
+    if (this.sources.findByName(name)) return found;
+    const pin = await findBrokenPin(this.cpan, resolving.store, this.#pins, found);
+    const pinned = pin && await this.#findOutsideConflicts(pin, { ...resolving, by: undefined });
+    if (!pinned || "outside" in pinned || identifyChoice(pinned).name !== name) return found;
+    await requireInPinned(this.cpan, wanted, resolving, pin, pinned);
+    return pinned;
+  }
+
+  async #findOutsideConflicts({ module, range }: Prerequisite, resolving: ResolveContext): Promise<Found | undefined> {
     const conflicts = this.conflicts.filter((it) => it.module === module);
     // To be outside a range is to fail any one of its conditions.
     const choices = conflicts.reduce<Range[]>(
@@ -122,9 +138,7 @@ export class ProjectResolver {
 
   #fromSource(source: NamedSource, wanted: Prerequisite, resolving: ResolveContext): Found {
     if (hasInRange(source, wanted)) return source.resolve(resolving.store);
-    const has = `${source.requirements[0].where} names a source with ${wanted.module} ${
-      source.provides.get(wanted.module)
-    }`;
+    const has = `${source.where} names a source with ${wanted.module} ${source.provides.get(wanted.module)}`;
     throw new RsError("conflict", `${has}, but ${this.#nameDependent(resolving)} needs ${formatRange(wanted.range)}`);
   }
 

@@ -11,7 +11,7 @@ import { openSource, type SourceRequest } from "../open_source.ts";
 import { findPackages, readProvides } from "../provides.ts";
 import { type Release, releaseAt } from "../release.ts";
 import { createSource } from "../release_source.ts";
-import { type CpanRequest, parseRequest, toModuleFile } from "../request.ts";
+import { type CpanRequest, isModuleName, parseRequest, toModuleFile } from "../request.ts";
 import { isBuiltFrom } from "./pathname.ts";
 import type { Project, Requirement } from "./project.ts";
 import { findEntry, locateSnapshot, type SnapshotEntry, toRelease } from "./snapshot.ts";
@@ -25,6 +25,8 @@ interface Declaration {
 /** A source that has been looked into, or that the snapshot describes. */
 export interface NamedSource {
   release: Release;
+  /** The first line of the cpanfile that names it. */
+  where: string;
   /** The lines of the cpanfile that it has to meet. */
   requirements: Requirement[];
   /** The versions of all its packages. */
@@ -65,7 +67,8 @@ export class ProjectSources {
       const others = requirements.filter(({ module, from, relation }) =>
         !from && relation === "requires" && named.some((line) => line.module === module)
       );
-      this.#selected.set(text, { ...await this.#load(declaration), requirements: [...named, ...others] });
+      const lines = [...named, ...others].filter(({ module }) => isModuleName(module));
+      this.#selected.set(text, { ...await this.#load(declaration), where: named[0].where, requirements: lines });
     }
   }
 
@@ -121,7 +124,8 @@ export class ProjectSources {
   async #open(declaration: Declaration): Promise<NamedSource> {
     const { cpan } = this;
     const { request, requirements } = declaration;
-    const named = requirements.map(({ module }) => module);
+    const [{ where }] = requirements;
+    const named = requirements.map(({ module }) => module).filter(isModuleName);
     const entry = this.snapshot.find((entry) => this.#isPinnedBy(entry, declaration));
     if (entry) {
       const locked = toRelease(entry);
@@ -132,7 +136,7 @@ export class ProjectSources {
         const pkg = store.ledger.installed().find((pkg) => isBuiltFrom(pkg, release));
         return pkg ? { pkg } : reuseHash(store, release, source);
       };
-      return { release, requirements, provides: entry.provides, modules: new Set([...named, ...own]), resolve };
+      return { release, where, requirements, provides: entry.provides, modules: new Set([...named, ...own]), resolve };
     }
     if (cpan.options.frozen) this.#refuseUnlocked(declaration);
     const { release, source }: { release: Release; source?: Source } = request.kind === "release"
@@ -142,7 +146,7 @@ export class ProjectSources {
       const filed = [...findPackages(top)].filter(([module, file]) => isOwnFile(module, file.slice(top.length)));
       const modules = new Set([...named, ...filed.map(([module]) => module)]);
       const resolve = (store: Store): Found => reuseHash(store, release, source);
-      return { release, requirements, provides: await readProvides(cpan, top), modules, resolve };
+      return { release, where, requirements, provides: await readProvides(cpan, top), modules, resolve };
     });
   }
 

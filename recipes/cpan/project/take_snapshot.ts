@@ -5,7 +5,7 @@ import type { Store } from "../../../core/ledger/store.ts";
 import { redactUrl } from "../../../core/secrets.ts";
 import type { Cpan } from "../cpan.ts";
 import { meets } from "../library.ts";
-import { describe } from "../request.ts";
+import { describe, isModuleName } from "../request.ts";
 import { Closure } from "./closure.ts";
 import type { Project } from "./project.ts";
 import { findEntry, formatSnapshot, locateSnapshot, readSnapshot, type SnapshotEntry } from "./snapshot.ts";
@@ -51,6 +51,8 @@ async function addRequirements(closure: Closure, { requirements, folder }: Proje
     const marked = store.ledger.installed().some(({ projects = [] }) =>
       projects.some((it) => it.folder === folder && (it.request === request || it.request.startsWith(`${request}~`)))
     );
+    // The package of a source that is named alone is in the closure already.
+    if (marked && !isModuleName(module)) continue;
     if (copy ? copy.pkg && await meets(copy, requirement) : marked) closure.addModule({ ...requirement, by: where });
     else if (await meets(outside, requirement)) continue;
     else if (always) {

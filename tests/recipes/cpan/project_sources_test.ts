@@ -209,3 +209,18 @@ Deno.test("an installer that fails is an error, unless there is metadata, and a 
   Deno.utimeSync(`${app.folder}/MYMETA.json`, 1, 1);
   assert.deepEqual((await app.install()).installed, ["Dep-1"]);
 });
+
+Deno.test("a source in a module's place is installed, serves its modules, and is locked", async () => {
+  await using box = await cpanSandbox({ "Base-1": {}, "Base-9": {}, "Top-1": { requires: ["Base"] } });
+  await using server = serveMirror(box.mirror);
+  commit(`${box.dir}/base.git`, "Base-1");
+  const app = projectIn(box, "app");
+  const url = `${server.url}/authors/id/A/AU/AUTHOR/Base-1.tar.gz`;
+  for (const source of [`file://${box.dir}/base.git@main`, url, "AUTHOR/Base-1.tar.gz"]) {
+    await app.says(`requires 'Top'; requires '${source}';`).install();
+    assert.deepEqual(await box.installed(), ["Base-1", "Top-1"], source);
+    await app.lock();
+    assert.deepEqual(await deploy(box, app.folder), ["Base-1", "Top-1"], source);
+  }
+  await fails(app.says(`requires '${url}', 2;`).install(), "bad-input", /cpanfile:1: .* takes no range/);
+});
