@@ -37,6 +37,8 @@ export interface Context {
   terminal: Terminal;
   /** Opens the root once, with the flags, the progress display and the abort signal. `overrides` win over the flags. */
   open(overrides?: Options): Promise<Root>;
+  /** Whether a warning has been shown. */
+  hasWarned(): boolean;
   /** Gives the terminal to the user's shell in a build's folder, and returns its exit status. */
   enter(workplace: Workplace): Promise<number>;
   /** Runs another command, prints its result or its error, and returns its exit status. */

@@ -73,6 +73,7 @@ async function runCommand(
     flags,
     terminal,
     open,
+    hasWarned: () => progress.hasWarned,
     enter: (workplace) => progress.enter(workplace),
     execute: (invocation) => execute(() => invocation, terminal, openRoot),
   });

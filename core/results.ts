@@ -116,7 +116,7 @@ export interface Tree {
   depends: Record<string, string[]>;
 }
 
-/** A package of which its provider has a later version. */
+/** A package that `upgrade` would replace. */
 export interface Outdated {
   /** The owner id, such as `hello-2.10`. */
   oid: string;
@@ -126,6 +126,8 @@ export interface Outdated {
   version: string;
   /** The version that `upgrade` would install. */
   latest: string;
+  /** Where that is the same version: why it would be built again. It completes "because …". */
+  reason?: string;
 }
 
 /** A transaction in a root's history. */

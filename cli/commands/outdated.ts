@@ -5,7 +5,7 @@ export const command: Command = {
   name: "outdated",
   group: "Inspect",
   usage: "",
-  summary: "List the packages that have a later version",
+  summary: "List the packages that have a later version or a changed recipe",
   count: [0, 0],
   flags: ["build", "mirror", "refresh", "offline", "perl"],
   examples: [["outdated --refresh", "by the mirror's index as it is now"]],
@@ -14,12 +14,15 @@ export const command: Command = {
   run,
 };
 
-async function run({ open }: Context): Promise<Report> {
+async function run({ open, hasWarned }: Context): Promise<Report> {
   const value = await (await open()).outdated();
   const width = Math.max(...value.map(({ name }) => name.length));
   return {
     value,
-    lines: () => value.map(({ name, version, latest }) => `${name.padEnd(width)}  ${version} → ${latest}`),
-    note: value.length === 0 ? "Everything is up to date." : undefined,
+    lines: () =>
+      value.map(({ name, version, latest, reason }) =>
+        `${name.padEnd(width)}  ${version}${reason ? `: ${reason}` : ` → ${latest}`}`
+      ),
+    note: value.length > 0 ? undefined : hasWarned() ? "No update was found." : "Everything is up to date.",
   };
 }

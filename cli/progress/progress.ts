@@ -11,6 +11,7 @@ const LONGEST_LINE = 16_384;
 
 /** Shows a command's events on stderr: live on a terminal, else as plain lines. */
 export class Progress implements AsyncDisposable {
+  hasWarned = false;
   /** Set once the root is open, since the profile may set these. */
   options: Pick<Options, "verbose" | "noPager"> = {};
   readonly #terminal: Terminal;
@@ -40,6 +41,7 @@ export class Progress implements AsyncDisposable {
       case "rebuild":
         return this.#print(`Building ${event.oid} again, because ${event.reason}`);
       case "warning":
+        this.hasWarned = true;
         return this.#warn(splitLines(event.message));
       case "step":
         return this.#enterStep(event.oid, event.step, false);

@@ -2,6 +2,7 @@ import type { Migration } from "../apprs/migration.ts";
 import { toRsError } from "../error.ts";
 import { expandHome } from "../home_path.ts";
 import { exists, type Layout, resolveLayout } from "../layout.ts";
+import { recallPrefix } from "../ledger/prefix.ts";
 import { checkDeno } from "../runtime.ts";
 import { type Bundle, collectOptions, findDefaultRoot } from "./bundle.ts";
 import { Calls } from "./calls.ts";
@@ -19,7 +20,8 @@ export async function openRootWith(bundles: Bundle[], options: Options): Promise
     const merged = given.profile ? override(await readProfile(table, given.profile, given.signal), given) : given;
     const root = merged.root ?? expandHome(findDefaultRoot(bundles));
     const home = merged.home ?? expandHome(Deno.env.get("RS_HOME") || "~/.rs");
-    const layout = resolveLayout({ root, home, prefix: merged.prefix, db: merged.db, pool: merged.pool });
+    const places = { root, home, db: merged.db, pool: merged.pool };
+    const layout = resolveLayout({ ...places, prefix: merged.prefix ?? recallPrefix(resolveLayout(places)) });
     const migration = await findMigration(bundles, layout, merged);
     const ExtendedRoot = bundles.reduce((Base, bundle) => bundle.extendRoot?.(Base) ?? Base, Root);
     return new ExtendedRoot(new Calls(migration?.layout ?? layout, merged, bundles, migration));

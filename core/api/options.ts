@@ -28,14 +28,14 @@ const [general, fixed] = [true, true] as const;
 export const CORE_OPTIONS = {
   /** The managed folder. */
   root: { type: PATH, value: "DIR", general, fixed, help: "The managed folder (default: $RS_ROOT, else ~/rs)" },
-  /** What builds are configured with. Default: the root. One outside the root means a DESTDIR install into it. */
+  /** What builds are configured with. Default: what the last one was, or else the root. One outside the root means a DESTDIR install into it. */
   prefix: {
     type: PATH,
     value: "DIR",
     general,
     fixed,
     group: "build",
-    help: "What builds are configured with (default: the root)",
+    help: "What builds are configured with (default: as last time, else the root)",
   },
   /** The ledger. Default: `<root>/.rs/ledger.db`. */
   db: { type: PATH, value: "FILE", general, fixed, help: "The ledger (default: .rs/ledger.db in the root)" },
@@ -57,13 +57,13 @@ export const CORE_OPTIONS = {
   },
   /** What is never diffed: a TypeScript, JSON or Perl file, or the tree itself. */
   ign: { type: IGNORE_TREE, value: "FILE", general, group: "build", help: "The tree of paths that are never diffed" },
-  /** Cookbooks: modules, folders of modules, or tables. Earlier ones win, and the bundled cookbook comes last. */
+  /** Cookbooks: modules, folders, `git+URL#ref` or tables. Earlier ones win, and the bundled cookbook comes last. */
   build: {
     type: COOKBOOKS,
     value: "PATH",
     general,
     group: "build",
-    help: "A cookbook, or a folder of them; the first wins",
+    help: "A cookbook, a folder of them, or git+URL#ref; the first wins",
   },
   /** Folders searched by file name before any download. */
   distfiles: { type: PATHS, value: "DIR", general, group: "build", help: "Look here for sources before any download" },

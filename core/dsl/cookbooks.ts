@@ -1,7 +1,9 @@
 import { RsError } from "../error.ts";
-import { isFolder, walk } from "../fs/files.ts";
-import { basename, resolve } from "../posix.ts";
+import { basename, dirname, resolve } from "../posix.ts";
+import { redactUrl } from "../secrets.ts";
 import { didYouMean } from "../suggest.ts";
+import { compareRecipeVersions } from "../version.ts";
+import { findModules, isGitCookbook } from "./cookbook_files.ts";
 import {
   evaluate,
   findOrigin,
@@ -10,19 +12,34 @@ import {
   moduleOrigin,
   type RecipeOrigin,
 } from "./loaded_recipe.ts";
-import { isModule } from "./module.ts";
 import type { Cookbook, Entry, Recipe, RecipeOptions } from "./types.ts";
 
 interface Definition {
   value: unknown;
   origin: RecipeOrigin;
+  /** The place of its cookbook among those that were given. */
+  rank: number;
 }
+
+/** How cookbooks are read from where `build` names them. */
+export interface CookbookReader {
+  loadFile(file: string): Promise<unknown>;
+  /** The folder that holds a checkout of `git+URL#ref`. */
+  checkOut?(cookbook: string): Promise<string>;
+  /** Is told of a module in a folder below that is no sound recipe, and is left out unless this rejects. */
+  onFault?(error: RsError): void | Promise<void>;
+}
+
+/** Stands for the bundled cookbook where a package remembers its own. */
+export const BUNDLED = "bundled";
 
 // What identifies a release, as against how it is built.
 const NOT_BORROWED: (keyof Entry)[] = ["name", "version", "source", "patches"];
 
 /** The user's cookbooks and the bundled one, as one table. An entry is checked when it is used. */
 export class Cookbooks {
+  /** The modules that were read, by cookbook. */
+  readonly files = new Map<string, string[]>();
   readonly #pages = new Map<string, Definition[]>();
 
   private constructor(readonly options: RecipeOptions) {}
@@ -32,20 +49,16 @@ export class Cookbooks {
     given: (string | Cookbook)[],
     bundled: Recipe[],
     options: RecipeOptions,
-    loadFile: (file: string) => Promise<unknown>,
+    reader: CookbookReader,
   ): Promise<Cookbooks> {
     const cookbooks = new Cookbooks(options);
-    for (const item of given) {
-      if (typeof item !== "string") {
-        cookbooks.#add(item, findOrigin(item, "the cookbook given as build"));
-        continue;
-      }
-      for (const file of modulesAt(resolve(item))) {
-        cookbooks.#add(await loadFile(file), moduleOrigin(file), file !== resolve(item));
-      }
+    for (const [rank, item] of given.entries()) {
+      if (typeof item === "string") await cookbooks.#addPath(item, rank, reader);
+      else cookbooks.#add(item, findOrigin(item, "the cookbook given as build"), rank);
     }
     const own = cookbooks.names();
-    for (const recipe of bundled) cookbooks.#add(recipe, { label: "the bundled cookbook", folder: "/", bundled: true });
+    const origin = { label: "the bundled cookbook", folder: "/", bundled: true, cookbook: BUNDLED };
+    for (const recipe of bundled) cookbooks.#add(recipe, origin, given.length);
     // A fault in a user's cookbook is told now, not on the day that entry is first needed.
     for (const name of own) await cookbooks.find(name);
     return cookbooks;
@@ -56,11 +69,45 @@ export class Cookbooks {
     return [...this.#pages.keys()];
   }
 
-  /** An entry by name, with aliases followed; with `version`, the first that has it. */
-  async find(name: string, version?: string): Promise<LoadedRecipe | undefined> {
-    for (const page of this.#pages.get(name) ?? []) {
+  /**
+   * An entry by name, with aliases followed: the newest in the first cookbook that has the name or, with `version`, the
+   * first that has that. `cookbook` limits the search to one.
+   */
+  async find(name: string, version?: string, cookbook?: string): Promise<LoadedRecipe | undefined> {
+    const pages = this.#pages.get(name)?.filter(({ origin }) => !cookbook || origin.cookbook === cookbook) ?? [];
+    let newest: LoadedRecipe | undefined;
+    for (const page of version === undefined ? pages.filter(({ rank }) => rank === pages[0].rank) : pages) {
       const loaded = await this.#read(page, [name]);
-      if (version === undefined || loaded.entry.version === version) return loaded;
+      if (version !== undefined && loaded.entry.version === version) return loaded;
+      if (!newest || compareRecipeVersions(loaded.entry.version ?? "", newest.entry.version ?? "") > 0) newest = loaded;
+    }
+    return version === undefined ? newest : undefined;
+  }
+
+  async #addPath(given: string, rank: number, { loadFile, checkOut, onFault }: CookbookReader): Promise<void> {
+    const isRemote = isGitCookbook(given);
+    const path = isRemote && checkOut ? await checkOut(given) : resolve(given);
+    const cookbook = isRemote ? redactUrl(given) : path;
+    const sources = new Set<string>();
+    for (const file of findModules(path, (folder) => sources.has(folder))) {
+      const found = new Cookbooks(this.options);
+      const isNested = file !== path && dirname(file) !== path;
+      try {
+        found.#add(await loadFile(file), { ...moduleOrigin(file), cookbook }, rank, file !== path);
+        for (const [name, [page]] of found.#pages) {
+          // An alias may lead to another file, and is checked once all are read.
+          if (typeof evaluate(page.value, this.options, `${file}: ${name}`) === "string" && !isNested) continue;
+          const dir = (await found.#read(page, [name])).entry.source?.dir;
+          if (dir) sources.add(dir);
+        }
+      } catch (error) {
+        // Folders below may hold other modules too, such as helpers, which must not make the cookbook unusable.
+        if (!isNested || !(error instanceof RsError)) throw error;
+        await onFault?.(error);
+        continue;
+      }
+      this.files.getOrInsert(cookbook, []).push(file);
+      for (const [name, pages] of found.#pages) this.#pages.getOrInsert(name, []).push(...pages);
     }
   }
 
@@ -85,7 +132,7 @@ export class Cookbooks {
     return { ...borrowed, entry: { ...Object.fromEntries(steps), name } };
   }
 
-  #add(exported: unknown, origin: RecipeOrigin, inFolder = false): void {
+  #add(exported: unknown, origin: RecipeOrigin, rank: number, inFolder = false): void {
     const value = evaluate(exported, this.options, origin.label);
     if (typeof value !== "object" || value === null || Array.isArray(value) || value instanceof Promise) {
       throw new RsError(
@@ -96,7 +143,7 @@ export class Cookbooks {
     const single = isRecipe(value);
     const table = single ? { [value.name ?? nameFromFile(origin, inFolder)]: value } : value;
     for (const [name, entry] of Object.entries(table)) {
-      this.#pages.getOrInsert(name, []).push({ value: entry, origin: { ...origin, keys: single ? [] : [name] } });
+      this.#pages.getOrInsert(name, []).push({ value: entry, origin: { ...origin, keys: single ? [] : [name] }, rank });
     }
   }
 }
@@ -111,12 +158,4 @@ export function isRecipe(value: object): value is Entry {
 function nameFromFile({ label }: RecipeOrigin, inFolder: boolean): string {
   if (!inFolder) throw new RsError("bad-input", `${label}: the recipe has no name`);
   return basename(label).replace(/\.\w+$/, "");
-}
-
-/** A folder's own modules. Those that start with `_` or `.` are for the others to import. */
-export function modulesAt(path: string): string[] {
-  if (!isFolder(path)) return [path];
-  const skip = (name: string, { kind }: { kind: string }): boolean =>
-    kind === "folder" || !isModule(name) || /^[._]|[._]test\.\w+$|^(deno|package(-lock)?|tsconfig)\.json$/.test(name);
-  return [...walk(path, skip)].map(([name]) => `${path}/${name}`);
 }

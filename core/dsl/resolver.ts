@@ -9,7 +9,7 @@
 import type { BuildContext } from "../context.ts";
 import type { Blueprint, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
-import type { Need, Package } from "../ledger/records.ts";
+import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import { Store } from "../ledger/store.ts";
 import { joinOid } from "../oid.ts";
 import { resolve as resolvePath } from "../posix.ts";
@@ -40,6 +40,8 @@ export type AnyProvider = Provider<Recipe | LoadedRecipe | Resolution>;
 export interface Update {
   request: string;
   blueprint: Blueprint;
+  /** Why, if it is not for a later version. */
+  reason?: string;
 }
 
 /** The providers of one command, as the engine sees them. It disposes of what they hold. */
@@ -104,21 +106,16 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     return store.ledger.lookUp(word);
   }
 
-  /** The later version of an installed package, if its provider has one. */
-  async findUpdate(pkg: Package, store: Store): Promise<Update | undefined> {
+  /**
+   * The latest recipe of an installed package, and how its version compares. It is `gone` if there should be one and is
+   * none, and undefined if the provider has nothing to add.
+   */
+  async findLatest(pkg: Package, store: Store): Promise<Update & { order: number } | "gone" | undefined> {
     const request = await this.#latestRequest(pkg, store);
     if (request === undefined) return;
-    const latest = await this.resolve(request, { store, mode: "latest" }).catch((error) => {
-      // A recipe that is gone, or whose provider has only an older one, has no later version.
-      if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
-    });
-    if (latest?.kind !== "build") return;
-    const { blueprint, blueprint: { name, oid, version } } = latest;
-    const order = this.#findMaker(pkg)?.compareVersions?.(version, pkg.version) ??
-      compareRecipeVersions(version, pkg.version);
-    // A provider that gave a whole resolution has compared the versions itself.
-    const later = order > 0 || !this.#recipes.has(request);
-    if (name === pkg.name && oid !== pkg.oid && later) return { request, blueprint };
+    const blueprint = await this.#findOwn(request, pkg, { store, mode: "latest" });
+    if (!blueprint) return this.#findMaker(pkg)?.latest ? undefined : "gone";
+    return { request, blueprint, order: this.#compare(request, blueprint, pkg) };
   }
 
   /** Whether a request would be met if `blueprint` replaced `pkg`. Undefined where no provider can tell beforehand. */
@@ -135,14 +132,11 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   }
 
   async findRecipe(pkg: Package, store: Store): Promise<Blueprint | undefined> {
-    if (!pkg.build || pkg.origin !== "install") return;
+    if (!isFromRecipe(pkg)) return;
     const request = findRequest(pkg, store);
     for (const text of new Set([...request === pkg.name ? [pkg.oid] : [], request])) {
-      const resolution = await this.resolve(text, { store, mode: "normal", rebuild: true }).catch((error) => {
-        if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
-      });
-      const blueprint = resolution?.kind === "build" ? resolution.blueprint : undefined;
-      if (blueprint?.name === pkg.name && blueprint.provider === pkg.build.provider) return blueprint;
+      const blueprint = await this.#findOwn(text, pkg, { store, mode: "normal", rebuild: true });
+      if (blueprint && this.#compare(text, blueprint, pkg) >= 0) return blueprint;
     }
   }
 
@@ -166,6 +160,23 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
         error,
       );
     }
+  }
+
+  /** The recipe that a request leads to, unless that is only a namesake of the package's own. */
+  async #findOwn(request: string, pkg: Package, resolving: ResolveContext): Promise<Blueprint | undefined> {
+    const resolution = await this.resolve(request, { ...resolving, sameCookbook: true }).catch((error) => {
+      if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
+    });
+    const blueprint = resolution?.kind === "build" ? resolution.blueprint : undefined;
+    const { provider = blueprint?.provider } = findBuild(pkg) ?? {};
+    if (blueprint?.name === pkg.name && blueprint.provider === provider) return blueprint;
+  }
+
+  #compare(request: string, { oid, version }: Blueprint, pkg: Package): number {
+    if (oid === pkg.oid) return 0;
+    // A provider that gave a whole resolution has compared the versions itself.
+    if (!this.#recipes.has(request)) return 1;
+    return this.#findMaker(pkg)?.compareVersions?.(version, pkg.version) ?? compareRecipeVersions(version, pkg.version);
   }
 
   async #resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
@@ -227,9 +238,9 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
       const request = await this.call(maker, pkg.oid, ask, { store, mode: "latest" });
       return request && `${maker.name}:${request}`;
     }
-    if (pkg.origin !== "install") return;
+    if (!isFromRecipe(pkg)) return;
     const request = findRequest(pkg, store);
-    return answersTo(pkg, request) ? pkg.name : withoutVersion(request);
+    return answersTo(pkg, request) ? pkg.name : isRecipeFile(request) ? request : withoutVersion(request);
   }
 
   /** The providers that a request is offered to. */
@@ -239,7 +250,7 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   }
 
   #findMaker(pkg: Package): AnyProvider | undefined {
-    return this.providers.find(({ name }) => name === pkg.build?.provider);
+    return this.providers.find(({ name }) => name === findBuild(pkg)?.provider);
   }
 
   async #fromFile(file: string): Promise<Blueprint> {
@@ -297,9 +308,15 @@ function unprefix({ name }: AnyProvider, request: string): string {
   return prefix === name ? rest : request;
 }
 
-/** What the user, or else another package, asked for. */
-function findRequest({ name, direct }: Package, { ledger }: Store): string {
-  return direct ?? ledger.installed().flatMap(({ needs }) => needs).find((need) => need.name === name)?.request ?? name;
+/** Whether `install` built a package, whatever the user has added to it since. */
+function isFromRecipe({ origin, base }: Package): boolean {
+  return origin === "install" || base !== undefined && base.provider !== "compile";
+}
+
+/** What the user, or else a project or another package, asked for. */
+function findRequest({ name, direct, projects }: Package, { ledger }: Store): string {
+  return direct ?? projects?.[0].request ??
+    ledger.installed().flatMap(({ needs }) => needs).find((need) => need.name === name)?.request ?? name;
 }
 
 function describeTo(provider: AnyProvider, pkg: Package, store: Store): ProvidedPackage {
@@ -316,9 +333,14 @@ function describeTo(provider: AnyProvider, pkg: Package, store: Store): Provided
 }
 
 /** A dependency by name is met by the version that is there, which only `--latest` replaces. */
-function preferInstalled(blueprint: Blueprint, request: string, { store, by, mode }: ResolveContext): Resolution {
+function preferInstalled(
+  blueprint: Blueprint,
+  request: string,
+  { store, by, mode, rebuild }: ResolveContext,
+): Resolution {
   const [pkg] = store.ledger.named(blueprint.name);
-  const anyVersion = request === blueprint.name || mode === "settle" && !request.includes(blueprint.version);
+  const anyVersion = request === blueprint.name && !(rebuild && pkg?.origin === "install") ||
+    mode === "settle" && !request.includes(blueprint.version);
   const other = pkg && (pkg.oid === blueprint.oid ? pkg.origin !== "install" || mode === "settle" : anyVersion);
   return by && other && mode !== "latest" ? { kind: "package", pkg } : { kind: "build", blueprint };
 }

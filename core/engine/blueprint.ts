@@ -121,6 +121,8 @@ export interface ResolveContext {
   by?: { name: string; oid: string; cookbook?: string };
   /** An installed package will not do: the request is for its recipe. */
   rebuild?: boolean;
+  /** It is for the recipe of an installed package, so a namesake in another cookbook will not do. */
+  sameCookbook?: boolean;
   /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
   mode: "normal" | "latest" | "settle";
   /** After a `NotFoundYet` in a plan, which installs nothing: the builds that would be in the root by now. */

@@ -110,7 +110,8 @@ class Job implements AsyncDisposable {
     let pkg = await withHooks(engine.context, "Install", blueprint, () => this.#install(steps, keys));
     if (blueprint.hasTest && (engine.context.test || blueprint.onCleanRoom) && await this.#test(steps)) {
       const pending = engine.built.get(blueprint.oid)!;
-      pkg = { ...pkg, build: this.#remember({ ...pending, build: { ...pending.build!, tested: true } }).build };
+      const { build } = this.#remember({ ...pending, build: { ...pending.build!, tested: true } });
+      pkg = { ...pkg, [pkg.base ? "base" : "build"]: build };
       engine.transaction.record(pkg);
     }
     this.#log.heading("done");
@@ -142,7 +143,7 @@ class Job implements AsyncDisposable {
     return error.code !== "aborted" && !this.engine.graph.failures.has(error);
   }
 
-  async #install(steps: BuildSteps, { recipe, key }: Keys): Promise<Package> {
+  async #install(steps: BuildSteps, { recipe, key, parts }: Keys): Promise<Package> {
     const { engine, node, blueprint } = this;
     const { oid, name, version, provider, notes, hasTest, folder } = blueprint;
     const { prefix, root } = engine.context.layout;
@@ -160,7 +161,7 @@ class Job implements AsyncDisposable {
     // Where the recipe's own code is at fault, not even its hash tells what it does.
     const keys = observed.unrepeatable ? { recipe: blueprint.hasCode ? undefined : recipe } : { recipe, key };
     const settings = { tested: !hasTest, prefix, root, relocatable, pure: blueprint.pure && true };
-    const build: Build = { provider, ...keys, against, ...settings, notes, ...observed };
+    const build: Build = { provider, ...keys, parts, against, ...settings, notes, ...observed };
     const reason = build.unrepeatable ?? build.local;
     if (key && reason && !this.#supervisor.unwatched) {
       engine.context.emit({ type: "warning", message: `${oid} is not cached, because ${reason}` });

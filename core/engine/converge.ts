@@ -1,6 +1,7 @@
 // Once every request is met, the root may still differ from what building one package at a time would have given:
 //
 // - a package may have been built against one that has been replaced since;
+// - a package that was asked for may hold the path from which the root has been moved;
 // - builds run side by side, so one may have missed a file that an earlier request brings, or seen a later one's;
 // - packages that share a path may have come in another order.
 //
@@ -10,7 +11,7 @@ import { attempt, RsError } from "../error.ts";
 import { exists } from "../layout.ts";
 import { topRank } from "../ledger/ledger.ts";
 import { reachable } from "../ledger/liveness.ts";
-import type { Package } from "../ledger/records.ts";
+import { findBuild, isMoved, type Package } from "../ledger/records.ts";
 import { findDependencyChange, findRootChange } from "../observe/check.ts";
 import { isLibraryName, type Link, LinkChecker } from "../observe/linkage.ts";
 import type { Sight } from "../observe/root_view.ts";
@@ -25,6 +26,8 @@ interface Stale {
   pkg: Package;
   reason: string;
   perspective?: Perspective;
+  /** It was like this before the command, which therefore goes on even if it cannot be built. */
+  inherited?: boolean;
 }
 
 /** Builds again what has gone stale during a command. `requested` are the names that met its requests, in order. */
@@ -37,10 +40,12 @@ export async function converge(
   const { context, graph, store, transaction } = engine;
   const failures = graph.failures.size;
   const [checked, tolerated] = [new Set<string>(), new Set<string>()];
-  for (let round = 0; transaction.steps.length > 0 && graph.failures.size === failures; round++) {
+  for (let round = 0; graph.failures.size === failures; round++) {
+    const isChanged = transaction.steps.length > 0;
     const stale = [
-      ...findStaleDependents(engine, providers, before),
-      ...findMistimed(engine, before, requested, checked),
+      ...isChanged ? findStaleDependents(engine, providers, before) : [],
+      ...isChanged ? findMistimed(engine, before, requested, checked) : [],
+      ...findMoved(engine, requested),
     ]
       .filter(({ pkg }, index, all) => !tolerated.has(pkg.oid) && all.findIndex((it) => it.pkg === pkg) === index);
     if (stale.length === 0) return orderOverlaps(engine, requested);
@@ -48,14 +53,14 @@ export async function converge(
       throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`);
     }
     const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
-    for (const { pkg, reason, perspective } of stale) {
+    for (const { pkg, reason, perspective, inherited } of stale) {
       const own = graph.nodes.get(pkg.name)?.target;
       const blueprint = own && !("digest" in own) && own !== engine.compiling
         ? own
         : await providers.findRecipe(pkg, store);
       // Another version than the one that is there is taken only where that one would break.
       if (blueprint && (blueprint.oid === pkg.oid || isAffected(engine, pkg))) targets.push({ blueprint, perspective });
-      else if (perspective || !isAffected(engine, pkg)) tolerated.add(pkg.oid);
+      else if (perspective || inherited || !isAffected(engine, pkg)) tolerated.add(pkg.oid);
       else if (context.force) {
         tolerated.add(pkg.oid);
         context.emit({ type: "warning", message: `${pkg.oid} may no longer work, because ${reason}` });
@@ -72,6 +77,14 @@ export async function converge(
   }
 }
 
+function findMoved({ store: { ledger, layout } }: Engine, requested: string[]): Stale[] {
+  const installed = ledger.installed();
+  if (!installed.some((pkg) => isMoved(pkg, layout.root))) return [];
+  return [...reachable(installed, requested.flatMap((name) => ledger.named(name)))]
+    .filter((pkg) => isMoved(pkg, layout.root))
+    .map((pkg) => ({ pkg, reason: `its files hold the path ${findBuild(pkg)?.root}`, inherited: true }));
+}
+
 /** The packages that were built against one that this command has replaced. */
 function findStaleDependents(engine: Engine, providers: RequestResolver, before: Package[]): Stale[] {
   const { store: { ledger }, transaction } = engine;
@@ -84,14 +97,15 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
   return installed.flatMap((pkg): Stale[] => {
     const broken = lost.size > 0 && pkg.batch !== transaction.id ? findBrokenLink(engine, pkg, lost) : undefined;
     if (broken) return [{ pkg, reason: `its ${broken.path} needs ${broken.library}, which is gone` }];
+    const build = findBuild(pkg);
     const changed = pkg.needs.flatMap(({ name, request }) => {
-      const [dependency, input] = [arrived.get(name), pkg.build?.against.find((it) => it.request === request)];
+      const [dependency, input] = [arrived.get(name), build?.against.find((it) => it.request === request)];
       // In a cycle, one of the two has to have been built against the other's predecessor.
       if (!dependency || !input || topRank(dependency) <= topRank(pkg) || reachable(installed, [dependency]).has(pkg)) {
         return [];
       }
       const isOther = input.identity !== packageIdentity(dependency) && !providers.bindsLate(pkg, dependency);
-      return isOther || engine.freshness.findChangedDependencyFile({ ...pkg, build: pkg.build! }) ? dependency : [];
+      return isOther || engine.freshness.findChangedDependencyFile({ ...pkg, build: build! }) ? dependency : [];
     })[0];
     return changed ? [{ pkg, reason: `its dependency ${changed.name} has changed` }] : [];
   });
@@ -99,7 +113,8 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
 
 /** Whether a file of its dependencies that a package's build read has changed, or a library has gone. */
 function isAffected({ freshness, store }: Engine, pkg: Package): boolean {
-  const observations = pkg.build && freshness.read({ build: pkg.build });
+  const build = findBuild(pkg);
+  const observations = build && freshness.read({ build });
   if (!observations) return true;
   return findDependencyChange(observations, freshness.view(pkg.name)) !== undefined ||
     new LinkChecker(store.layout).check(store.ledger.claims.of(pkg.oid)).some(({ found }) => !found);

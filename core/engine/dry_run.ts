@@ -68,7 +68,7 @@ class DryRun {
       for (const pkg of old ? ledger.installed().filter(({ needs }) => needs.some((need) => need.name === name)) : []) {
         if (providers.bindsLate(pkg, old) || this.#arriving.keys().some((it) => it.name === pkg.name)) continue;
         const blueprint = await providers.findRecipe(pkg, store);
-        const read = pkg.build && this.freshness.read({ build: pkg.build })?.dependencies;
+        const read = pkg.build && this.freshness.read({ build: pkg.build })?.dependencies.files;
         if (!blueprint || blueprint.oid !== pkg.oid && read && Object.keys(read).length === 0) continue;
         this.#given.set(pkg.name, blueprint);
         this.#met.delete(pkg.name);

@@ -6,7 +6,7 @@ import { type Observations, ObservationStore, parseObservations } from "../obser
 import { RootView, type Sight } from "../observe/root_view.ts";
 import { SystemView } from "../observe/system_view.ts";
 import type { Blueprint } from "./blueprint.ts";
-import { isSameRecipe, type Keys } from "./keys.ts";
+import { describeRecipeChange, isSameRecipe, type Keys } from "./keys.ts";
 
 /** An earlier build, wherever it is kept. */
 export type Earlier = Pick<Package, "oid" | "name"> & Partial<Pick<Package, "installed" | "batch">> & {
@@ -58,7 +58,7 @@ export class Freshness implements Disposable {
     const { test, layout } = this.context;
     if (keys.key === undefined) return "its steps are closures, whose inputs rs cannot see";
     if (build.unrepeatable) return build.unrepeatable;
-    if (!isSameRecipe(build, keys)) return "its recipe, patches or source have changed";
+    if (!isSameRecipe(build, keys)) return describeRecipeChange(build, keys) ?? "its recipe may have changed";
     if (![keys.key, keys.released?.key].includes(build.key)) {
       return "the prefix, the platform or the build flags have changed";
     }

@@ -13,6 +13,7 @@ import type { Blueprint, Request, RequestResolver } from "./blueprint.ts";
 import { converge } from "./converge.ts";
 import { Engine } from "./engine.ts";
 import type { PendingPackage } from "./install_queue.ts";
+import { warnOfMoved } from "./moved.ts";
 
 /** What to install. */
 export interface InstallOptions {
@@ -63,6 +64,7 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     release(transaction, before, context.keepBuildDeps);
     if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
     await order.approve?.(transaction.store);
+    warnOfMoved(context, transaction.store.ledger.installed());
     return { outcome: summarize(transaction, [...built.keys()]), failure };
   }, (transaction) => keepAsOrphans(transaction, [...built.values()])).finally(() => {
     // Only a build makes the caches grow, and a failure to trim them is no failure of the install.

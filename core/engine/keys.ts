@@ -6,6 +6,7 @@ import { withoutRoot } from "../observe/variables.ts";
 import { within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
 import { relative, resolve } from "../posix.ts";
+import { redactUrl } from "../secrets.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { readPatch } from "./patches.ts";
 
@@ -15,7 +16,7 @@ const TOOLCHAIN =
   /^(CC|CXX|CPP|LD|AR|(C|CXX|CPP|LD)FLAGS|LIBS|LDLIBS|C(_INCLUDE_|PLUS_INCLUDE_)?PATH|LIBRARY_PATH|PKG_CONFIG_\w+)$/;
 
 /** The hashes that a build is known by before any dependency is. Absent where the recipe's inputs cannot be known. */
-export interface Keys extends Pick<Build, "recipe" | "key"> {
+export interface Keys extends Pick<Build, "recipe" | "key" | "parts"> {
   /** The same as the first release gave them, with the absolute paths of recipe files. */
   released?: Pick<Build, "recipe" | "key">;
 }
@@ -47,7 +48,9 @@ export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promi
     (text, file) => text.replaceAll(JSON.stringify(file).slice(1, -1), () => relative(folder!, file)),
     text,
   );
-  return { ...hash(portable), ...portable !== text && { released: hash(text) } };
+  const keys = hash(portable);
+  const parts = { whole: keys.recipe!, patches: sha256(patched.join()).slice(0, 16), source: identity };
+  return { ...keys, parts, ...portable !== text && { released: hash(text) } };
 }
 
 /** Whether a build is of this recipe, whatever settings it had. */
@@ -55,16 +58,36 @@ export function isSameRecipe(build: Build | undefined, { recipe, released }: Key
   return recipe !== undefined && build?.recipe !== undefined && [recipe, released?.recipe].includes(build.recipe);
 }
 
+/** How a recipe differs from the one that a build came from. Undefined if it does not, or if that cannot be known. */
+export function describeRecipeChange(build: Build, keys: Keys): string | undefined {
+  const [old, now] = [build.parts, keys.parts];
+  const recipe = build.recipe ?? old?.whole;
+  if (!now || recipe === undefined || isSameRecipe({ ...build, recipe }, keys)) return;
+  if (!old) return "its recipe, patches or source have changed";
+  if (old.patches !== now.patches) return "its patches have changed";
+  if (old.source === now.source) return "its recipe has changed";
+  return now.source.length === 40
+    ? `its source has moved to the commit ${now.source.slice(0, 12)}`
+    : "its source has changed";
+}
+
 /** What stands for a package in the record of one that is built against it. */
 export function packageIdentity({ build, digest }: Pick<Package, "build" | "digest">): string {
   if (!build?.key) return digest;
-  const against = build.against.map((input) => [input.relative ?? input.request, input.identity]);
+  const against = build.against.map((input) => [input.relative ?? redactUrl(input.request), input.identity]);
   return sha256(JSON.stringify([build.key, against]));
 }
 
 /** An earlier build's dependencies, as this recipe would ask for them from where it lies now. */
-export function relocateRequests(against: BuildDependency[], { folder }: Blueprint): BuildDependency[] {
-  return against.map((input) =>
-    input.relative && folder ? { ...input, request: resolve(folder, input.relative) } : input
-  );
+export function relocateRequests(against: BuildDependency[], blueprint: Blueprint): BuildDependency[] {
+  const { folder } = blueprint;
+  return against.map((input) => ({
+    ...input,
+    request: input.relative && folder ? resolve(folder, input.relative) : restoreSecrets(input.request, blueprint),
+  }));
+}
+
+/** A stored request as the recipe writes it, with the password that its URL may need. */
+export function restoreSecrets(request: string, { depends, buildDepends }: Blueprint): string {
+  return request.includes("://") && [...depends, ...buildDepends].find((it) => redactUrl(it) === request) || request;
 }

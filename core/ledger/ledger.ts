@@ -2,7 +2,7 @@ import { RsError } from "../error.ts";
 import { didYouMean } from "../suggest.ts";
 import { Claims } from "./claims.ts";
 import { Database, type Schema } from "./database.ts";
-import type { HistoryEntry, Package } from "./records.ts";
+import type { Build, HistoryEntry, Package } from "./records.ts";
 
 const SCHEMA: Schema = {
   id: 0x72734c64,
@@ -79,6 +79,15 @@ export class Ledger implements Disposable {
   delete(oid: string): void {
     this.#db.run("DELETE FROM packages WHERE oid = ?", oid);
     this.#all().delete(oid);
+  }
+
+  /** The prefix and root of the built package that was recorded last. Unlike `packages`, it parses no record. */
+  lastPlace(): Pick<Build, "prefix" | "root"> | undefined {
+    return this.#db.get(
+      `SELECT coalesce(record ->> '$.build.prefix', record ->> '$.base.prefix') AS prefix,
+         coalesce(record ->> '$.build.root', record ->> '$.base.root') AS root FROM packages
+       WHERE prefix != '' AND root != '' AND record ->> 'installed' ORDER BY rowid DESC LIMIT 1`,
+    );
   }
 
   /** The highest rank ever given. */

@@ -54,6 +54,8 @@ export interface Build {
   recipe?: string;
   /** Hash of `recipe` and the settings: all that is known before any dependency is. */
   key?: string;
+  /** What `recipe` was made from, so that a change can be named. Builds of the first release have none. */
+  parts?: RecipeParts;
   /** Every request that the build made, and what met it. */
   against: BuildDependency[];
   tested: boolean;
@@ -70,6 +72,24 @@ export interface Build {
   unrepeatable?: string;
   /** Why it must never leave this root: it may hold bytes of the user's. */
   local?: string;
+}
+
+/** The hashes of a recipe as a whole, of its patches and of its source, for which a commit may stand. */
+export interface RecipeParts {
+  whole: string;
+  patches: string;
+  source: string;
+}
+
+/** How a package was built, even if it has been amended since. */
+export function findBuild(pkg: Pick<Package, "build" | "base">): Build | undefined {
+  return pkg.build ?? pkg.base;
+}
+
+/** Whether a package's files hold the path of another root, as after a move. */
+export function isMoved(pkg: Package, root: string): boolean {
+  const build = findBuild(pkg);
+  return !!build && !build.relocatable && build.root !== root;
 }
 
 /** One dependency of a build. */

@@ -1,4 +1,5 @@
 import type { BuildContext } from "../context.ts";
+import { BUNDLED } from "../dsl/cookbooks.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isDirect, reachable } from "../ledger/liveness.ts";
@@ -42,7 +43,13 @@ export async function exportPackages(
       // A project's folder means nothing elsewhere.
       const direct = pkg.direct ??
         (pkg.origin === "install" && (chosen.includes(pkg) || pkg.projects) ? pkg.name : undefined);
-      return describe(store, { ...pkg, direct, projects: undefined, cookbook: undefined, batch: undefined });
+      return describe(store, {
+        ...pkg,
+        direct,
+        projects: undefined,
+        cookbook: pkg.cookbook === BUNDLED ? BUNDLED : undefined,
+        batch: undefined,
+      });
     });
     if (!context.dry) writeExport(file, packages);
     return { dry: context.dry, file, packages: packages.map(({ pkg }) => pkg.oid) };

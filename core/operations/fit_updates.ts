@@ -17,6 +17,10 @@ export async function fitUpdates(
 ): Promise<Map<Package, Update>> {
   const fitted = new Map<Package, Update>();
   for (const [pkg, update] of updates) {
+    if (update.reason) {
+      fitted.set(pkg, update);
+      continue;
+    }
     const hasRanges = await resolver.wouldMeet(update.request, pkg, update.blueprint, store) !== undefined;
     const wanted = hasRanges ? await findWanted(resolver, store, pkg, updates) : new Map<string, Blueprint>();
     // A dependency has no range of its own: its request was that of a dependent, which may be about to change.

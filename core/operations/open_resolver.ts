@@ -1,7 +1,7 @@
 import { isPerl } from "../apprs/detect.ts";
 import type { BuildContext } from "../context.ts";
 import { cookbookProvider } from "../dsl/cookbook_provider.ts";
-import { Cookbooks } from "../dsl/cookbooks.ts";
+import { type CookbookReader, Cookbooks } from "../dsl/cookbooks.ts";
 import { ledgerProvider } from "../dsl/ledger_provider.ts";
 import { loadModule } from "../dsl/module.ts";
 import type { Provider } from "../dsl/provider.ts";
@@ -21,15 +21,21 @@ export interface ResolverOptions {
   build?: string | Cookbook | (string | Cookbook)[];
   providers?: Provider[];
   bundles: BundledSource[];
+  /** The commit to use for each git cookbook. Those that it lacks are added as they are checked out. */
+  commits?: Map<string, string>;
+  onFault?: CookbookReader["onFault"];
 }
 
 /** Lines up the providers of one command. */
 export async function openResolver(context: BuildContext, options: ResolverOptions): Promise<Resolver> {
   const resolver = new Resolver(context, (recipeOptions) => loadCookbooks(context, options, recipeOptions));
   const bundled = await Promise.all(options.bundles.flatMap((bundle) => bundle.provider?.(resolver, options) ?? []));
+  const remembered = new Map<string, Promise<Cookbooks>>();
+  const loadRemembered = (build: string): Promise<Cookbooks> =>
+    remembered.getOrInsertComputed(build, () => loadCookbooks(context, { ...options, build }, resolver.options));
   resolver.providers.push(
     ...options.providers ?? [],
-    cookbookProvider(() => resolver.cookbooks()),
+    cookbookProvider(() => resolver.cookbooks(), loadRemembered),
     ledgerProvider(context.test, bundled.map(({ name }) => name)),
     ...bundled,
   );
@@ -39,15 +45,22 @@ export async function openResolver(context: BuildContext, options: ResolverOptio
 /** The user's cookbooks, App::rs's build files among them, and the bundled recipes. */
 export async function loadCookbooks(
   context: BuildContext,
-  { build = [], bundles }: ResolverOptions,
+  { build = [], bundles, commits, onFault }: ResolverOptions,
   options: RecipeOptions,
 ): Promise<Cookbooks> {
   const bundled = await Promise.all(bundles.flatMap((bundle) => bundle.recipes?.() ?? []));
-  return await Cookbooks.load(
-    [build].flat(),
-    bundled.flat(),
-    options,
-    async (file) =>
+  return await Cookbooks.load([build].flat(), bundled.flat(), options, {
+    loadFile: async (file) =>
       isPerl(file) ? (await import("../apprs/build_file.ts")).loadBuildFile(file, options, context) : loadModule(file),
-  );
+    async checkOut(cookbook): Promise<string> {
+      const { checkOutCookbook } = await import("../fetch/git_cookbook.ts");
+      const { folder, commit } = await checkOutCookbook(context, cookbook, commits?.get(cookbook));
+      commits?.set(cookbook, commit);
+      return folder;
+    },
+    onFault: onFault ?? (({ message }) => {
+      const remedy = "If it is no recipe, start its name or its folder's with _";
+      context.emit({ type: "warning", message: `${message}. That file is left out of the cookbook. ${remedy}` });
+    }),
+  });
 }

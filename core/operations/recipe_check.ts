@@ -1,5 +1,5 @@
 import type { BuildContext } from "../context.ts";
-import { modulesAt } from "../dsl/cookbooks.ts";
+import { isGitCookbook } from "../dsl/cookbook_files.ts";
 import type { LoadedRecipe } from "../dsl/loaded_recipe.ts";
 import { typeCheck } from "../dsl/type_check.ts";
 import { RsError } from "../error.ts";
@@ -15,16 +15,19 @@ export async function checkRecipes(
   given: string[],
 ): Promise<{ files: string[]; recipes: string[] }> {
   const configured = [options.build ?? []].flat().filter((it) => typeof it === "string");
-  const paths = (given.length > 0 ? given : configured.length > 0 ? configured : ["."]).map((path) => resolve(path));
-  const files = paths.flatMap(modulesAt);
-  if (files.length === 0) throw new RsError("not-found", `There is no recipe in ${paths.join(" or ")}`);
+  const local = configured.filter((it) => !isGitCookbook(it));
+  const paths = (given.length > 0 ? given : local.length > 0 ? local : ["."]).map((path) => resolve(path));
+  const files: string[] = [];
   const { root, prefix } = context.layout;
   const recipes = new Set<string>();
   for (const bootstrap of [false, true]) {
     const cookbooks = await loadCookbooks({ ...context, emit: () => {} }, {
       ...options,
       build: [...paths, ...configured],
+      onFault: (error) => Promise.reject(error),
     }, { root, prefix, jobs: context.jobs, bootstrap });
+    files.push(...paths.flatMap((path) => cookbooks.files.get(path) ?? []).filter((file) => !files.includes(file)));
+    if (files.length === 0) throw new RsError("not-found", `There is no recipe in ${paths.join(" or ")}`);
     for (const name of cookbooks.names()) {
       const loaded = (await cookbooks.find(name))!;
       if (!files.includes(loaded.origin.module ?? "")) continue;

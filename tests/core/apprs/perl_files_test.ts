@@ -69,7 +69,7 @@ Deno.test("a converted build file loads to the same entries", async () => {
     const [old, converted] = await Promise.all([perl, module].map(async (file) => {
       const options = { root: "/r", prefix: "/r/my usr", jobs: 5, bootstrap };
       const load = (): Promise<unknown> => file === perl ? loadBuildFile(file, options) : loadModule(file);
-      const cookbooks = await Cookbooks.load([file], [], options, load);
+      const cookbooks = await Cookbooks.load([file], [], options, { loadFile: load });
       return Promise.all(cookbooks.names().sort().map(async (name) => (await cookbooks.find(name))?.entry));
     }));
     assert.deepEqual(converted, old);
