@@ -1,4 +1,5 @@
 import type { Outcome } from "./results.ts";
+import { redactText } from "./secrets.ts";
 
 /** The stable reasons for which rs fails. Later releases may add to them. */
 export type ErrorCode =
@@ -64,9 +65,11 @@ export class RsError extends Error {
 
   /** A provider or a step may throw one too. `cause` is the error that led to it. */
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}, cause?: unknown) {
-    super(message, cause === undefined ? undefined : { cause });
+    super(redactText(message), cause === undefined ? undefined : { cause });
     this.code = code;
     this.details = details;
+    details.hint &&= redactText(details.hint);
+    details.output &&= details.output.map(redactText);
   }
 }
 

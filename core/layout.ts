@@ -73,3 +73,8 @@ export function exists(path: string): boolean {
     return false;
   }
 }
+
+/** Where the build cache keeps a package file. */
+export function cachedPackagePath({ home }: Pick<Layout, "home">, key: string | undefined, digest: string): string {
+  return `${home}/cache/${key}/${digest}.rs`;
+}

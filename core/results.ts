@@ -80,6 +80,8 @@ export interface Outcome {
   removed: string[];
   /** Packages that had to be built, build-only dependencies among them. */
   built: string[];
+  /** Packages whose deleted files were put back. Absent if there are none. */
+  restored?: string[];
   /** Edited files that were saved before being replaced or removed. */
   saved: SavedFile[];
   /** Files that were taken over from another package, or from nobody (`from` is then absent). */

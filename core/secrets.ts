@@ -153,3 +153,31 @@ function redactQuery(url: string): string {
   const kept = parts.filter((part) => !SECRET_PARAMETER.test(/^[?&#]+(?:[^=]*&)?([^=&]*)=/.exec(part)?.[1] ?? ""));
   return kept.length === parts.length ? url : url.slice(0, start) + kept.join("").replace(/^&/, "?");
 }
+
+/** A value that is stored as JSON, with every URL in it redacted. One without secrets is returned itself. */
+export function redactRecord<T>(record: T): T {
+  const text = JSON.stringify(record);
+  const redacted = redactText(text);
+  return redacted === text ? record : JSON.parse(redacted);
+}
+
+/** Redacts output that comes in pieces. What may be the start of a URL is held back until its line ends. */
+export class StreamRedactor {
+  #pending = "";
+
+  /** The text that can be shown by now. */
+  add(piece: string): string {
+    const text = this.#pending + piece;
+    const line = text.slice(Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1);
+    const start = line.length > LONGEST_URL ? -1 : line.search(/[\w+]{1,32}:(\/\/|\/?$)|\b(h|ht|htt|https?)$/);
+    this.#pending = start < 0 ? "" : line.slice(start);
+    return redactText(text.slice(0, text.length - this.#pending.length));
+  }
+
+  /** What is left at the end. */
+  flush(): string {
+    const rest = this.#pending;
+    this.#pending = "";
+    return redactText(rest);
+  }
+}

@@ -60,7 +60,7 @@ async function run({ args, flags, open, terminal }: Context): Promise<Report> {
 
 /** Perl does not find the root's modules until it is told where they are. */
 async function remindOfPerl5lib(root: Root, flags: FlagValues, terminal: Terminal): Promise<string | undefined> {
-  const [library] = (await root.env()).PERL5LIB?.split(":") ?? [];
+  const [library] = await root.env().then(({ PERL5LIB }) => PERL5LIB?.split(":") ?? [], () => []);
   if (!library || terminal.env("PERL5LIB")?.split(":").includes(library)) return;
   const exists = await Deno.stat(library).then(() => true, () => false);
   // Without the flags that chose this root, `rs env` would describe another root.

@@ -25,6 +25,7 @@ function formatOutcome(outcome: Outcome, idle: string, installs = formatInstalls
   const { dry, removed, saved, covered, paths } = outcome;
   const lines = [
     ...installs,
+    ...summarizePackages(`${dry ? "Would restore" : "Restored"} the deleted files of`, outcome.restored ?? []),
     ...summarizePackages(dry ? "Would remove" : "Removed", removed),
     ...(paths?.write ?? []).map((path) => `  write  ${path}`),
     ...(paths?.delete ?? []).map((path) => `  delete ${path}`),

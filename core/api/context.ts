@@ -1,6 +1,7 @@
 import type { BuildContext } from "../context.ts";
 import { buildIgnoreTree } from "../ignore.ts";
 import { type Layout, realPath } from "../layout.ts";
+import { redactRecord } from "../secrets.ts";
 import type { Options } from "./options.ts";
 
 /** Turns the options of one call into what the core takes. */
@@ -14,7 +15,7 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     ignore: buildIgnoreTree(tree, typeof ign === "string" ? ign : "ign", layout, [compileIn]),
     emit(event): void {
       try {
-        onEvent?.(event);
+        onEvent?.(event.type === "output" ? event : redactRecord(event));
       } catch {
         // A listener's fault must not stop a transaction halfway.
       }

@@ -135,8 +135,8 @@ export const CORE_OPTIONS = {
   prepared: { type: SWITCH, help: "Build in the given folder itself, which is never deleted" },
   /** `patch`: take only these parts of the package. */
   subtree: { type: TEXTS, value: "PART", help: "Take only this path of the package" },
-  /** `verify`: write changed and missing files again, from the pool. */
-  repair: { type: SWITCH, help: "Write changed and missing files again, from the pool" },
+  /** `verify`: put back changed and missing files, lost package files, and a lost ledger. */
+  repair: { type: SWITCH, help: "Put back changed and missing files, packages and the ledger" },
   /** `remove`: forget the package and leave its files. */
   soft: { type: SWITCH, help: "Forget the package and leave its files" },
   /** Shared caches that are asked before any build: folders, or URLs that serve one. */

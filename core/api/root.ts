@@ -141,7 +141,7 @@ export class Root extends RootQueries {
     return this.calls.run(
       "verify",
       options,
-      async (context, { repair = false }) => (await import("../operations/verify.ts")).verify(context, repair),
+      async (...call) => (await import("../operations/verify.ts")).verify(...call),
     );
   }
 

@@ -121,7 +121,9 @@ export class RootQueries implements AsyncDisposable {
 
   /** The environment variables that make the root usable, each with its whole value. */
   async env(): Promise<Record<string, string>> {
-    return (await import("../dsl/environment.ts")).rootEnvironment(this.calls.layout, Deno.env.toObject());
+    const { refuseColon, rootEnvironment } = await import("../dsl/environment.ts");
+    refuseColon(this.calls.layout);
+    return rootEnvironment(this.calls.layout, Deno.env.toObject());
   }
 
   /** Cancels the calls that are still running, and waits for them to roll back. */

@@ -1,4 +1,5 @@
 import type { BuildEnvironment } from "../engine/build_environment.ts";
+import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
@@ -13,7 +14,7 @@ const MISLEADING = [
 /** The variables that let programs, manuals and libraries in a root be found, added to those in `base`. */
 export function rootEnvironment({ place, destdir }: Layout, base: Record<string, string>): Record<string, string> {
   const prepend = (name: string, ...folders: string[]): [string, string] => {
-    const own = folders.map((folder) => `${place === "/" ? "" : place}/${folder}`);
+    const own = place.includes(":") ? [] : folders.map((folder) => `${place === "/" ? "" : place}/${folder}`);
     const rest = base[name]?.split(":").filter((folder) => !own.includes(folder));
     // An empty part tells man and info to search their usual places too.
     return [name, [...own, ...base[name] ? rest : /^(MAN|INFO)/.test(name) ? [""] : []].join(":")];
@@ -27,6 +28,14 @@ export function rootEnvironment({ place, destdir }: Layout, base: Record<string,
     // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
     ...destdir ? [prepend("LD_LIBRARY_PATH", "lib")] : [],
   ]);
+}
+
+/** Refuses a root that no list of folders, such as the PATH, can name. */
+export function refuseColon({ place }: Layout): void {
+  if (!place.includes(":")) return;
+  throw new RsError("usage", `${place} has a colon in it, so it cannot be put on the PATH or in any list like that`, {
+    hint: "Give the root, and its prefix, a path without one.",
+  });
 }
 
 /** Sets a build's environment, so that it finds its dependencies and installs where it should. */
@@ -52,7 +61,7 @@ export function prepareEnvironment(
     PERL_MM_USE_DEFAULT: "1",
     MODULEBUILDRC: "NONE",
   });
-  if (links) {
+  if (links && !layout.place.includes(":")) {
     addLinking(env, layout, bootstrap, bootstrap || blueprint.depends.length + blueprint.buildDepends.length > 0);
   }
 }

@@ -13,6 +13,7 @@ import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import { Store } from "../ledger/store.ts";
 import { joinOid } from "../oid.ts";
 import { resolve as resolvePath } from "../posix.ts";
+import { redactUrl } from "../secrets.ts";
 import { didYouMean } from "../suggest.ts";
 import { compareRecipeVersions } from "../version.ts";
 import { Cookbooks, isRecipe } from "./cookbooks.ts";
@@ -93,7 +94,7 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
 
   /** The installed package that a user means: by a request that leads to it, its oid or its name. */
   async identify(store: Store, word: string): Promise<Package> {
-    const request = locateRequest(word, Deno.cwd());
+    const request = redactUrl(locateRequest(word, Deno.cwd()));
     const installed = store.ledger.installed();
     const needed = installed.flatMap((pkg) => pkg.needs).find((need) => need.request === request);
     const known = installed.find((pkg) => pkg.direct === request) ?? installed.find((pkg) => pkg.oid === word);

@@ -1,4 +1,5 @@
 import { Capturer } from "../capture/capturer.ts";
+import { refuseColon } from "../dsl/environment.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { removeTree } from "../fs/files.ts";
@@ -24,6 +25,10 @@ import { BuildSupervisor } from "./supervisor.ts";
 /** Builds a blueprint, puts its package in the root, and tests it there. */
 export async function build(engine: Engine, node: GraphNode, blueprint: Blueprint, keys: Keys): Promise<Package> {
   const { graph, context, downloads, jobs } = engine;
+  // It would find none of them, and might quietly do without.
+  if (blueprint.depends.length + blueprint.buildDepends.length > 0 || blueprint.readDependencies) {
+    refuseColon(context.layout);
+  }
   await Promise.all([
     graph.require(node, blueprint.depends, true),
     graph.require(node, blueprint.buildDepends, false),

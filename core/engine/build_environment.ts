@@ -12,6 +12,7 @@ import { quote } from "../process/quote.ts";
 import type { Access } from "../process/trace.ts";
 import { type Builder, chownTree } from "../process/user.ts";
 import type { Workplace } from "../results.ts";
+import { redactText, StreamRedactor } from "../secrets.ts";
 import type { Blueprint, BuildStep, BuildSteps } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
 import { applyPatch } from "./patches.ts";
@@ -136,7 +137,9 @@ export class BuildEnvironment {
     return within(this.scratch, this.top) === undefined ? [this.scratch, this.top] : [this.scratch];
   }
 
-  log(text: string): void {
+  log(given: string): void {
+    const text = redactText(given);
+    if (text === "") return;
     this.tools.log.write(text);
     this.context.emit({ type: "output", oid: this.blueprint.oid, text });
   }
@@ -223,6 +226,8 @@ export class BuildEnvironment {
         trace: invocation.trace,
       });
     }
+    const redactors = { stdout: new StreamRedactor(), stderr: new StreamRedactor() };
+    const flush = (): void => this.log(redactors.stdout.flush() + redactors.stderr.flush());
     return this.tools.processes.run(dialogue ? withDialogue(command.argv, dialogue) : command.argv, {
       cwd,
       env: command.env,
@@ -231,9 +236,9 @@ export class BuildEnvironment {
       onBackgroundProcesses: (end) => this.#background.push(end),
       onOutput: (text, stream) => {
         also?.(text, stream);
-        if (!invocation.quiet) this.log(text);
+        if (!invocation.quiet) this.log(redactors[stream].add(text));
       },
-    });
+    }).finally(flush);
   }
 
   #hint(escaped: boolean): string | undefined {

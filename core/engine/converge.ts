@@ -16,6 +16,7 @@ import { findDependencyChange, findRootChange } from "../observe/check.ts";
 import { isLibraryName, type Link, LinkChecker } from "../observe/linkage.ts";
 import type { Sight } from "../observe/root_view.ts";
 import { childOf, nameOf } from "../paths.ts";
+import { redactUrl } from "../secrets.ts";
 import type { Blueprint, RequestResolver } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
 import type { Perspective } from "./freshness.ts";
@@ -99,7 +100,7 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
     if (broken) return [{ pkg, reason: `its ${broken.path} needs ${broken.library}, which is gone` }];
     const build = findBuild(pkg);
     const changed = pkg.needs.flatMap(({ name, request }) => {
-      const [dependency, input] = [arrived.get(name), build?.against.find((it) => it.request === request)];
+      const [dependency, input] = [arrived.get(name), build?.against.find((it) => redactUrl(it.request) === request)];
       // In a cycle, one of the two has to have been built against the other's predecessor.
       if (!dependency || !input || topRank(dependency) <= topRank(pkg) || reachable(installed, [dependency]).has(pkg)) {
         return [];

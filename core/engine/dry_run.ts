@@ -2,11 +2,12 @@ import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { isDirect, unreachable } from "../ledger/liveness.ts";
-import type { BuildDependency, Package } from "../ledger/records.ts";
+import { type BuildDependency, findBuild, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { Processes } from "../process/processes.ts";
 import type { Outcome } from "../results.ts";
 import { BuildCache } from "../share/build_cache.ts";
+import { findMissingPaths } from "../transaction/repair.ts";
 import { type Blueprint, ignoreNotFoundYet, type Resolution } from "./blueprint.ts";
 import { Freshness } from "./freshness.ts";
 import type { InstallOptions } from "./install.ts";
@@ -94,7 +95,10 @@ class DryRun {
     }
     const installed = arriving.filter(({ name }) => live.has(name)).map(({ oid }) => oid);
     const removed = before.filter(({ name, oid }) => !live.has(name) || (replacing.get(name) ?? oid) !== oid);
-    return { dry: true, installed, removed: removed.map(({ oid }) => oid), built: this.#built, saved: [], covered: [] };
+    const restored = before.filter(({ name }) => this.#met.has(name) && !replacing.has(name)).map(({ oid }) => oid)
+      .filter((oid) => findMissingPaths(this.store, oid).length > 0);
+    const outcome = { dry: true, installed, removed: removed.map(({ oid }) => oid), built: this.#built };
+    return { ...outcome, ...restored.length > 0 && { restored }, saved: [], covered: [] };
   }
 
   async #resolve(text: string, by?: Target, planned?: Blueprint[]): Promise<Resolution> {
@@ -166,7 +170,7 @@ class DryRun {
     const own = known && (known.installed || pool.has(known)) ? [known] : [];
     const cached = [keys.key, keys.released?.key].flatMap((key) => key ? new BuildCache(context.layout).find(key) : []);
     for (const earlier of context.rebuild && this.#given.has(blueprint.name) ? [] : [...own, ...cached]) {
-      const { build } = earlier;
+      const build = findBuild(earlier);
       const needs = build && !await this.freshness.findObstacle({ ...earlier, build }, blueprint, keys) &&
         await this.#sameInputs(relocateRequests(build.against, blueprint), chain);
       if (!needs) continue;

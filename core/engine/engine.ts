@@ -18,6 +18,7 @@ import { Freshness, type Perspective } from "./freshness.ts";
 import { Graph, type GraphNode } from "./graph.ts";
 import { InstallQueue, type PendingPackage } from "./install_queue.ts";
 import { computeKeys } from "./keys.ts";
+import { Restorer } from "./restorer.ts";
 import { reuse } from "./reuse.ts";
 
 const DOWNLOADS_AT_ONCE = 6;
@@ -29,6 +30,7 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly store: Store;
   readonly graph: Graph;
   readonly installQueue: InstallQueue;
+  readonly restorer: Restorer;
   readonly unpacker: Unpacker;
   readonly cache: BuildCache;
   readonly freshness: Freshness;
@@ -53,23 +55,22 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.context = { ...context, signal: AbortSignal.any([context.signal, this.#halt.signal]) };
     this.store = transaction.store;
     this.installQueue = new InstallQueue(transaction);
+    this.restorer = new Restorer(transaction, this.installQueue.rootLock);
     this.unpacker = new Unpacker(workFolder(context.layout), transaction.unpacked);
     this.cache = new BuildCache(context.layout);
     this.freshness = new Freshness(context, this.store);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
     this.jobs = new Semaphore(context.jobs);
     this.builder = findBuilder(context.compileAs);
-    this.graph = new Graph(
-      this.store,
-      this,
-      providers,
-      (pkg) => this.isStale(pkg),
-      (node) => this.#realize(node),
-      (error) => {
+    this.graph = new Graph(this.store, this, providers, {
+      isStale: (pkg) => this.isStale(pkg),
+      restore: (pkg) => this.restorer.restore(pkg),
+      realize: (node) => this.#realize(node),
+      onFailure: (error) => {
         // After a failure to write, the root is fit only to be rolled back.
         if (!context.keepGoing || error.code === "io") this.halt();
       },
-    );
+    });
   }
 
   /** Stops all builds after a failure. */

@@ -10,6 +10,9 @@ import { checkAborted, RsError, toRsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import type { BuildDependency, Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { redactUrl } from "../secrets.ts";
+import { listSome } from "../text.ts";
+import { findMissingPaths } from "../transaction/repair.ts";
 import {
   type Blueprint,
   NotFoundYet,
@@ -60,7 +63,7 @@ export class GraphNode {
 
   /** Who needed this node's dependencies: itself, and so on up to the user's request. */
   chain(): string[] {
-    return this.parent ? [this.target.oid, ...this.parent.chain()] : [this.request];
+    return this.parent ? [this.target.oid, ...this.parent.chain()] : [redactUrl(this.request)];
   }
 }
 
@@ -74,6 +77,17 @@ interface Wait {
 
 /** What met a request. */
 type Met = Package | { identity: string };
+
+/** What the graph leaves to the engine. */
+export interface GraphEngine {
+  /** Whether something that an installed package's build consulted has changed. */
+  isStale(pkg: Package): Promise<boolean>;
+  /** Puts back an installed package's deleted files, and says whether it is whole. */
+  restore(pkg: Package): Promise<boolean>;
+  /** Gets a node into the root. */
+  realize(node: GraphNode): Promise<Package>;
+  onFailure(error: RsError): void;
+}
 
 /** The dependency graph of one command. It grows as builds discover their needs, and starts each node at once. */
 export class Graph {
@@ -93,9 +107,7 @@ export class Graph {
     readonly store: Store,
     readonly fetcher: Fetcher,
     private readonly providers: RequestResolver,
-    private readonly isStale: (pkg: Package) => Promise<boolean>,
-    private readonly realize: (node: GraphNode) => Promise<Package>,
-    private readonly onFailure: (error: RsError) => void,
+    private readonly engine: GraphEngine,
   ) {}
 
   /** Meets the user's requests, or a finished package's. All are resolved first, so they win over dependencies. */
@@ -195,7 +207,10 @@ export class Graph {
     const resolution = await this.#ask(request);
     const { rebuild } = this.fetcher.context;
     if (resolution.kind !== "package" || !resolution.pkg.installed) return resolution;
-    if (!rebuild && !await this.isStale(resolution.pkg)) return resolution;
+    // In this order, since a deleted file would pass for a changed input.
+    if (!rebuild && (!await this.engine.restore(resolution.pkg) || !await this.engine.isStale(resolution.pkg))) {
+      return resolution;
+    }
     const blueprint = await this.providers.findRecipe(resolution.pkg, this.store);
     if (blueprint) return { kind: "build", blueprint };
     if (!rebuild) return resolution;
@@ -220,6 +235,10 @@ export class Graph {
   async #meet(request: string, resolution: Resolution, from?: GraphNode): Promise<Met> {
     if (resolution.kind === "system") return resolution;
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
+    if (!this.nodes.has(target.name) && "digest" in target && target.installed && !await this.engine.restore(target)) {
+      const blueprint = await this.#findReplacement(target);
+      if (blueprint) return await this.#meet(request, { kind: "build", blueprint, verify: resolution.verify }, from);
+    }
     let node = this.nodes.get(target.name);
     if (!node && "digest" in target && target.installed) {
       await this.#mend(target, from);
@@ -249,10 +268,24 @@ export class Graph {
     });
   }
 
+  /** The recipe of a package whose file in the pool is lost. Without one, it may stay if it lacks nothing in the root. */
+  async #findReplacement(pkg: Package): Promise<Blueprint | undefined> {
+    const blueprint = await this.providers.findRecipe(pkg, this.store);
+    const missing = blueprint ? [] : findMissingPaths(this.store, pkg.oid);
+    if (missing.length === 0) return blueprint;
+    throw new RsError(
+      "bad-package",
+      `${pkg.oid} has lost ${listSome(missing)}, and has no sound package file or recipe`,
+      {
+        hint: `Put ${this.store.pool.currentPath(pkg.oid)} back from a backup, or install it from its source.`,
+      },
+    );
+  }
+
   #start(node: GraphNode): GraphNode {
     this.nodes.set(node.target.name, node);
     // Not at once, so that all the user's requests have their nodes before any looks for a dependency.
-    node.done = Promise.resolve(node).then(this.realize)
+    node.done = Promise.resolve(node).then(this.engine.realize)
       .catch((error) => Promise.reject(this.#fail(error, node.parent?.chain(), node.target.oid)));
     node.done.catch(() => node.failed = true);
     return node;
@@ -264,8 +297,9 @@ export class Graph {
     this.#checked.add(pkg.name);
     for (const { request, name } of pkg.needs) {
       const [present] = this.store.ledger.named(name);
-      if (present && !this.fetcher.context.latest) await this.#mend(present, from);
-      else await this.#meet(request, await this.#ask(request, new GraphNode(pkg, pkg.oid)), from);
+      if (present && !this.fetcher.context.latest && await this.engine.restore(present)) {
+        await this.#mend(present, from);
+      } else await this.#meet(request, await this.#ask(request, new GraphNode(pkg, pkg.oid)), from);
     }
     return pkg;
   }
@@ -313,7 +347,7 @@ export class Graph {
       error.details.oid ??= oid;
     }
     this.failures.add(error);
-    this.onFailure(error);
+    this.engine.onFailure(error);
     return error;
   }
 }

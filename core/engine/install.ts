@@ -6,6 +6,7 @@ import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
+import { redactUrl } from "../secrets.ts";
 import { summarize } from "../transaction/outcome.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
@@ -25,6 +26,8 @@ export interface InstallOptions {
   compiling?: Blueprint;
   /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
   project?: string;
+  /** Installed packages whose files in the pool are known to be damaged. */
+  lost?: string[];
   /** Optional dependencies of a package that the user asked for. They come after it, so they may need it in turn. */
   extras?(pkg: Package): Promise<string[]>;
   /** Has the last word on the root as it is about to be committed, and throws to refuse it. */
@@ -43,6 +46,7 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     using _home = useHome(context.layout.home);
     await using engine = new Engine(context, transaction, order.providers, order.compiling);
     built = engine.built;
+    engine.restorer.giveUp(order.lost ?? []);
     const first = await engine.graph.request(order.requests);
     keepExtras(transaction, before);
     if (!engine.context.signal.aborted) await addExtras(engine, order, asNow(transaction.store, first));
@@ -65,8 +69,12 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
     await order.approve?.(transaction.store);
     warnOfMoved(context, transaction.store.ledger.installed());
-    return { outcome: summarize(transaction, [...built.keys()]), failure };
-  }, (transaction) => keepAsOrphans(transaction, [...built.values()])).finally(() => {
+    const { restored } = engine.restorer;
+    return {
+      outcome: { ...summarize(transaction, [...built.keys()]), ...restored.length > 0 && { restored } },
+      failure,
+    };
+  }, { salvage: (transaction) => keepAsOrphans(transaction, [...built.values()]) }).finally(() => {
     // Only a build makes the caches grow, and a failure to trim them is no failure of the install.
     if (built.size > 0) attempt(() => trim(context.layout.home, context.cacheLimit));
   });
@@ -153,7 +161,7 @@ async function refuseBrokenEdges(
 function markDirect(transaction: Transaction, requests: Request[], met: (Package | undefined)[]): void {
   for (const [index, { text, indirect }] of requests.entries()) {
     const pkg = met[index] && transaction.store.ledger.find(met[index].oid);
-    if (indirect || !pkg?.installed || pkg.origin !== "install" || pkg.direct === text) continue;
+    if (indirect || !pkg?.installed || pkg.origin !== "install" || pkg.direct === redactUrl(text)) continue;
     transaction.record({ ...pkg, direct: text });
   }
 }
@@ -167,7 +175,9 @@ function markProject(
   whole: boolean,
 ): void {
   for (const pkg of transaction.store.ledger.installed()) {
-    const asked = requests.flatMap(({ text }, index) => met[index]?.oid === pkg.oid ? { folder, request: text } : []);
+    const asked = requests.flatMap(({ text }, index) =>
+      met[index]?.oid === pkg.oid ? { folder, request: redactUrl(text) } : []
+    );
     const others = (pkg.projects ?? []).filter((mark) => mark.folder !== folder);
     const own = (pkg.projects ?? []).filter((mark) => mark.folder === folder);
     if (JSON.stringify(own) === JSON.stringify(asked) || asked.length === 0 && !whole) continue;

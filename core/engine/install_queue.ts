@@ -1,8 +1,9 @@
 import { RsError } from "../error.ts";
 import type { Package } from "../ledger/records.ts";
 import { within } from "../paths.ts";
-import { join } from "../posix.ts";
+import { resolve } from "../posix.ts";
 import { Semaphore } from "../semaphore.ts";
+import { carryAmendment } from "../transaction/amend.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import type { Blueprint } from "./blueprint.ts";
 
@@ -11,7 +12,7 @@ export type PendingPackage = Omit<Package, "installed" | "time" | "layers">;
 
 interface Waiting {
   pending: PendingPackage;
-  resolve(pkg: Package): void;
+  accept(pkg: Package): void;
   reject(error: unknown): void;
 }
 
@@ -31,19 +32,34 @@ export class InstallQueue {
 
   /** `blueprint` is the recipe that led to it, where that is known. */
   add(given: PendingPackage, blueprint?: Blueprint): Promise<Package> {
-    const { root, place } = this.transaction.store.layout;
-    const config = blueprint?.config?.map((path) => join(within(root, place) ?? "", path));
-    const pending = { ...given, ...blueprint && { cookbook: blueprint.cookbook, config }, batch: this.transaction.id };
-    return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ pending, resolve, reject }) > 1) return;
+    const pending = { ...given, ...blueprint && this.#describe(blueprint), batch: this.transaction.id };
+    return new Promise((accept, reject) => {
+      if (this.#waiting.push({ pending, accept, reject }) > 1) return;
       setImmediate(() => void this.rootLock.run(() => this.#flush(this.#waiting.splice(0))));
     });
+  }
+
+  /** Records what an installed package's recipe now says of it, where that needs no build. */
+  refresh(pkg: Package, blueprint: Blueprint): Package {
+    const described = this.#describe(blueprint);
+    if (JSON.stringify([pkg.cookbook, pkg.config]) === JSON.stringify([described.cookbook, described.config])) {
+      return pkg;
+    }
+    const current = { ...this.transaction.store.ledger.find(pkg.oid)!, ...described };
+    // Not through the transaction: no file changes, so there is nothing to undo.
+    this.transaction.store.ledger.put(current);
+    return current;
+  }
+
+  #describe({ cookbook, config }: Blueprint): Pick<Package, "cookbook" | "config"> {
+    const { root, place } = this.transaction.store.layout;
+    return { cookbook, config: config?.map((path) => resolve("/", within(root, place) ?? "", path).slice(1)) };
   }
 
   #flush(batch: Waiting[]): void {
     try {
       const packages = this.#apply(batch.map(({ pending }) => pending));
-      batch.forEach(({ resolve }, index) => resolve(packages[index]));
+      batch.forEach(({ accept }, index) => accept(packages[index]));
     } catch (error) {
       // These are found before anything changes, so the sound packages can still go on their own.
       const early = error instanceof RsError && ["bad-package", "conflict"].includes(error.code);
@@ -62,7 +78,9 @@ export class InstallQueue {
       const direct = pending.direct ??
         old.map((pkg) => pkg.direct ?? (pkg.origin === "install" ? undefined : pkg.name)).find(Boolean);
       const projects = pending.projects ?? old.find((pkg) => pkg.projects)?.projects;
-      return { ...pending, direct, projects, installed: true, time: Date.now(), layers: [{ rank: ledger.nextRank() }] };
+      const layers = [{ rank: ledger.nextRank() }];
+      const pkg: Package = { ...pending, direct, projects, installed: true, time: Date.now(), layers };
+      return old.reduce((arriving, replaced) => carryAmendment(this.transaction, replaced, arriving), pkg);
     });
     this.transaction.apply({ leaving, arriving });
     return arriving;

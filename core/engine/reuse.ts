@@ -1,7 +1,7 @@
 import { checkAborted, RsError } from "../error.ts";
 import { isFile, removeTree } from "../fs/files.ts";
 import { markUsed } from "../fs/home.ts";
-import type { BuildDependency, Package } from "../ledger/records.ts";
+import { type BuildDependency, findBuild, type Package } from "../ledger/records.ts";
 import { findRecipeChange } from "../observe/check.ts";
 import { withHooks } from "../plugins.ts";
 import type { CachedBuild } from "../share/build_cache.ts";
@@ -11,7 +11,7 @@ import type { Engine } from "./engine.ts";
 import { type Earlier, Freshness } from "./freshness.ts";
 import type { GraphNode } from "./graph.ts";
 import type { PendingPackage } from "./install_queue.ts";
-import { isSameRecipe, type Keys, relocateRequests } from "./keys.ts";
+import { isSameRecipe, type Keys, relocateRequests, restoreSecrets } from "./keys.ts";
 
 /**
  * Meets a blueprint without building it: by what is installed, an orphan in the pool, or a cache. Where an earlier
@@ -24,13 +24,15 @@ export async function reuse(
   keys: Keys,
 ): Promise<Package | undefined> {
   const { context, graph, cache, freshness, store: { ledger, pool } } = engine;
-  const known = ledger.find(blueprint.oid);
-  const build = known?.build ?? known?.base;
+  const recorded = ledger.find(blueprint.oid);
+  const isLost = recorded?.installed && !await engine.restorer.restore(recorded);
+  const known = isLost ? undefined : recorded;
+  const build = known && findBuild(known);
   if (known?.installed && node.parent && !context.latest && await isCurrent(freshness, known, blueprint, keys)) {
-    await graph.require(node, known.needs.map((need) => need.request), true);
-    return known;
+    await graph.require(node, known.needs.map((need) => restoreSecrets(need.request, blueprint)), true);
+    return engine.installQueue.refresh(known, blueprint);
   }
-  const obstacles: string[] = [];
+  const obstacles: string[] = isLost ? ["its package file is lost"] : [];
   async function fits(earlier: Earlier, file?: string): Promise<boolean> {
     const perspective = earlier.installed && !node.perspective ? {} : node.perspective ?? engine.provisional(node);
     let obstacle = await engine.installQueue.rootLock.run(() =>
@@ -47,7 +49,9 @@ export async function reuse(
 
   if (known && build && (known.installed || pool.has(known))) {
     if (await fits({ ...known, build }, known.installed ? undefined : pool.currentPath(known.oid))) {
-      const pkg = known.installed ? known : await admit(engine, node, blueprint, { ...known, build }, "pool");
+      const pkg = known.installed
+        ? engine.installQueue.refresh(known, blueprint)
+        : await admit(engine, node, blueprint, { ...known, build }, "pool");
       if (pkg) return pkg;
     }
   }
@@ -71,7 +75,7 @@ export async function isCurrent(
   blueprint: Blueprint,
   keys: Keys,
 ): Promise<boolean> {
-  const build = pkg.build ?? pkg.base;
+  const build = findBuild(pkg);
   if (!build || !isSameRecipe(build, keys)) return false;
   if (!build.relocatable && build.root !== freshness.context.layout.root || blueprint.pure && !build.pure) return false;
   return !blueprint.hasCode ||

@@ -1,13 +1,14 @@
 import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { copyTree, hashFile, isFolder, walk } from "../fs/files.ts";
+import { copyTree, hashFile, isFolder, readBytes, replaceFile, walk } from "../fs/files.ts";
+import { decodeName, encodeName } from "../fs/names.ts";
 import { startSha256 } from "../hash.ts";
 import { realPath } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import type { HookInfo } from "../plugins.ts";
 import type { Processes } from "../process/processes.ts";
-import { redactUrl } from "../secrets.ts";
+import { redactText, redactUrl } from "../secrets.ts";
 import { type Download, obtain } from "./downloads.ts";
 
 /** What a source needs to fetch itself. */
@@ -124,7 +125,7 @@ export function gitSource(url: string, ref = "HEAD"): Source {
       if (!commit && !/^[0-9a-f]{4,}$/.test(ref)) {
         throw new RsError("not-found", `${redactUrl(url)} has no branch or tag ${ref}`);
       }
-      return commit ?? `${url}#${ref}`;
+      return commit ?? `${redactUrl(url)}#${ref}`;
     },
     async unpack(fetcher, into): Promise<string> {
       if (!commit) await this.identify(fetcher);
@@ -133,7 +134,17 @@ export function gitSource(url: string, ref = "HEAD"): Source {
       if (disk.lstat(`${into}/.gitmodules`)) {
         await git(fetcher, "-C", into, "submodule", "update", "--init", "--recursive");
       }
+      // A failed build's folder is kept, and git has written the URL into it.
+      if (redactUrl(url) !== url) redactClone(into);
       return into;
     },
   };
+}
+
+function redactClone(folder: string): void {
+  for (const [path, { kind }] of walk(`${folder}/.git`, (path) => nameOf(path) === "objects")) {
+    if (kind !== "file" || !/(^|\/)(config|FETCH_HEAD|logs\/.*)$/.test(path)) continue;
+    const file = `${folder}/.git/${path}`;
+    replaceFile(file, encodeName(redactText(decodeName(readBytes(file)))));
+  }
 }

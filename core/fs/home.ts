@@ -1,4 +1,4 @@
-import { errnoOf, toRsError } from "../error.ts";
+import { attempt, errnoOf, toRsError } from "../error.ts";
 import { nameOf } from "../paths.ts";
 import type { Freed } from "../results.ts";
 import { disk } from "./disk.ts";
@@ -31,13 +31,30 @@ interface Item {
 
 /** Tells other processes, for as long as it is held, that downloads and cached builds are being read. */
 export function useHome(home: string): Disposable {
-  makeFolders(home);
+  closeHome(home);
   try {
     const file = Deno.openSync(`${home}/in-use`, { create: true, read: true, write: true });
     file.lockSync(false);
     return unlockOnDispose(file);
   } catch (error) {
     throw toRsError(error, `lock ${home}/in-use`);
+  }
+}
+
+/**
+ * Keeps other users out of the folders in `home`, which hold copies of sources and roots that may be private. A group
+ * that shares `home`, by making it setgid and writable, keeps its access.
+ */
+function closeHome(home: string): void {
+  makeFolders(home);
+  const outsiders = disk.lstat(home)!.mode & 0o2000 && disk.lstat(home)!.mode & 0o020 ? 0o007 : 0o077;
+  for (const { folder } of Object.values(AREAS)) {
+    // It may be another user's.
+    attempt(() => {
+      makeFolders(`${home}/${folder}`);
+      const { kind, mode } = disk.lstat(`${home}/${folder}`)!;
+      if (kind === "folder" && mode & outsiders) disk.chmod(`${home}/${folder}`, mode & ~outsiders);
+    });
   }
 }
 

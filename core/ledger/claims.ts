@@ -32,6 +32,19 @@ export class Claims {
     return this.#select("WHERE owner = ?", owner);
   }
 
+  /** The paths that an owner claims, which is much quicker than its claims. */
+  listPaths(owner: string): string[] {
+    const sql = `SELECT json_group_array(${PATH}) AS paths ${FROM} WHERE owner = ?`;
+    return JSON.parse(this.#db.get<{ paths: string }>(sql, owner)!.paths);
+  }
+
+  /** The owners of what not every user may read. */
+  privateOwners(): string[] {
+    const sql =
+      "SELECT DISTINCT owner FROM claims WHERE rank > 0 AND kind != 'symlink' AND (mode & 4 = 0 OR kind = 'folder' AND mode & 1 = 0)";
+    return this.#db.all<{ owner: string }>(sql).map((row) => row.owner);
+  }
+
   /** Some owners' claims on files that have one of some names. */
   named(owners: string[], names: string[]): Claim[] {
     const among = "IN (SELECT value FROM json_each(?))";

@@ -5,6 +5,7 @@ import { exists } from "../layout.ts";
 import { childOf } from "../paths.ts";
 import { hasContent } from "../pool/entry.ts";
 import type { Difference } from "../results.ts";
+import { isOffer } from "./config_files.ts";
 import { summarize } from "./folder_digest.ts";
 import { type Claim, NOBODY } from "./records.ts";
 import type { Store } from "./store.ts";
@@ -28,7 +29,7 @@ export async function compareRoot(store: Store, thorough: boolean): Promise<Iter
   const unchanged = await survey(root, context.ignore, thorough ? [] : claims.digests());
 
   function* missing(claim: Claim, rules: IgnoreTree): Generator<Finding> {
-    if (claim.owner === NOBODY) return;
+    if (claim.owner === NOBODY || isOffer(claim)) return;
     yield { type: "missing", path: claim.path, claim };
     if (claim.kind === "folder") yield* missingIn(claims.topsIn(claim.path), rules);
   }

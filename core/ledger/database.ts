@@ -1,5 +1,6 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
 import { messageOf, newerFormat, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
 import { failure } from "../fs/failure.ts";
 
 /** The tables of one kind of database. */
@@ -8,15 +9,22 @@ export interface Schema {
   id: number;
   /** Each script upgrades from the version before it, so their count is the format's version. */
   migrations: string[];
+  /** What to do about a damaged file. */
+  remedy?: string;
 }
+
+/** SQLite cannot make sense of a file. */
+export class DamagedDatabase extends RsError {}
 
 /** SQLite with cached statements, versioned tables, and errors that name the file. */
 export class Database implements Disposable {
   readonly #db: DatabaseSync;
+  readonly #remedy?: string;
   readonly #statements = new Map<string, StatementSync>();
 
   /** `read` never creates the file: one that is absent or still empty reads as empty tables. */
   constructor(readonly file: string, schema: Schema, mode: "read" | "write") {
+    this.#remedy = schema.remedy;
     this.#db = this.#guard(() => (mode === "write" ? new DatabaseSync(file) : openExisting(file)));
     try {
       this.exec("PRAGMA busy_timeout = 60000");
@@ -79,8 +87,9 @@ export class Database implements Disposable {
       return work();
     } catch (error) {
       if (isDiskFull(error, this.file)) throw failure(`use ${this.file}`, "ENOSPC");
-      const code = /not a database|malformed/.test(messageOf(error)) ? "bad-input" : "io";
-      throw new RsError(code, `Cannot use ${this.file}: ${messageOf(error)}`, {}, error);
+      const message = `Cannot use ${this.file}: ${messageOf(error)}`;
+      if (!/not a database|malformed/.test(message)) throw new RsError("io", message, {}, error);
+      throw new DamagedDatabase("bad-input", message, { hint: this.#remedy }, error);
     }
   }
 }
@@ -109,8 +118,14 @@ function openExisting(file: string): DatabaseSync {
     return db;
   } catch (error) {
     db.close();
-    if (!/readonly|unable to open/.test(messageOf(error))) throw error;
-    // Reading in WAL mode creates a file beside the database, which a user without write access cannot.
+    if (isDiskFull(error, file) && disk.lstat(`${file}-wal`)?.size) {
+      // With the file to itself, SQLite keeps the index of its log in memory.
+      const alone = new DatabaseSync(file);
+      alone.exec("PRAGMA locking_mode = EXCLUSIVE");
+      return alone;
+    }
+    if (!/readonly|unable to open/.test(messageOf(error)) && !isDiskFull(error, file)) throw error;
+    // Reading in WAL mode creates a file beside the database, which takes write access and room on the disk.
     return new DatabaseSync(`file:${file.replace(/[%?#]/g, encodeURIComponent)}?immutable=1`, { readOnly: true });
   }
 }

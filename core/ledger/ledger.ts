@@ -1,11 +1,20 @@
 import { RsError } from "../error.ts";
+import { redactRecord, redactText } from "../secrets.ts";
 import { didYouMean } from "../suggest.ts";
 import { Claims } from "./claims.ts";
 import { Database, type Schema } from "./database.ts";
 import type { Build, HistoryEntry, Package } from "./records.ts";
 
+/** What to do about a ledger that is lost or damaged. */
+export const LEDGER_REMEDY =
+  "Put it back from a backup, or run rs verify --repair to recover it from the pool and the root.";
+
+/** Marks a ledger that holds no secret. It is no new format, since the first release reads it as before. */
+const SCRUBBED = "CREATE VIEW scrubbed AS SELECT 1";
+
 const SCHEMA: Schema = {
   id: 0x72734c64,
+  remedy: LEDGER_REMEDY,
   migrations: [`
     CREATE TABLE packages (oid TEXT PRIMARY KEY, record TEXT NOT NULL);
     CREATE TABLE folders (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE, digest REAL);
@@ -20,6 +29,7 @@ const SCHEMA: Schema = {
     CREATE TABLE history (id INTEGER PRIMARY KEY, time INTEGER, command TEXT, restores INTEGER, steps TEXT);
     CREATE TABLE state (rank INTEGER NOT NULL, committed TEXT NOT NULL);
     INSERT INTO state VALUES (0, '');
+    ${SCRUBBED};
   `],
 };
 
@@ -71,7 +81,8 @@ export class Ledger implements Disposable {
     });
   }
 
-  put(pkg: Package): void {
+  put(given: Package): void {
+    const pkg = redactRecord(given);
     this.#db.run("INSERT OR REPLACE INTO packages VALUES (?, ?)", pkg.oid, JSON.stringify(pkg));
     this.#all().set(pkg.oid, pkg);
   }
@@ -105,7 +116,15 @@ export class Ledger implements Disposable {
   history(): HistoryEntry[] {
     type Row = { id: number; time: number; command: string; restores: number | null; steps: string };
     return this.#db.all<Row>("SELECT * FROM history ORDER BY id")
-      .map((row) => ({ ...row, restores: row.restores ?? undefined, steps: JSON.parse(row.steps) }));
+      .map(({ id, time, command, restores, steps }) => (
+        {
+          id,
+          time,
+          command: redactText(command),
+          restores: restores ?? undefined,
+          steps: JSON.parse(redactText(steps)),
+        }
+      ));
   }
 
   addHistory({ time, command, restores, steps }: Omit<HistoryEntry, "id">): void {
@@ -116,6 +135,38 @@ export class Ledger implements Disposable {
   /** The id of the last transaction that committed, by which recovery knows which way to go. */
   committed(): string {
     return this.#db.get<{ committed: string }>("SELECT committed FROM state")!.committed;
+  }
+
+  /** Whether it was made by the first release, and `scrub` has not run since. */
+  isUnscrubbed(): boolean {
+    return !this.#db.get("SELECT 1 FROM sqlite_schema WHERE name = 'scrubbed'");
+  }
+
+  /** Whether the first release has stored a password or a token in it. */
+  holdsSecrets(): boolean {
+    const sql = `SELECT record AS text FROM packages WHERE record LIKE '%://%'
+      UNION ALL SELECT command FROM history WHERE command LIKE '%://%'
+      UNION ALL SELECT steps FROM history WHERE steps LIKE '%://%'`;
+    return this.isUnscrubbed() && this.#db.all<{ text: string }>(sql).some(({ text }) => redactText(text) !== text);
+  }
+
+  /** Rewrites the records without their secrets, down to the file's free pages. It ends this ledger's transaction. */
+  scrub(): void {
+    if (this.holdsSecrets()) {
+      for (const pkg of this.packages()) {
+        this.#db.run("UPDATE packages SET record = ? WHERE oid = ?", JSON.stringify(pkg), pkg.oid);
+      }
+      for (const { id, command, steps } of this.history()) {
+        this.#db.run("UPDATE history SET command = ?, steps = ? WHERE id = ?", command, JSON.stringify(steps), id);
+      }
+      this.#db.exec("COMMIT; VACUUM; PRAGMA wal_checkpoint(TRUNCATE); BEGIN IMMEDIATE");
+    }
+    this.#db.exec(`${SCRUBBED}; COMMIT`);
+  }
+
+  /** Whether SQLite finds every page in order, which takes reading them all. */
+  isSound(): boolean {
+    return this.#db.get<{ quick_check: string }>("PRAGMA quick_check(1)")?.quick_check === "ok";
   }
 
   /** Whether anything has been written since it was opened. */
@@ -136,7 +187,7 @@ export class Ledger implements Disposable {
   #all(): Map<string, Package> {
     return this.#packages ??= new Map(
       this.#db.all<{ oid: string; record: string }>("SELECT * FROM packages")
-        .map((row) => [row.oid, JSON.parse(row.record)]),
+        .map((row) => [row.oid, JSON.parse(redactText(row.record))]),
     );
   }
 }

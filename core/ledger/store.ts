@@ -1,5 +1,5 @@
 import type { Context } from "../context.ts";
-import type { Layout } from "../layout.ts";
+import { cachedPackagePath, type Layout } from "../layout.ts";
 import { within } from "../paths.ts";
 import { Pool } from "../pool/pool.ts";
 import { dirname } from "../posix.ts";
@@ -17,7 +17,7 @@ export class Store implements Disposable {
     const { root, state, db, pool } = this.layout = context.layout;
     if (ledger === "write") Deno.mkdirSync(dirname(db), { recursive: true });
     this.ledger = typeof ledger === "string" ? new Ledger(db, ledger) : ledger;
-    this.pool = new Pool(pool);
+    this.pool = new Pool(pool, ({ build, digest }) => build?.key && cachedPackagePath(this.layout, build.key, digest));
     this.#reserved = [state, db, `${db}-wal`, `${db}-shm`, pool].flatMap((path) => within(root, path) || []);
   }
 

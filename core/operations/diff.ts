@@ -13,9 +13,9 @@ import { describeFile } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import { type Found, readAhead } from "../pool/read_ahead.ts";
 import type { Difference } from "../results.ts";
+import { amend } from "../transaction/amend.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
-import { amend } from "./amend.ts";
 
 /** Records all that differs from the ledger as the package `oid`, merging into one that exists. */
 export function diff(context: Context, oid: string): Promise<Difference> {

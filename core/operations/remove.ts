@@ -17,5 +17,5 @@ export function remove(context: Context, words: string[], how: { force: boolean;
       });
     }
     return { leaving, arriving: [], soft: how.soft };
-  });
+  }, { frees: true });
 }

@@ -24,7 +24,7 @@ export async function uninstall(context: BuildContext, options: ResolverOptions,
       arriving: [],
       updated: updated.map((pkg) => ({ ...pkg, direct: undefined, projects: undefined })),
     };
-  });
+  }, { frees: true });
 }
 
 function refuseUnlessWithdrawable(pkg: Package, installed: Package[]): void {

@@ -9,6 +9,7 @@ import { LIMITS } from "../limits.ts";
 import type { FileEntry } from "./entry.ts";
 import { Frames } from "./frames.ts";
 import { type About, MANIFEST_END, MANIFEST_PATH, manifestLine, manifestStart } from "./manifest.ts";
+import { Readers } from "./readers.ts";
 
 /** Looks at each file's content on its way into a package. */
 export type Inspector = (entry: FileEntry) => (chunk: Uint8Array) => void;
@@ -30,6 +31,7 @@ export class PackageWriter implements Disposable {
   readonly #body: Frames;
   readonly #digest = startSha256();
   readonly #linked = new Map<string, FileEntry>();
+  readonly #readers: Readers;
   readonly #inspect?: Inspector;
   #text: string;
   #entries = 0;
@@ -40,6 +42,7 @@ export class PackageWriter implements Disposable {
     this.#manifest = new Frames(tempBeside(this.file));
     this.#body = new Frames(tempBeside(this.file));
     this.#text = manifestStart(about);
+    this.#readers = new Readers(about);
     this.#inspect = inspect;
   }
 
@@ -48,6 +51,7 @@ export class PackageWriter implements Disposable {
     refuseOver("nesting", entry.path.split("/").length, entry, "folders deep");
     refuseOver("entries", ++this.#entries, entry, "entries");
     refuseOver("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
+    this.#readers.add(entry);
     const inode = entry.kind === "file" && stat && stat.links > 1 ? `${stat.device}:${stat.inode}` : undefined;
     const body = inode === undefined ? undefined : this.#linked.get(inode);
     entry.link = body?.path;
@@ -75,6 +79,7 @@ export class PackageWriter implements Disposable {
     this.#manifest.write(tarPadding(size));
     this.#body.write(TAR_END);
     using file = disk.open(this.file, "create");
+    this.#readers.restrict(this.file);
     const member = { path: MANIFEST_PATH, kind: "file", mode: 0o644, uid: 0, gid: 0, mtime: 0, target: "" } as const;
     file.write(compressFrame(tarHeader({ ...member, size })));
     this.#manifest.drainTo(file);

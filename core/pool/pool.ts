@@ -3,11 +3,14 @@ import { disk } from "../fs/disk.ts";
 import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import type { Manifest } from "./manifest.ts";
 import { readManifest } from "./package_reader.ts";
+import { Readers } from "./readers.ts";
 
 /** One exact package. An oid alone is not: it can be built again, or amended. */
 export interface Revision {
   oid: string;
   digest: string;
+  /** With this, the build cache can stand in for a file that the pool has lost. */
+  build?: { key?: string };
 }
 
 /** A package file that was found and opened. */
@@ -27,7 +30,8 @@ export class Pool {
   #incoming: string;
   #onWrite?: () => void;
 
-  constructor(readonly folder: string) {
+  /** `findSpare` says where else a revision may be. */
+  constructor(readonly folder: string, readonly findSpare?: (revision: Revision) => string | undefined) {
     this.#incoming = this.revisions = `${folder}/.revisions`;
   }
 
@@ -57,6 +61,8 @@ export class Pool {
   scratch(): string {
     this.#onWrite?.();
     makeFolders(this.#incoming);
+    // What is half written there has not been given its own mode yet.
+    if (this.#incoming !== this.revisions) disk.chmod(this.#incoming, disk.lstat(this.#incoming)!.mode & ~0o007);
     return this.#incoming;
   }
 
@@ -101,11 +107,16 @@ export class Pool {
   /** Finds a revision, or says why it cannot be had. */
   locate(revision: Revision): Located {
     let fault: RsError | undefined;
-    const shelf = this.revisionPath(revision);
-    const files = [this.#borrowed.get(shelf) ?? this.incomingPath(revision), shelf, this.currentPath(revision.oid)];
-    for (const file of files.filter(isFile)) {
+    const superseded = this.revisionPath(revision);
+    const own = [
+      this.#borrowed.get(superseded) ?? this.incomingPath(revision),
+      superseded,
+      this.currentPath(revision.oid),
+    ];
+    for (const file of [...own, this.findSpare?.(revision)]) {
+      if (file === undefined || !isFile(file)) continue;
       try {
-        const manifest = this.#manifestOf(file);
+        const manifest = this.#readManifest(file);
         if (manifest.digest === revision.digest) return { file, manifest };
         fault ??= new RsError("bad-package", `${file} is not the package that was installed as ${revision.oid}`);
       } catch (error) {
@@ -114,8 +125,15 @@ export class Pool {
       }
     }
     throw fault ?? new RsError("bad-package", `The package ${this.currentPath(revision.oid)} is missing`, {
-      hint: "Put it back from a backup, or build it again.",
+      hint: "rs verify --repair builds it again if it has a recipe. Otherwise, put it back from a backup.",
     });
+  }
+
+  /** Makes a revision's file, and the spare one, no more readable than what is in them. */
+  protect(revision: Revision): void {
+    const { file, manifest: { about, entries } } = this.locate(revision);
+    const readers = new Readers(about, entries);
+    for (const copy of [file, this.findSpare?.(revision) ?? file]) readers.restrict(copy);
   }
 
   /** Whether a revision's manifest can be read. */
@@ -123,12 +141,17 @@ export class Pool {
     return attempt(() => this.locate(revision)) !== undefined;
   }
 
+  /** Whether the pool itself has a file for a revision. It is not opened. */
+  hasFile(revision: Revision): boolean {
+    return [this.currentPath(revision.oid), this.revisionPath(revision), this.incomingPath(revision)].some(isFile);
+  }
+
   /** Makes a revision the current one. Safe to repeat after a crash. */
   publish(revision: Revision): void {
-    const [shelf, current] = [this.revisionPath(revision), this.currentPath(revision.oid)];
-    if (!isFile(shelf)) return;
+    const [waiting, current] = [this.revisionPath(revision), this.currentPath(revision.oid)];
+    if (!isFile(waiting)) return;
     if (isFile(current)) {
-      const digest = attempt(() => this.#manifestOf(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
+      const digest = attempt(() => this.#readManifest(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
       const superseded = { oid: revision.oid, digest };
       if (digest !== revision.digest) {
         this.add(superseded, current, "link");
@@ -136,19 +159,19 @@ export class Pool {
         disk.sync(this.revisions);
       }
     }
-    disk.rename(shelf, current);
+    disk.rename(waiting, current);
     // rename does nothing when both names are links to one file.
-    removeTree(shelf);
+    removeTree(waiting);
   }
 
   /** Deletes a revision, and no other package under the same oid. */
   erase(revision: Revision): void {
     removeTree(this.revisionPath(revision));
     const current = this.currentPath(revision.oid);
-    if (attempt(() => this.#manifestOf(current))?.digest === revision.digest) removeTree(current);
+    if (attempt(() => this.#readManifest(current))?.digest === revision.digest) removeTree(current);
   }
 
-  #manifestOf(file: string): Manifest {
+  #readManifest(file: string): Manifest {
     const key = `${file}:${disk.lstat(file)?.stamp}`;
     const manifest = this.#opened.get(key) ?? readManifest(file);
     this.#opened.set(key, manifest);

@@ -1,7 +1,8 @@
 import { disk } from "../fs/disk.ts";
 import { isFolder, linkOrCopy, makeFolders, removeTree, replaceFile, tempBeside } from "../fs/files.ts";
-import type { Layout } from "../layout.ts";
+import { cachedPackagePath, type Layout } from "../layout.ts";
 import type { Build, Package } from "../ledger/records.ts";
+import { redactRecord } from "../secrets.ts";
 
 const VERSION = 1;
 /** A finished build, as the cache holds it. */
@@ -12,7 +13,10 @@ export type CachedBuild = Pick<Package, "oid" | "name" | "version" | "digest" | 
 
 /** A build's record in a cache. */
 export function builtText({ oid, name, version, digest, needs, build, observations }: CachedBuild): string {
-  return JSON.stringify({ format: VERSION, oid, name, version, digest, needs, build, observations });
+  return JSON.stringify({
+    ...redactRecord({ format: VERSION, oid, name, version, digest, needs, build }),
+    observations,
+  });
 }
 
 /** Undefined for a record that is damaged, or from a later rs. */
@@ -31,7 +35,7 @@ export function parseBuilt(text: string): CachedBuild | undefined {
 export class BuildCache {
   readonly folder: string;
 
-  constructor(layout: Pick<Layout, "home">) {
+  constructor(readonly layout: Pick<Layout, "home">) {
     this.folder = `${layout.home}/cache`;
   }
 
@@ -50,7 +54,7 @@ export class BuildCache {
   }
 
   packagePath({ build, digest }: Pick<Package, "build" | "digest">): string {
-    return `${this.folder}/${build?.key}/${digest}.rs`;
+    return cachedPackagePath(this.layout, build?.key, digest);
   }
 
   /** Both files appear by rename, the record last, so other processes see a whole entry or none. */

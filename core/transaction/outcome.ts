@@ -4,7 +4,7 @@ import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
 import { coveredBy, type Move, planMove } from "./plan.ts";
 import { reading } from "./read.ts";
-import { transact, type Transaction } from "./transaction.ts";
+import { transact, type Transaction, type TransactOptions } from "./transaction.ts";
 
 /** A move, and the records that change with it though their files do not. */
 export interface Change extends Move {
@@ -16,6 +16,7 @@ export function applyChange(
   context: Context,
   command: string,
   decide: (store: Store) => Change | Promise<Change>,
+  options?: TransactOptions,
 ): Promise<Outcome> {
   if (context.dry) return reading(context, async (store) => dryRun(store, await decide(store)));
   return transact(context, command, async (transaction) => {
@@ -23,7 +24,7 @@ export function applyChange(
     for (const pkg of change.updated ?? []) transaction.record(pkg, change.soft);
     transaction.apply(change);
     return summarize(transaction);
-  });
+  }, options);
 }
 
 /** What a transaction has done so far. */

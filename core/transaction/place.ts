@@ -2,6 +2,7 @@ import { errnoOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, linkOrCopy, makeFolders, removeTree } from "../fs/files.ts";
 import { dirname } from "../posix.ts";
+import { changeMode } from "./access.ts";
 
 /** The name of a copy on its way across a mount. It is fixed, so that recovery knows what to clear away. */
 export const IN_TRANSIT = ".rs-in-transit";
@@ -42,6 +43,9 @@ export function saveCopy(from: string, folder: string, path: string, how: "link"
     for (let n = 2; !isFree(disk.lstat(free)?.kind); n++) free = `${parent}/${name}.${n}`;
     return free;
   }, folder);
+  makeFolders(folder);
+  // The file may have lain in a private folder.
+  changeMode(folder, (mode) => mode & ~0o077);
   makeFolders(dirname(to));
   (how === "link" ? duplicate : copyNode)(from, to);
   return to;

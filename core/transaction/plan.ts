@@ -1,12 +1,24 @@
+// Every path has a stack of owners, and shows the one on top. A plan works out what a move does to the disk:
+//
+// 1. The stacks change: leaving packages lose their claims, and arriving ones gain theirs. Folders above are touched too.
+// 2. The touched paths are walked from the top folder down, comparing the claim that each showed, the one that it will
+//    show, and what is really there. A file that covers a folder hides all the claims below it.
+// 3. Whatever is there and matches no claim is the user's. It is kept under the new owner if it was unowned, saved if it
+//    was edited, and left in place if it is a `config` file.
+//
+// Nothing is written here, so the same code serves `--dry`. apply_plan.ts carries a plan out.
+
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Stat } from "../fs/types.ts";
+import { isConfig, OFFER_SUFFIX } from "../ledger/config_files.ts";
 import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { childOf, nameOf, parentOf } from "../paths.ts";
 import { hasContent } from "../pool/entry.ts";
 import type { Outcome } from "../results.ts";
+import { findBytecode } from "./bytecode.ts";
 import { computeClaims } from "./package_claims.ts";
 import { endsAsFile, keepFoldersForUnowned, unownedClaim } from "./unowned.ts";
 
@@ -47,6 +59,8 @@ export interface Plan {
   actions: Action[];
   /** Covered unowned files whose folder is gone for good. They are handed to the user. */
   stranded: Claim[];
+  /** The edited config files that stay, and whether a new default is put beside each. */
+  edited: Map<string, boolean>;
 }
 
 /** What holds for the names in a folder. */
@@ -65,12 +79,13 @@ export function planMove(store: Store, move: Move): Plan {
   const planner = new Planner(store, move);
   const stranded = keepFoldersForUnowned(planner.stacks, !!move.soft);
   if (!move.soft) planner.visitFolder("", { shownBefore: true, shownAfter: true, onDisk: true });
-  return { stacks: planner.stacks, actions: planner.actions, stranded };
+  return { stacks: planner.stacks, actions: planner.actions, stranded, edited: planner.edited };
 }
 
 class Planner {
   readonly stacks = new Map<string, Stack>();
   readonly actions: Action[] = [];
+  readonly edited = new Map<string, boolean>();
   readonly #names = new Map<string, string[]>();
   readonly #repairing: Set<string>;
 
@@ -91,11 +106,41 @@ class Planner {
     }
     this.#repairing = new Set(repairing);
     for (const path of repairing) this.#touch(path);
+    if (soft) return;
+    this.#leaveEditedConfig(leaving, arriving);
+    const sources = [...this.stacks].filter(([path, { before, after }]) =>
+      path.endsWith(".py") && before.length > 0 && after.length === 0
+    );
+    for (const claim of findBytecode(store, sources.map(([, { before }]) => before.at(-1)!))) {
+      this.#touch(claim.path).before.push(claim);
+    }
   }
 
   /** Plans the touched names in a folder, and returns those of their actions that need the folder. */
   visitFolder(folder: string, scope: Scope): Action[] {
     return (this.#names.get(folder) ?? []).sort().flatMap((name) => this.#visit(childOf(folder, name), scope) ?? []);
+  }
+
+  /** Finds the config files that differ from their default, and claims a place beside each for a new default. */
+  #leaveEditedConfig(leaving: Package[], arriving: Package[]): void {
+    if (![...leaving, ...arriving].some(({ config }) => config)) return;
+    const isConfigOf = (packages: Package[], claim?: Claim): boolean =>
+      isConfig(claim, packages.find(({ oid }) => oid === claim?.owner));
+    for (const [path, { before, after }] of [...this.stacks]) {
+      const [was, will] = [before.at(-1), after.at(-1)];
+      const arrives = will !== was && isConfigOf(arriving, will);
+      if (!arrives && (will === was || will && will.kind !== "file" || !isConfigOf(leaving, was))) continue;
+      const file = childOf(this.store.layout.root, path);
+      const found = disk.lstat(file);
+      if (!found || found.kind === "folder" || [was, will].some((claim) => claim && hasContent(file, found, claim))) {
+        continue;
+      }
+      const beside = `${path}${OFFER_SUFFIX}`;
+      const isPending = this.stacks.has(beside) && disk.lstat(childOf(this.store.layout.root, beside)) !== undefined;
+      const offers = arrives && (was?.sha256 !== will!.sha256 || isPending);
+      this.edited.set(path, offers);
+      if (offers) this.#touch(beside).after.push({ ...will!, path: beside, source: will!.source ?? path });
+    }
   }
 
   #touch(path: string): Stack {
@@ -117,7 +162,7 @@ class Planner {
     const will = scope.shownAfter ? stack.after.at(-1) : undefined;
     const action: Action = { path, found, put: will };
 
-    if (found && !was && !will && !scope.clearing) return;
+    if (found && (!was && !will || this.edited.has(path)) && !scope.clearing) return;
     if (will && will.kind !== "folder" && will === was && !this.#rewrites(path, stack)) return;
     const unowned = found !== undefined && stack.before.length === 0 && scope.clearing !== "save";
     if (unowned) stack.after.unshift(unownedClaim(path, found, file));

@@ -1,7 +1,8 @@
 import type { Context } from "../context.ts";
-import { toRsError } from "../error.ts";
+import { attempt, toRsError } from "../error.ts";
 import { exists, workFolder } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
+import { refuseLostLedger } from "../ledger/lost.ts";
 import { Store, type View } from "../ledger/store.ts";
 
 /** Runs a query. It waits for no writer, but first recovers from one that died. */
@@ -9,6 +10,12 @@ export async function viewing<T>(context: Context, read: (view: View) => T | Pro
   const { layout } = context;
   try {
     if (exists(workFolder(layout))) await recoverIfAlone(context);
+    {
+      using ledger = new Ledger(layout.db, "read");
+      refuseLostLedger(layout, ledger);
+      if (context.dry || !ledger.holdsSecrets()) return await read({ layout, ledger });
+    }
+    await scrubIfAlone(context);
     using ledger = new Ledger(layout.db, "read");
     return await read({ layout, ledger });
   } catch (error) {
@@ -32,6 +39,20 @@ async function recoverIfAlone(context: Context): Promise<void> {
   }
   using held = lock;
   if (held) await recover(context, true);
+}
+
+/** One who may not write, or would have to wait, leaves it to a later command. What is read is redacted all the same. */
+async function scrubIfAlone(context: Context): Promise<void> {
+  const [{ tryLock }, { protectEarlierRecords }] = await Promise.all([
+    import("../fs/lock.ts"),
+    import("./earlier_records.ts"),
+  ]);
+  attempt(() => {
+    using lock = tryLock(`${context.layout.state}/lock`);
+    if (!lock) return;
+    lock.truncateSync();
+    protectEarlierRecords(context);
+  });
 }
 
 /** Runs a command that only reads, as `viewing` does, but with the pool too. */

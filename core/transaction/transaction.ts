@@ -4,6 +4,7 @@ import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { lock } from "../fs/lock.ts";
 import { workFolder } from "../layout.ts";
+import { LostLedger, refuseLostLedger, setAsideIfDamaged } from "../ledger/lost.ts";
 import { type Claim, type HistoryStep, NOBODY, type Package } from "../ledger/records.ts";
 import { registerLedger } from "../ledger/shared_pool.ts";
 import { Store } from "../ledger/store.ts";
@@ -12,31 +13,52 @@ import { extract } from "../pool/package_reader.ts";
 import { Pool, type Revision } from "../pool/pool.ts";
 import { relative } from "../posix.ts";
 import type { Outcome, SavedFile } from "../results.ts";
+import { redactRecord, redactText } from "../secrets.ts";
+import { makeClosedFolder, shareState } from "./access.ts";
 import { applyPlan } from "./apply_plan.ts";
+import { protectEarlierRecords } from "./earlier_records.ts";
 import { Journal, type JournalRecord, poolMarks, type PreviousState, savedFolder } from "./journal.ts";
+import { reportLeftovers } from "./leftovers.ts";
 import { duplicate, saveCopy } from "./place.ts";
 import { type Action, coveredBy, type Move, type Plan, planMove } from "./plan.ts";
 import { recover } from "./recover.ts";
+import { holdReserve } from "./reserve.ts";
 import { findKeptFile } from "./unowned.ts";
+
+/** What is special about a transaction. */
+export interface TransactOptions {
+  /** After a failure, it gets a transaction of its own under the same lock. */
+  salvage?(transaction: Transaction): void;
+  /** It makes room, and so may use the space that is kept back for a full disk. */
+  frees?: boolean;
+  /** It may start from a ledger that is lost or damaged. */
+  rebuildsLedger?: boolean;
+}
 
 /**
  * Runs `work` as the root's one writer. If it returns, all its changes are durable; if it throws, or the process
- * dies, none are left. `salvage` then gets a transaction of its own, under the same lock.
+ * dies, none are left.
  */
 export async function transact<T>(
   context: Context,
   command: string,
   work: (transaction: Transaction) => T | Promise<T>,
-  salvage?: (transaction: Transaction) => void,
+  { salvage, frees, rebuildsLedger }: TransactOptions = {},
 ): Promise<T> {
+  command = redactText(command);
   makeFolders(context.layout.state);
   using _lock = await lock(`${context.layout.state}/lock`, command, context.emit, context.signal);
+  using _reserve = holdReserve(context.layout, !!frees);
+  using sharing = new DisposableStack();
+  sharing.defer(() => shareState(context.layout));
+  if (rebuildsLedger) setAsideIfDamaged(context);
   await recover(context, true);
   const salvageId = newId();
   const salvagePool = new Pool(context.layout.pool).within(salvageId);
   try {
     return await once(context, command, async (transaction) => {
       try {
+        if (!rebuildsLedger) refuseLostLedger(context.layout, transaction.store.ledger);
         const result = await work(transaction);
         checkAborted(context.signal);
         return result;
@@ -49,7 +71,9 @@ export async function transact<T>(
     const error = toRsError(thrown, command);
     // The first failure is the one to report, and the build cache has what this would have kept.
     const isRolledBack = !disk.lstat(workFolder(context.layout));
-    if (salvage && isRolledBack) await once(context, command, salvage, salvageId).catch(() => {});
+    if (salvage && isRolledBack && !(error instanceof LostLedger)) {
+      await once(context, command, salvage, salvageId).catch(() => {});
+    }
     // Unless the salvage committed and could not finish, in which case recovery still needs them.
     if (!isRolledBack || !disk.lstat(workFolder(context.layout))) attempt(() => salvagePool.dropIncoming());
     throw error;
@@ -69,7 +93,10 @@ async function once<T>(
 ): Promise<T> {
   let result: T;
   try {
+    protectEarlierRecords(context);
     using store = new Store(context, "write");
+    shareState(context.layout);
+    makeClosedFolder(context.layout, workFolder(context.layout));
     using transaction = new Transaction(store, command, id);
     result = await work(transaction);
     transaction.commit();
@@ -95,6 +122,10 @@ async function once<T>(
 export class Transaction implements Disposable {
   readonly saved: SavedFile[] = [];
   covered: Outcome["covered"] = [];
+  /** Folders that stay after their last owner has left, because something else is in them. */
+  readonly leftFolders: string[] = [];
+  /** The edited config files that stay, and whether a new default is put beside each. */
+  readonly edited: Map<string, boolean> = new Map();
   readonly steps: HistoryStep[] = [];
   /** Folders in which packages were unpacked ahead of their move, by digest. */
   readonly unpacked: Map<string, string> = new Map();
@@ -120,9 +151,11 @@ export class Transaction implements Disposable {
     const leaving = [...new Set([...move.leaving, ...replaced])];
     const plan = planMove(this.store, { ...move, leaving });
     for (const action of plan.actions) if (action.intact && this.#isOnlyCopy(action.intact)) action.rescue = "save";
-    applyPlan(this, plan, move.arriving);
+    for (const pkg of move.arriving) this.store.pool.protect(pkg);
+    this.leftFolders.push(...applyPlan(this, plan, move.arriving));
     this.#writeStacks(plan);
     this.#accountForUnowned(plan);
+    for (const [path, offers] of plan.edited) this.edited.set(path, offers);
     this.covered.push(...coveredBy(plan));
     for (const pkg of leaving) {
       this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined, projects: undefined }, move.soft);
@@ -165,7 +198,7 @@ export class Transaction implements Disposable {
     const [file, work] = [childOf(layout.root, path), workFolder(layout)];
     this.#opened();
     if (rescue === "keep") duplicate(file, `${work}/kept/${bottom?.source}`);
-    if (rescue === "save") this.#save(file, path);
+    if (rescue === "save") this.save(file, path);
     let former: PreviousState | undefined;
     if (!this.#touched.has(path)) {
       this.#touched.add(path);
@@ -179,6 +212,14 @@ export class Transaction implements Disposable {
       }
     }
     this.note({ type: "touch", path, former, writes: put?.sha256 ?? put?.target });
+  }
+
+  /** Hands a copy of a file to the user, once the transaction commits. */
+  save(file: string, path: string): void {
+    const { layout } = this.store;
+    const pending = `${workFolder(layout)}/saved`;
+    const copy = saveCopy(file, pending, path).replace(pending, () => savedFolder(layout, this.id));
+    this.saved.push({ path, copy });
   }
 
   /** One sync per file system makes every file durable, and then the ledger's commit decides. */
@@ -195,6 +236,7 @@ export class Transaction implements Disposable {
       for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
     }
     if (this.#journal || ledger.isChanged()) ledger.commit(this.id);
+    reportLeftovers(this);
   }
 
   [Symbol.dispose](): void {
@@ -235,7 +277,7 @@ export class Transaction implements Disposable {
     for (const claim of stranded) {
       this.note({ type: "delete", file: `kept/${claim.source}` });
       const kept = findKeptFile(layout, claim);
-      if (kept) this.#save(kept, claim.path);
+      if (kept) this.save(kept, claim.path);
     }
     const hidden = actions.filter(({ rescue, put }) => rescue === "keep" && !put);
     if (hidden.length === 0) return;
@@ -247,21 +289,15 @@ export class Transaction implements Disposable {
     });
   }
 
-  #save(file: string, path: string): void {
-    const { layout } = this.store;
-    const pending = `${workFolder(layout)}/saved`;
-    const copy = saveCopy(file, pending, path).replace(pending, () => savedFolder(layout, this.id));
-    this.saved.push({ path, copy });
-  }
-
   /** Whether a file about to go cannot be had again, neither by a build nor from its package. */
   #isOnlyCopy({ owner, kind }: Claim): boolean {
     const pkg = kind === "file" ? this.store.ledger.find(owner) : undefined;
     return pkg !== undefined && pkg.origin !== "install" && !this.isIntact(pkg);
   }
 
-  #change(oid: string, pkg: Package, soft = false): void {
+  #change(oid: string, given: Package, soft = false): void {
     const { ledger } = this.store;
+    const pkg = redactRecord(given);
     const old = ledger.find(oid);
     if (pkg.installed || pkg.origin === "install") ledger.put(pkg);
     else ledger.delete(oid);

@@ -1,6 +1,7 @@
 import { disk } from "../fs/disk.ts";
 import { hashFile } from "../fs/files.ts";
 import type { Stat } from "../fs/types.ts";
+import { sha256 } from "../hash.ts";
 import { type Layout, workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { ancestorsOf } from "../paths.ts";
@@ -9,9 +10,20 @@ import type { Stack } from "./plan.ts";
 
 /** The claim that remembers what lay at a path before any package did. */
 export function unownedClaim(path: string, found: Stat, file: string): Claim {
-  const sha256 = found.kind === "file" ? hashFile(file) : undefined;
-  const source = found.kind === "folder" ? undefined : crypto.randomUUID();
-  return { ...describeFile(path, found, file), sha256, source, owner: NOBODY, rank: 0, stamp: 0 };
+  // The hash lets a kept file be matched with its path even if the ledger is lost.
+  const source = found.kind === "folder" ? undefined : `${crypto.randomUUID()}.${hashPath(path)}`;
+  return { ...describeClaim(path, found, file), source };
+}
+
+/** A claim of nobody's on what lies at a path. */
+export function describeClaim(path: string, found: Stat, file: string): Claim {
+  const hash = found.kind === "file" ? hashFile(file) : undefined;
+  return { ...describeFile(path, found, file), sha256: hash, owner: NOBODY, rank: 0, stamp: 0 };
+}
+
+/** What the name of a kept file ends in. */
+export function hashPath(path: string): string {
+  return sha256(path).slice(0, 16);
 }
 
 /** Where the bytes of a covered unowned file are, unless they were deleted. */

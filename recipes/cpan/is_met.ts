@@ -1,5 +1,6 @@
 import type { Package } from "../../core/ledger/records.ts";
 import type { Store } from "../../core/ledger/store.ts";
+import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan } from "./cpan.ts";
 import { meets } from "./library.ts";
 import { accepts } from "./range.ts";
@@ -14,7 +15,7 @@ export async function isMet(cpan: Cpan, text: string, oid: string, store: Store)
       needs.filter(({ name }) => name === pkg.name).map((it) => it.request)
     ),
   );
-  const wasAsked = recorded.some((request) => request !== undefined && unprefixed(request) === text);
+  const wasAsked = recorded.some((request) => request !== undefined && unprefixed(request) === redactUrl(text));
   return wasAsked ? await isStillMet(cpan, text, pkg, store) : findOwner(cpan, text, store)?.oid === oid;
 }
 
