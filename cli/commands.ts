@@ -20,6 +20,7 @@ const FILES: CommandFiles = {
   install: () => import("./commands/install.ts"),
   uninstall: () => import("./commands/uninstall.ts"),
   upgrade: () => import("./commands/upgrade.ts"),
+  sync: () => import("./commands/sync.ts"),
   adopt: () => import("./commands/adopt.ts"),
   compile: () => import("./commands/compile.ts"),
   diff: () => import("./commands/diff.ts"),

@@ -8,8 +8,10 @@ const PATH_VALUES = ["DIR", "FILE", "PATH"];
 export function toOptions(flags: FlagValues, env: Terminal["env"]): Options {
   const home = env("HOME");
   const { dot: _dot, failed: _failed, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
-  const root = options.root ?? (env("RS_ROOT") || undefined);
   const profile = options.profile ?? (env("RS_PROFILE") || findDefaultProfile(home));
+  // Naming a project's profile is a way of naming its root.
+  const isProject = /(^|\/)rs\.config\.ts$/.test(options.profile ?? "");
+  const root = options.root ?? (!isProject && env("RS_ROOT") || undefined);
   return { ...options, ...(root && { root }), ...(profile && { profile }) };
 }
 

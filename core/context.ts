@@ -35,6 +35,8 @@ export interface BuildContext extends Context {
   caches: string[];
   trustedKeys: string[];
   plugins: Plugin[];
+  /** The lock file of the project that is being built, which is no part of any source. */
+  lockFile?: string;
   /** Is given the place where a step failed, while its dependencies are still in the root. */
   debug?: (workplace: Workplace) => void | Promise<void>;
   review?: (oid: string, output: string) => boolean | Promise<boolean>;

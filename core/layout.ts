@@ -78,3 +78,9 @@ export function exists(path: string): boolean {
 export function cachedPackagePath({ home }: Pick<Layout, "home">, key: string | undefined, digest: string): string {
   return `${home}/cache/${key}/${digest}.rs`;
 }
+
+/** The name of a project's profile. */
+export const CONFIG_FILE = "rs.config.ts";
+
+/** The name of the lock file beside it. */
+export const LOCK_FILE = "rs.lock";

@@ -26,7 +26,7 @@ export const command: Command = {
     "withRecommends",
     "withSuggests",
     "deps",
-    "frozen",
+    ...HAS_CPAN ? ["frozen" as const] : [],
     "withDevelop",
     "withFeature",
     ...BUILD_FLAGS,

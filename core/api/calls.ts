@@ -30,6 +30,8 @@ export class Calls {
     readonly options: Options,
     readonly bundles: Bundle[],
     readonly migration?: Migration,
+    /** Opens a project's root from its profile, under the options that this root was given. */
+    readonly openProject?: (profile: string) => Promise<Calls>,
   ) {
     this.table = collectOptions(bundles);
   }

@@ -1,6 +1,7 @@
 import type { BuildContext } from "../context.ts";
 import { buildIgnoreTree } from "../ignore.ts";
-import { type Layout, realPath } from "../layout.ts";
+import { type Layout, LOCK_FILE, realPath } from "../layout.ts";
+import { dirname } from "../posix.ts";
 import { redactRecord } from "../secrets.ts";
 import type { Options } from "./options.ts";
 
@@ -44,6 +45,7 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     caches: [options.cache ?? []].flat(),
     trustedKeys: [options.trustedKeys ?? []].flat(),
     plugins: options.plugins ?? [],
+    lockFile: options.packages && options.profile && `${realPath(dirname(options.profile))}/${LOCK_FILE}`,
     debug: options.debugShell ? options.onShell : undefined,
     review: options.review ? onReview : undefined,
   };

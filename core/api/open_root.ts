@@ -1,8 +1,9 @@
 import type { Migration } from "../apprs/migration.ts";
-import { toRsError } from "../error.ts";
+import { RsError, toRsError } from "../error.ts";
 import { expandHome } from "../home_path.ts";
 import { exists, type Layout, resolveLayout } from "../layout.ts";
 import { recallPrefix } from "../ledger/prefix.ts";
+import { dirname } from "../posix.ts";
 import { checkDeno } from "../runtime.ts";
 import { type Bundle, collectOptions, findDefaultRoot } from "./bundle.ts";
 import { Calls } from "./calls.ts";
@@ -17,17 +18,34 @@ export async function openRootWith(bundles: Bundle[], options: Options): Promise
   try {
     const table = collectOptions(bundles);
     const given = readOptions(table, options);
-    const merged = given.profile ? override(await readProfile(table, given.profile, given.signal), given) : given;
-    const root = merged.root ?? expandHome(findDefaultRoot(bundles));
-    const home = merged.home ?? expandHome(Deno.env.get("RS_HOME") || "~/.rs");
-    const places = { root, home, db: merged.db, pool: merged.pool };
-    const layout = resolveLayout({ ...places, prefix: merged.prefix ?? recallPrefix(resolveLayout(places)) });
-    const migration = await findMigration(bundles, layout, merged);
+    const profile = given.profile ? await readProfile(table, given.profile, given.signal) : {};
+
+    // A project's profile lies over the user's, of which it does not take what says where things are.
+    const openProject = async (file: string): Promise<Calls> => {
+      if (!exists(file)) {
+        throw new RsError("not-found", `${file} does not exist`, { hint: "rs init writes a first one." });
+      }
+      const { root: _root, prefix: _prefix, db: _db, pool: _pool, build: _build, packages: _packages, ...general } =
+        profile;
+      const project = override(general, await readProfile(table, file, given.signal));
+      return await openCalls(bundles, override(project, { ...given, profile: file }));
+    };
+
     const ExtendedRoot = bundles.reduce((Base, bundle) => bundle.extendRoot?.(Base) ?? Base, Root);
-    return new ExtendedRoot(new Calls(migration?.layout ?? layout, merged, bundles, migration));
+    return new ExtendedRoot(await openCalls(bundles, override(profile, given), openProject));
   } catch (error) {
     throw toRsError(error, "open the root");
   }
+}
+
+async function openCalls(bundles: Bundle[], options: Options, openProject?: Calls["openProject"]): Promise<Calls> {
+  const local = options.packages && options.profile && `${dirname(options.profile)}/local`;
+  const root = options.root ?? local ?? expandHome(findDefaultRoot(bundles));
+  const home = options.home ?? expandHome(Deno.env.get("RS_HOME") || "~/.rs");
+  const places = { root, home, db: options.db, pool: options.pool };
+  const layout = resolveLayout({ ...places, prefix: options.prefix ?? recallPrefix(resolveLayout(places)) });
+  const migration = await findMigration(bundles, layout, options);
+  return new Calls(migration?.layout ?? layout, options, bundles, migration, openProject);
 }
 
 async function readProfile(table: OptionTable, file: string, signal?: AbortSignal): Promise<Options> {

@@ -1,5 +1,5 @@
 import type { Provider } from "../dsl/provider.ts";
-import type { Cookbook } from "../dsl/types.ts";
+import type { Cookbook, Recipe, RecipeOptions } from "../dsl/types.ts";
 import type { FactType } from "../facts/types.ts";
 import type { IgnoreTree } from "../ignore.ts";
 import type { Plugin } from "../plugins.ts";
@@ -84,6 +84,10 @@ export const COOKBOOKS: OptionType<string | Cookbook | (string | Cookbook)[]> = 
   repeatable,
   paths,
 });
+export const REQUESTS: OptionType<readonly (string | Recipe | ((options: RecipeOptions) => Recipe))[]> = type(
+  "a list of requests and recipes",
+  (value) => Array.isArray(value) && areFiles(value),
+);
 export const IGNORE_TREE: OptionType<string | IgnoreTree> = type("a path or a table", areFiles, { paths });
 export const SIGNAL: OptionType<AbortSignal> = type("an AbortSignal", (it) => it instanceof AbortSignal);
 

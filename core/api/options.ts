@@ -16,6 +16,7 @@ import {
   PLUGINS,
   PROVIDERS,
   PUBLIC_KEYS,
+  REQUESTS,
   SIGNAL,
   SWITCH,
   TEXT,
@@ -127,6 +128,8 @@ export const CORE_OPTIONS = {
   keepBuildDeps: { type: SWITCH, help: "Leave build-only dependencies in the root" },
   /** `install`: update the request and all beneath it. */
   latest: { type: SWITCH, help: "Update the request and all beneath it" },
+  /** `sync`: obey `rs.lock` exactly, or fail. `install`: as `deps`, held to the project's snapshot. */
+  frozen: { type: SWITCH, help: "Obey the project's lock file exactly, or fail" },
   /** `compile`: the cookbook entry to use. Default: the oid up to its last `-`. */
   package: { type: TEXT, value: "NAME", help: "The cookbook entry to use (default: the oid up to its last -)" },
   /** `compile`: the git ref to build. Default: the oid if one is given, else HEAD. */
@@ -159,6 +162,8 @@ export const CORE_OPTIONS = {
   home: { type: PATH, fixed },
   /** The public keys whose signatures count in a shared cache. It is no flag: it belongs in a profile. */
   trustedKeys: { type: PUBLIC_KEYS },
+  /** In a project's profile: what `sync` installs. It makes `local`, beside the profile, the default root. */
+  packages: { type: REQUESTS, fixed },
   /** Asked before the cookbooks, in order. */
   providers: { type: PROVIDERS },
   /** Kinds of fact, from `factType`, whose content is to be checked, upgraded and searched. */

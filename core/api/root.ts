@@ -1,5 +1,6 @@
 import type { Recipe, RecipeOptions } from "../dsl/types.ts";
 import { RsError } from "../error.ts";
+import { CONFIG_FILE } from "../layout.ts";
 import type { Fetched } from "../operations/fetch.ts";
 import type { Verification } from "../operations/verify.ts";
 import { resolve } from "../posix.ts";
@@ -81,6 +82,28 @@ export class Root extends RootQueries {
       async (context, options) =>
         (await import("../operations/upgrade.ts")).upgrade(context, options, requireTexts(names)),
     );
+  }
+
+  /**
+   * Makes a root equal to the `packages` of `folder/rs.config.ts`, as one transaction, and keeps `rs.lock` beside it. The
+   * root is that project's, unless `openRoot` was given one. Without `folder`, it is the project whose profile this root was
+   * opened with, or else the one in the working folder. `latest` moves the lock: all of it, or some names.
+   */
+  sync(
+    folder?: string,
+    { latest, ...options }: Omit<CommandOptions, "latest"> & { latest?: boolean | readonly string[] } = {},
+  ): Promise<Outcome> {
+    return this.calls.run("sync", options, async ({ signal }) => {
+      const isOwn = optionalText(folder) === undefined && this.options.packages !== undefined;
+      const calls = isOwn ? this.calls : await this.calls.openProject!(resolve(folder ?? ".", CONFIG_FILE));
+      const names = typeof latest === "boolean" ? [] : requireTexts(latest ?? []);
+      const { sync } = await import("../operations/sync.ts");
+      return await calls.run(
+        "sync",
+        { ...options, signal, latest: latest === true },
+        (...call) => sync(...call, names),
+      );
+    }, { aside: true });
   }
 
   /** Builds a tarball, git repository or folder and records it as `oid`: by default its name, less the extension. */
@@ -222,7 +245,7 @@ export class Root extends RootQueries {
     );
   }
 
-  /** Sets a folder up so that an editor completes recipe keys. It overwrites nothing. */
+  /** Starts a project in a folder, and sets it up so that an editor completes recipe keys. It overwrites nothing. */
   init(folder = ".", options?: CommandOptions): Promise<{ dry: boolean; created: string[] }> {
     return this.calls.run(
       "set up a folder",

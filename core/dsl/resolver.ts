@@ -7,7 +7,7 @@
 // A provider answers with a recipe, or with a finished `Resolution` if it is part of rs and can read the ledger itself.
 
 import type { BuildContext } from "../context.ts";
-import type { Blueprint, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import type { Blueprint, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import { Store } from "../ledger/store.ts";
@@ -35,7 +35,10 @@ import { answersTo, findPin, splitPrefix, withoutVersion } from "./requests.ts";
 import type { Recipe, RecipeOptions } from "./types.ts";
 
 /** Any provider. Those that are part of rs may answer with more than a recipe as it is written. */
-export type AnyProvider = Provider<Recipe | LoadedRecipe | Resolution>;
+export interface AnyProvider extends Provider<Recipe | LoadedRecipe | Resolution> {
+  /** Says from a package's notes which source it has. A provider with this is itself told what a lock file pins. */
+  describePin?(notes: Record<string, string>): Partial<Pin>;
+}
 
 /** A newer build for an installed package. */
 export interface Update {

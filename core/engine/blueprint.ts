@@ -97,7 +97,14 @@ export interface BuildStep {
 /** How a request is met. */
 export type Resolution =
   /** A `tentative` one was chosen only because it is at hand, so it gives way to a request that needs another. */
-  | { kind: "build"; blueprint: Blueprint; tentative?: boolean; verify?: Verify }
+  | {
+    kind: "build";
+    blueprint: Blueprint;
+    tentative?: boolean;
+    verify?: Verify;
+    /** Another version that is tried first, and stays if it turns out to meet the request. */
+    preferred?: Resolution;
+  }
   /** By a package as it is, whether installed or an orphan. */
   | { kind: "package"; pkg: Package; verify?: Verify }
   /** By something outside the root, such as a language's standard library. */
@@ -114,6 +121,18 @@ export function ignoreNotFoundYet(error: unknown): undefined {
   if (!(error instanceof NotFoundYet)) throw error;
 }
 
+/** Exactly which source a package is built from. */
+export interface Pin {
+  version: string;
+  provider: string;
+  /** The source's sha256, or its commit. */
+  source?: string;
+  /** What its provider calls the archive. */
+  release?: string;
+  url?: string;
+  ref?: string;
+}
+
 /** The circumstances of a request. */
 export interface ResolveContext {
   store: Store;
@@ -123,6 +142,8 @@ export interface ResolveContext {
   rebuild?: boolean;
   /** It is for the recipe of an installed package, so a namesake in another cookbook will not do. */
   sameCookbook?: boolean;
+  /** What a lock file says that the request led to. */
+  locked?: Pin & { name: string };
   /** `latest` updates what is installed; `settle` takes whatever is there already, to break a cycle. */
   mode: "normal" | "latest" | "settle";
   /** After a `NotFoundYet` in a plan, which installs nothing: the builds that would be in the root by now. */

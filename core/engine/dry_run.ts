@@ -85,7 +85,11 @@ class DryRun {
     const kept = arriving.filter(({ name }) => this.fetcher.context.keepBuildDeps && ledger.named(name).length === 0);
     const stays = (pkg: Package): boolean => {
       const others = pkg.projects?.filter(({ folder }) => folder !== this.order.project);
-      return isDirect({ ...pkg, projects: others?.length ? others : undefined });
+      return isDirect({
+        ...pkg,
+        direct: this.order.exclusive ? undefined : pkg.direct,
+        projects: others?.length ? others : undefined,
+      });
     };
     const live = new Set([...asked, ...namesOf([...before.filter(stays), ...unreachable(before), ...kept])]);
     for (const name of live) {

@@ -235,6 +235,11 @@ export class Graph {
   async #meet(request: string, resolution: Resolution, from?: GraphNode): Promise<Met> {
     if (resolution.kind === "system") return resolution;
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
+    if (resolution.kind === "build" && resolution.preferred && !this.superseded.has(target.name)) {
+      await this.#meet(request, resolution.preferred, from);
+      const settled = await this.#settled(request, from);
+      if (settled) return settled;
+    }
     if (!this.nodes.has(target.name) && "digest" in target && target.installed && !await this.engine.restore(target)) {
       const blueprint = await this.#findReplacement(target);
       if (blueprint) return await this.#meet(request, { kind: "build", blueprint, verify: resolution.verify }, from);

@@ -26,6 +26,8 @@ export interface InstallOptions {
   compiling?: Blueprint;
   /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
   project?: string;
+  /** The root is the project's own, so what was installed in it by hand is let go too. */
+  exclusive?: boolean;
   /** Installed packages whose files in the pool are known to be damaged. */
   lost?: string[];
   /** Optional dependencies of a package that the user asked for. They come after it, so they may need it in turn. */
@@ -64,6 +66,7 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     if (failure && (engine.context.signal.aborted || !met.some(Boolean))) throw failure;
     if (order.project === undefined) markDirect(transaction, order.requests, met);
     else markProject(transaction, order.project, order.requests, met, !failure);
+    if (order.exclusive && !failure) withdrawDirect(transaction);
     if (failure) revertUnwanted(engine, before, met.filter((pkg) => pkg !== undefined));
     release(transaction, before, context.keepBuildDeps);
     if (!context.force) await refuseBrokenEdges(engine, order.providers, before);
@@ -175,14 +178,20 @@ function markProject(
   whole: boolean,
 ): void {
   for (const pkg of transaction.store.ledger.installed()) {
-    const asked = requests.flatMap(({ text }, index) =>
-      met[index]?.oid === pkg.oid ? { folder, request: redactUrl(text) } : []
+    const asked = requests.flatMap(({ text, indirect }, index) =>
+      !indirect && met[index]?.oid === pkg.oid ? { folder, request: redactUrl(text) } : []
     );
     const others = (pkg.projects ?? []).filter((mark) => mark.folder !== folder);
     const own = (pkg.projects ?? []).filter((mark) => mark.folder === folder);
     if (JSON.stringify(own) === JSON.stringify(asked) || asked.length === 0 && !whole) continue;
     const projects = [...others, ...asked];
     transaction.record({ ...pkg, projects: projects.length > 0 ? projects : undefined });
+  }
+}
+
+function withdrawDirect(transaction: Transaction): void {
+  for (const pkg of transaction.store.ledger.installed()) {
+    if (pkg.direct !== undefined) transaction.record({ ...pkg, direct: undefined });
   }
 }
 

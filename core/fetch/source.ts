@@ -25,6 +25,12 @@ export interface Source {
   unhashed?: boolean;
   /** It is an archive at a URL or path, and not one that a provider finds on its own mirror. */
   byUrl?: boolean;
+  /** Where it comes from, as a lock file may say. A place on this machine has no `url`. */
+  place?: { url?: string; ref?: string };
+  /** The same source, held to what `identify` once gave. Only one that can change by itself has this. */
+  pin?(identity: string): Source;
+  /** A hash that is alike in every checkout, where that of `identify` is not. */
+  identifyContent?(fetcher: Fetcher): Promise<string>;
   /** A hash of the content, got as cheaply as can be. */
   identify(fetcher: Fetcher): Promise<string>;
   /** Does whatever needs the network, so that it need not hold a job slot. */
@@ -41,7 +47,13 @@ export const NO_SOURCE: Source = {
 
 /** An archive, downloaded or local. */
 export function archiveSource(wanted: Download): Source {
-  return { ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256), byUrl: true };
+  const url = wanted.urls.find(isRemote);
+  return {
+    ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256),
+    byUrl: true,
+    place: { url: url && redactUrl(url) },
+    pin: url && !wanted.sha256 ? (sha256) => archiveSource({ ...wanted, sha256 }) : undefined,
+  };
 }
 
 /** An archive that `find` comes up with when it is needed. With its hash known, that may be never. */
@@ -62,21 +74,24 @@ export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?
 /** A folder, which is copied so that the build leaves it alone. */
 export function folderSource(given: string): Source {
   const folder = realPath(given);
-  function skipper({ context: { layout, compileIn } }: Fetcher): (path: string) => boolean {
+  function skipper({ context: { layout, compileIn, lockFile } }: Fetcher): (path: string) => boolean {
     if (!isFolder(folder)) throw new RsError("not-found", `The source folder ${given} does not exist`);
-    const ours = new Set([layout.root, layout.state, layout.home, layout.pool, compileIn]);
+    const ours = new Set([layout.root, layout.state, layout.home, layout.pool, compileIn, lockFile]);
     return (path) => nameOf(path) === ".git" || ours.has(`${folder}/${path}`);
   }
+  /** With `asGit`, only what git would keep counts: no folder, and of a mode only whether it is executable. */
+  function hashFolder(fetcher: Fetcher, asGit: boolean): Promise<string> {
+    const hash = startSha256();
+    for (const [path, { kind, mode }] of walk(folder, skipper(fetcher))) {
+      const file = `${folder}/${path}`;
+      const content = kind === "file" ? hashFile(file) : kind === "symlink" ? disk.readlink(file) : "";
+      if (!asGit || kind !== "folder") hash.update(JSON.stringify([path, kind, asGit ? mode & 0o100 : mode, content]));
+    }
+    return Promise.resolve(hash.digest("hex"));
+  }
   return {
-    identify(fetcher): Promise<string> {
-      const hash = startSha256();
-      for (const [path, { kind, mode }] of walk(folder, skipper(fetcher))) {
-        const file = `${folder}/${path}`;
-        const content = kind === "file" ? hashFile(file) : kind === "symlink" ? disk.readlink(file) : "";
-        hash.update(JSON.stringify([path, kind, mode, content]));
-      }
-      return Promise.resolve(hash.digest("hex"));
-    },
+    identify: (fetcher) => hashFolder(fetcher, false),
+    identifyContent: (fetcher) => hashFolder(fetcher, true),
     unpack(fetcher, into): Promise<string> {
       copyTree(folder, into, skipper(fetcher));
       // The original may be read-only, but a build writes in its tree.
@@ -101,7 +116,7 @@ export function gitSource(url: string, ref = "HEAD"): Source {
   let commit: string | undefined;
 
   function git({ context, processes }: Fetcher, ...args: string[]): Promise<string> {
-    if (context.offline && !/^(\/|file:)/.test(url)) {
+    if (context.offline && isRemote(url)) {
       throw new RsError("download", `${redactUrl(url)} cannot be reached, because --offline was given`);
     }
     // Run from a git hook, these would point git at the user's own repository.
@@ -114,7 +129,14 @@ export function gitSource(url: string, ref = "HEAD"): Source {
     );
   }
 
+  const place = { url: isRemote(url) ? redactUrl(url) : undefined, ref };
   return {
+    place,
+    pin: (identity) => ({ ...gitSource(url, identity), place }),
+    // An abbreviated commit says all that there is to say.
+    async identifyContent(fetcher): Promise<string> {
+      return (await this.identify(fetcher)).replace(/.*#/s, "");
+    },
     async identify(fetcher): Promise<string> {
       if (/^[0-9a-f]{40,64}$/.test(ref)) return ref;
       const rows = (await git(fetcher, "ls-remote", "--", url, ref, `${ref}^{}`)).split("\n").map((row) =>
@@ -139,6 +161,11 @@ export function gitSource(url: string, ref = "HEAD"): Source {
       return into;
     },
   };
+}
+
+/** Whether a URL leads off this machine. */
+export function isRemote(url: string): boolean {
+  return !/^(\/|file:)/.test(url);
 }
 
 function redactClone(folder: string): void {

@@ -38,7 +38,7 @@ export class Cpan implements AsyncDisposable {
 
   constructor(
     readonly context: BuildContext,
-    readonly options: CpanOptions,
+    readonly options: CpanOptions & { frozen?: boolean },
     readonly cookbooks: () => Promise<Cookbooks>,
   ) {}
 

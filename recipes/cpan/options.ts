@@ -46,8 +46,6 @@ export const CPAN_OPTIONS = {
   withSuggests: { type: SWITCH, help: "Also install what they suggest" },
   /** `install`: the one request is a project's folder, and what its cpanfile, META or installer asks for is installed. */
   deps: { type: SWITCH, aliases: ["--installdeps"], help: "Install what a project's cpanfile or META asks for" },
-  /** As `deps`, with nothing but the releases that the project's `cpanfile.snapshot` names. */
-  frozen: { type: SWITCH, help: "As --deps, with only the releases in cpanfile.snapshot" },
   /** With `deps`: also the project's `develop` phase. */
   withDevelop: { type: SWITCH, help: "With --deps: also the develop phase" },
   /** With `deps`: also these optional features of the project. */

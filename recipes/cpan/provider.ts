@@ -2,12 +2,14 @@ import type { CallOptions } from "../../core/api/calls.ts";
 import type { FetchedArchive, ProvidedPackage, Provider, ProviderContext } from "../../core/dsl/provider.ts";
 import { getProviderCall } from "../../core/dsl/provider_call.ts";
 import type { Resolver } from "../../core/dsl/resolver.ts";
-import type { Resolution } from "../../core/engine/blueprint.ts";
+import type { Pin, Resolution } from "../../core/engine/blueprint.ts";
+import { isRemote } from "../../core/fetch/source.ts";
+import { findBuild } from "../../core/ledger/records.ts";
 import { parsePattern } from "../../core/search_pattern.ts";
 import type { CpanMatches } from "./catalog/search.ts";
 import { Cpan } from "./cpan.ts";
 import { isMet } from "./is_met.ts";
-import { resolveRequest } from "./resolve_request.ts";
+import { resolveLocked, resolveRequest } from "./resolve_request.ts";
 
 /** CPAN, as the resolver sees it. */
 export class CpanProvider implements Provider<Resolution> {
@@ -24,7 +26,8 @@ export class CpanProvider implements Provider<Resolution> {
     const forced = prefix === this.name;
     if (prefix && !forced) return;
     const file = /^[^:]+\.pm$/.test(text) && (await import("./bundle_module.ts")).resolveBundleFile(this.cpan, text);
-    const resolution = file || await resolveRequest(this.cpan, text, resolving, forced);
+    const resolution = file || resolving.locked && await resolveLocked(this.cpan, text, resolving) ||
+      await resolveRequest(this.cpan, text, resolving, forced);
     if (resolution?.kind !== "build") return resolution;
     const { blueprint, blueprint: { name, oid, notes } } = resolution;
     this.cpan.blueprints.set(oid, blueprint);
@@ -45,10 +48,17 @@ export class CpanProvider implements Provider<Resolution> {
   }
 
   latest({ oid, name }: ProvidedPackage, context: ProviderContext): string | undefined {
-    const { bundle, path, module } = getProviderCall(context).store.ledger.lookUp(oid).build?.notes ?? {};
+    const { bundle, path, module } = findBuild(getProviderCall(context).store.ledger.lookUp(oid))?.notes ?? {};
     if (bundle?.startsWith("Bundle::")) return bundle;
     // Without a range, a name that ends in a number would be read as a name and a version.
     if (path ?? module) return /-v?\d[\d._]*$/.test(name) ? `${name}~0` : name;
+  }
+
+  describePin({ path, url, git, ref, sha256 }: Record<string, string>): Partial<Pin> {
+    const remote = [git ?? url].find((it) => it && isRemote(it));
+    return path || url || git
+      ? { source: sha256, release: path, url: remote, ref: git ? ref ?? "HEAD" : undefined }
+      : {};
   }
 
   async search(text: string): Promise<Partial<CpanMatches>> {

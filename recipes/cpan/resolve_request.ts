@@ -9,14 +9,14 @@
 
 import { NotFoundYet, type Resolution, type ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
-import type { Package } from "../../core/ledger/records.ts";
+import { findBuild, type Package } from "../../core/ledger/records.ts";
 import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan } from "./cpan.ts";
 import { findModule, findRelease, type Found, needsNewerPerl, unknownModule } from "./find_module.ts";
 import { meets } from "./library.ts";
 import { findPlannedBuild } from "./provides.ts";
 import { accepts, formatRange, intersect, isPinned, parseRange } from "./range.ts";
-import { type Release, releaseAt } from "./release.ts";
+import { isReleasePath, type Release, releaseAt } from "./release.ts";
 import { type CpanRequest, parseRequest, type Prerequisite } from "./request.ts";
 
 /** Resolves a request. `forced` means that it had the prefix `cpan:`. Undefined leaves it to other providers. */
@@ -51,6 +51,28 @@ export async function resolveRequest(
   }
   const { release, source } = await (await import("./open_source.ts")).openSource(cpan, request);
   return { kind: "build", blueprint: await (await import("./recipe_for.ts")).recipeFor(cpan, release, source) };
+}
+
+/** The release that `rs.lock` pins, found without any index. Undefined for a source that lies on this machine. */
+export async function resolveLocked(
+  cpan: Cpan,
+  text: string,
+  resolving: ResolveContext,
+): Promise<Resolution | undefined> {
+  const { name, version, source, release: path, ref, url: recorded } = resolving.locked!;
+  const request = parseRequest(text);
+  const url = request?.kind === "git" || recorded && request?.kind === "archive" ? request.url : recorded;
+  if (!source || !path && !url) return;
+  if (path && !isReleasePath(path)) throw new RsError("bad-input", `rs.lock: ${path} is not the path of a release`);
+  const release: Release = path || !ref
+    ? { name, version, sha256: source, ...path ? { path } : { url } }
+    : { name, version, url, commit: source, ref: ref === "HEAD" ? undefined : ref };
+  const pkg = resolving.store.ledger.named(name).find((it) => {
+    const { sha256, archname } = findBuild(it)?.notes ?? {};
+    return sha256 === source && archname === cpan.perl.archname;
+  });
+  const module = request?.kind === "module" ? request.module : undefined;
+  return await toResolution(cpan, pkg ? { pkg } : { release }, resolving, module);
 }
 
 /** In a recipe, a bare `lib` is a missing recipe and not Perl's pragma. Nor is `zlib@>=1` a faulty Perl version. */
