@@ -1,4 +1,5 @@
 import type { Context } from "../context.ts";
+import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, createFile, isFolder, makeFolders, removeTree } from "../fs/files.ts";
 import { encodeName } from "../fs/names.ts";
@@ -21,7 +22,8 @@ export class Overlay implements Disposable {
   readonly #passed: string[];
   /** Those of them that an install may write in. */
   readonly #open: string[];
-  #lower = "lower0";
+  /** The stamp of each file that rs itself has put in an upper layer. */
+  readonly #revealed = new Map<string, number>();
   #launches = 0;
 
   constructor(readonly context: Context, parent: string) {
@@ -39,21 +41,27 @@ export class Overlay implements Disposable {
       if (ignores(ignore, path) || this.#passed.some((passed) => within(passed, path) !== undefined)) continue;
       (writable && isFolder(childOf(root, path)) ? this.#layers : this.#passed).push(path);
     }
-    for (const name of ["merged", "revealed"]) makeFolders(`${this.folder}/${name}`);
+    makeFolders(`${this.folder}/merged`);
     for (const [index, path] of this.#layers.entries()) {
       disk.symlink(childOf(root, path).replace(/(.)\/$/, "$1"), `${this.folder}/lower${index}`);
       mirrorFolder(childOf(root, path), `${this.folder}/upper${index}`);
     }
   }
 
-  /** Lays copies of files over the root's own, for the install to read. */
+  /** Lays copies of files over the root's own, for the install to read. A lower layer could not lie in the root. */
   reveal(files: Map<string, string>): void {
     for (const [path, copy] of files) {
-      for (const above of ancestorsOf(path).filter((it) => !disk.lstat(`${this.folder}/revealed/${it}`))) {
-        mirrorFolder(childOf(this.context.layout.root, above), `${this.folder}/revealed/${above}`);
+      const index = this.#layers.findLastIndex((layer) => layer === "" || within(layer, path) !== undefined);
+      const place = (path: string): string => `${this.folder}/upper${index}/${path.slice(this.#layers[index].length)}`;
+      for (const above of ancestorsOf(path).filter((it) => it.length > this.#layers[index].length)) {
+        const lower = childOf(this.context.layout.root, above);
+        if (disk.lstat(place(above))) continue;
+        // The user may have deleted the folder.
+        if (disk.lstat(lower)?.kind === "folder") mirrorFolder(lower, place(above));
+        else disk.mkdir(place(above));
       }
-      copyNode(copy, `${this.folder}/revealed/${path}`);
-      this.#lower = "revealed:lower0";
+      copyNode(copy, place(path));
+      this.#revealed.set(place(path), disk.lstat(place(path))!.stamp);
     }
   }
 
@@ -81,7 +89,7 @@ export class Overlay implements Disposable {
       ): Operation => [
         "overlay",
         this.folder,
-        i === 0 ? this.#lower : `lower${i}`,
+        `lower${i}`,
         `upper${i}`,
         `work${i}-${launch}`,
         `merged/${path}`,
@@ -102,9 +110,10 @@ export class Overlay implements Disposable {
     ];
   }
 
-  /** Gathers the layers of the mounts into `upper`, each where it was mounted. */
+  /** Gathers the layers of the mounts into `upper`, each where it was mounted. What was only revealed is left out. */
   flatten(): void {
     const { root } = this.context.layout;
+    for (const [file, stamp] of this.#revealed) if (attempt(() => disk.lstat(file))?.stamp === stamp) disk.unlink(file);
     for (const [index, path] of this.#layers.entries()) {
       if (index === 0 || disk.list(`${this.folder}/upper${index}`).length === 0) continue;
       for (const above of ancestorsOf(path)) {

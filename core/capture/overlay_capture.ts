@@ -51,7 +51,7 @@ export async function captureByOverlay(store: Store, install: InstallJob, option
   }
   overlay.flatten();
   await install.pack(
-    await options.whileQuiet(() => readUpper(store, overlay.upper, new Set(launched ? hidden : []), rank)),
+    await options.whileQuiet(() => readUpper(store, overlay.upper, new Set(launched ? install.hidden : []), rank)),
   );
 }
 
