@@ -84,3 +84,11 @@ export const CONFIG_FILE = "rs.config.ts";
 
 /** The name of the lock file beside it. */
 export const LOCK_FILE = "rs.lock";
+
+/** Refuses a root that no list of folders, such as the PATH, can name. */
+export function refuseColon({ place }: Layout): void {
+  if (!place.includes(":")) return;
+  throw new RsError("usage", `${place} has a colon in it, so it cannot be put on the PATH or in any list like that`, {
+    hint: "Give the root, and its prefix, a path without one.",
+  });
+}

@@ -1,3 +1,4 @@
+import { refuseColon } from "../layout.ts";
 import { isDirect } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { View } from "../ledger/store.ts";
@@ -121,7 +122,7 @@ export class RootQueries implements AsyncDisposable {
 
   /** The environment variables that make the root usable, each with its whole value. */
   async env(): Promise<Record<string, string>> {
-    const { refuseColon, rootEnvironment } = await import("../dsl/environment.ts");
+    const { rootEnvironment } = await import("../dsl/environment.ts");
     refuseColon(this.calls.layout);
     return rootEnvironment(this.calls.layout, Deno.env.toObject());
   }

@@ -22,6 +22,8 @@ export interface CaptureOptions {
   writable: string[];
   /** A step is a function that runs within rs, where only a scan sees what it writes. */
   inProcess: boolean;
+  /** The install has to see the home at its true path. */
+  keepsHome?: boolean;
   /** The recipe's own process, if that has a step of the install. */
   resident?: { pid: number; traceLog: string };
 }
@@ -80,10 +82,13 @@ export class Capturer {
     return Deno.uid() === 0 && outside.length === 0 ? [] : [enter, ["keep-chroot"], ...rest];
   }
 
-  async capture(prepare: () => InstallJob, { writable, inProcess, resident }: CaptureOptions): Promise<void> {
+  async capture(
+    prepare: () => InstallJob,
+    { writable, inProcess, resident, keepsHome }: CaptureOptions,
+  ): Promise<void> {
     const { context: { sandbox, layout }, transaction, rootLock, launcher, processes } = this;
     const { parent, obstacle } = await this.#findOverlay();
-    const home = new PrivateHome(`${writable[0]}/home`, layout.root);
+    const home = new PrivateHome(`${writable[0]}/home`, layout.root, keepsHome);
     const prepareWithHome = (): InstallJob => {
       const install = prepare();
       return {

@@ -1,13 +1,16 @@
 import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { isFolder, makeFolders, walk } from "../fs/files.ts";
+import { copyNode, isFolder, makeFolders, removeTree, walk } from "../fs/files.ts";
 import { realPath } from "../layout.ts";
-import { within } from "../paths.ts";
+import { childOf, within } from "../paths.ts";
 import type { Operation } from "../process/launch.ts";
 import { mountsBelow } from "./mounts.ts";
 
 /** The folders of a home in which tools keep what they can make again. */
 const CACHES = [".cache", ".npm", ".ccache"];
+/** The folders in which tools keep their state, so that new names have to be possible in them. */
+const OPENED = [".config", ".local", ".local/share", ".local/state"];
+const MOST_COPIED_BYTES = 2 ** 18;
 /** Where an installer that ignores the prefix is likely to put its files. */
 const INSTALL_PLACES = /^[^.]|^\.local\/(s?bin|lib|include|share\/man)\//;
 
@@ -18,11 +21,14 @@ const INSTALL_PLACES = /^[^.]|^\.local\/(s?bin|lib|include|share\/man)\//;
 export class PrivateHome {
   readonly #real?: string;
   #mounts = 0;
+  /** The stamps of the user's settings that were copied. */
+  readonly #copies = new Map<string, number>();
 
-  /** `folder` is made for it, among the build's own. */
-  constructor(readonly folder: string, readonly root: string) {
+  /** `folder` is made for it, among the build's own. With `keepsPath`, `$HOME` is never changed. */
+  constructor(readonly folder: string, readonly root: string, readonly keepsPath = false) {
     const home = Deno.env.get("HOME");
     this.#real = home?.startsWith("/") && isFolder(home) ? realPath(home) : undefined;
+    removeTree(folder);
     for (const name of ["upper", "merged"]) makeFolders(`${folder}/${name}`);
   }
 
@@ -51,19 +57,36 @@ export class PrivateHome {
   link(): Record<string, string> {
     const upper = `${this.folder}/upper`;
     const caches = { XDG_CACHE_HOME: `${upper}/.cache`, npm_config_cache: `${upper}/.npm` };
-    if (this.#real && !this.overlayable) return caches;
-    for (const { name } of this.#real ? attempt(() => disk.list(this.#real!)) ?? [] : []) {
-      if (!CACHES.includes(name)) disk.symlink(`${this.#real}/${name}`, `${upper}/${name}`);
-    }
+    if (this.keepsPath || this.#real && !this.overlayable) return caches;
+    if (this.#real) this.#mirror("");
     return { ...caches, HOME: upper };
+  }
+
+  /** Settings such as `.bashrc` are copied, since a write would go through a link. */
+  #mirror(folder: string): void {
+    for (const { name, kind, size } of attempt(() => disk.list(`${this.#real}/${folder}`)) ?? []) {
+      const path = childOf(folder, name);
+      const [from, to] = [`${this.#real}/${path}`, `${this.folder}/upper/${path}`];
+      if (CACHES.includes(path)) continue;
+      if (kind === "folder" && OPENED.includes(path)) {
+        disk.mkdir(to);
+        this.#mirror(path);
+      } else if (
+        kind === "file" && path.startsWith(".") && size <= MOST_COPIED_BYTES &&
+        attempt(() => (copyNode(from, to), true))
+      ) {
+        this.#copies.set(path, disk.lstat(to)!.stamp);
+      } else disk.symlink(from, to);
+    }
   }
 
   /** Refuses an install that put its files here, and returns the settings, such as `.bashrc`, that it tried to change. */
   review(oid: string): string[] {
     const upper = `${this.folder}/upper`;
     const written =
-      attempt(() => [...walk(upper)])?.filter(([path, { kind }]) =>
-        kind === "file" || kind === "symlink" && disk.readlink(`${upper}/${path}`) !== `${this.#real}/${path}`
+      attempt(() => [...walk(upper)])?.filter(([path, { kind, stamp }]) =>
+        kind === "file" && stamp !== this.#copies.get(path) ||
+        kind === "symlink" && disk.readlink(`${upper}/${path}`) !== `${this.#real}/${path}`
       ).map(([path]) => path) ?? [];
     const stray = written.find((path) => INSTALL_PLACES.test(path));
     if (stray) {

@@ -35,7 +35,10 @@ export async function captureByScan(
 ): Promise<void> {
   const { context, layout } = transaction.store;
   const snapshot = await takeSnapshot(transaction, install.oid);
-  const traceLog = startScanLog(layout, otherLogs && { hidden: install.hidden, otherLogs });
+  const traceLog = startScanLog(
+    layout,
+    otherLogs && { hidden: install.hidden, revealed: [...install.revealed.keys()], otherLogs },
+  );
   // If rs dies together with its watchdog, this tells recovery when.
   const heartbeat = setInterval(() => attempt(() => disk.setMtime(traceLog, Date.now())), HEARTBEAT_MS);
   let packed: FileEntry[] = [];
@@ -51,6 +54,14 @@ export async function captureByScan(
     const deleted = captured.deleted.filter((path) => !foreign.has(path));
     const doubtful = !otherLogs &&
       saveDoubtful(transaction, install.oid, snapshot, paths.filter((path) => now.get(path)?.kind !== "folder"));
+    if (otherLogs) {
+      saveEdited(
+        transaction,
+        install.oid,
+        snapshot,
+        paths.filter((path) => now.get(path)?.kind === "file"),
+      );
+    }
     packed = await install.pack({ ...captured, paths, deleted, doubtful });
     // Copies that rs itself put there need no saving.
     for (const [path, copy] of install.revealed) {
@@ -112,6 +123,35 @@ function findWritten(
     ),
     deleted: [...snapshot.keys()].filter((path) => !now.has(path) && !hidden.has(path)),
   };
+}
+
+/** Where an install edits a file of the user's, no trace shows whether they did so too meanwhile. */
+function saveEdited(
+  { store: { layout, ledger, context }, id }: Transaction,
+  oid: string,
+  snapshot: Snapshot,
+  files: string[],
+): void {
+  const own = files.filter((path) => snapshot.get(path)?.kind === "file" && snapshot.get(path)?.copy);
+  if (own.length === 0) return;
+  // A file that it replaces without a look is merely covered.
+  const firstUse = new Map(
+    readTrace(scanLog(layout)).filter(({ kind }) => kind !== "stat").toReversed().map(({ real, kind }) => [real, kind]),
+  );
+  const edited = own.filter((path) =>
+    ["read", "modify"].includes(firstUse.get(childOf(layout.root, path)) ?? "") &&
+    ledger.claims.stack(path).length === 0
+  );
+  if (edited.length === 0) return;
+  const folder = savedFolder(layout, `${id}-${oid}`);
+  for (const path of edited) saveCopy(childOf(layout.root, path), folder, path, "copy");
+  disk.syncFilesystem(folder);
+  context.emit({
+    type: "warning",
+    message: `The install of ${oid} has changed your ${
+      listSome(edited)
+    }. In case you did so too, a copy is saved in ${folder}`,
+  });
 }
 
 /**

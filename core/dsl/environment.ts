@@ -1,5 +1,4 @@
 import type { BuildEnvironment } from "../engine/build_environment.ts";
-import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
@@ -28,14 +27,6 @@ export function rootEnvironment({ place, destdir }: Layout, base: Record<string,
     // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
     ...destdir ? [prepend("LD_LIBRARY_PATH", "lib")] : [],
   ]);
-}
-
-/** Refuses a root that no list of folders, such as the PATH, can name. */
-export function refuseColon({ place }: Layout): void {
-  if (!place.includes(":")) return;
-  throw new RsError("usage", `${place} has a colon in it, so it cannot be put on the PATH or in any list like that`, {
-    hint: "Give the root, and its prefix, a path without one.",
-  });
 }
 
 /** Sets a build's environment, so that it finds its dependencies and installs where it should. */

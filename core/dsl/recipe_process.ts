@@ -5,9 +5,12 @@
 import type { Resident } from "../engine/blueprint.ts";
 import { BuildEnvironment } from "../engine/build_environment.ts";
 import { isFile, readBytes } from "../fs/files.ts";
+import { realPath } from "../layout.ts";
 import { Recorder } from "../observe/recorder.ts";
+import { nameOf } from "../paths.ts";
 import { fileURLToPath, normalize } from "../posix.ts";
 import { CommandFailed, type Exit } from "../process/processes.ts";
+import { readTrace } from "../process/trace.ts";
 import { readJsonLines } from "../transaction/journal.ts";
 import type { RecipeOrigin } from "./loaded_recipe.ts";
 import { findLoaded } from "./module.ts";
@@ -71,6 +74,7 @@ export class RecipeProcess implements Resident {
         name,
         code,
         view: confinement?.view,
+        home: confinement?.env,
         facts,
         env,
         module,
@@ -90,6 +94,12 @@ export class RecipeProcess implements Resident {
     const { variables, files, unrepeatable } = this.#reads;
     const pure = !!this.build.blueprint.pure;
     recorder.unrepeatable ??= unrepeatable && `its recipe ${unrepeatable}`;
+    // The audit misses `Deno.Command`, and the trace does not.
+    const programs = readTrace(this.traceLog).filter(({ kind }) => kind === "execute").map(({ real }) => real);
+    const started = programs.indexOf(realPath(Deno.execPath()));
+    if (started >= 0 && programs.length > started + 1) {
+      recorder.unrepeatable ??= describeUnrepeatable("run", nameOf(programs.at(-1)!));
+    }
     for (const file of files) recorder.addRecipeFile(file);
     for (const name of pure ? [] : variables) name === "*" ? recorder.addAllVariables() : recorder.addVariable(name);
     const lines = isFile(this.#audit)
@@ -131,6 +141,7 @@ export class RecipeProcess implements Resident {
       DENO_DIR: Deno.env.get("DENO_DIR") ?? `${home}/deno`,
       DENO_AUDIT_PERMISSIONS: this.#audit,
       DENO_NO_UPDATE_CHECK: "1",
+      GIT_CEILING_DIRECTORIES: scratch,
     };
     const cwd = blueprint.pure ? scratch : Deno.cwd();
     const command = supervisor?.wrap({ argv, env }, cwd, operations, { traceLog: this.traceLog }) ?? { argv, env };

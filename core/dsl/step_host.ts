@@ -29,7 +29,9 @@ export interface Failure {
 
 /** A line of JSON from rs to the recipe's process. */
 export type HostMessage =
-  | { type: "step"; name: string; code: string; view?: string } & Pick<StepHost, "facts" | "env"> & ModuleAddress
+  | { type: "step"; name: string; code: string; view?: string; home?: Record<string, string> }
+    & Pick<StepHost, "facts" | "env">
+    & ModuleAddress
   | { type: "answer"; call: number; value?: Awaited<ReturnType<RunScript>>; failure?: Failure }
   | { type: "abort" };
 

@@ -1,10 +1,10 @@
 import { Capturer } from "../capture/capturer.ts";
-import { refuseColon } from "../dsl/environment.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { removeTree } from "../fs/files.ts";
 import { BUILD_LOCK, newBuildFolder } from "../fs/home.ts";
 import { tryLock } from "../fs/lock.ts";
+import { refuseColon } from "../layout.ts";
 import type { Build, Package } from "../ledger/records.ts";
 import { withHooks } from "../plugins.ts";
 import { relative } from "../posix.ts";

@@ -24,6 +24,7 @@ export async function captureInstall(
   const { engine, engine: { store, context }, node, blueprint, blueprint: { oid } } = supervisor;
   const place = within(context.layout.root, context.layout.place) ?? "";
   let packed: Packed | undefined;
+  let home = Deno.env.get("HOME");
 
   function createJob(old: string[] = [], identical: string[] = []): InstallJob {
     const shared = new Set([
@@ -31,13 +32,12 @@ export async function captureInstall(
       ...store.ledger.claims.sharedPaths(),
     ]);
     const hidden = [...new Set([...old, ...identical, ...shared])].sort();
-    let home = Deno.env.get("HOME");
     return {
       oid,
       hidden,
       revealed: findCoveredUserFiles(store, old.filter((path) => !shared.has(path))),
       run(confinement): Promise<void> {
-        home = confinement.env?.HOME ?? home;
+        home = confinement.env?.HOME ?? Deno.env.get("HOME");
         return runInstall(confinement);
       },
       async pack(captured): Promise<Packed["entries"]> {
@@ -90,6 +90,10 @@ export async function captureInstall(
       resident: resident?.installs ? { pid: await resident.start(), traceLog: resident.traceLog } : undefined,
     };
     await supervisor.capturer.capture(prepare, options);
+    // A stand-in for the home is about to go, so no file may hold its path.
+    if (packed!.mentionsHome && home !== Deno.env.get("HOME")) {
+      await supervisor.capturer.capture(prepare, { ...options, keepsHome: true });
+    }
   }
   return packed!;
 }

@@ -157,7 +157,7 @@ function findMistimed(engine: Engine, before: Package[], requested: string[], ch
       isSibling(sight) || engine.built.has(pkg.oid) && !isOfOtherRequest(path);
     const view = freshness.view(pkg.name, hides);
     const reason = observations &&
-      findRootChange(observations, { view, salt: pkg.oid, excuses, listings: false });
+      findRootChange(observations, { view, salt: pkg.oid, excuses, isArriving: false });
     return reason ? [{ pkg, reason, perspective }] : [];
   });
 }

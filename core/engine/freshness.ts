@@ -82,7 +82,7 @@ export class Freshness implements Disposable {
       perspective.excuses?.(sight) ??
         (!!earlier.installed && sight.owner?.batch !== undefined && sight.owner.batch === earlier.batch);
     const view = this.view(earlier.name, perspective.hides);
-    return await check(observations, { view, salt: earlier.oid, folder, excuses, listings: !earlier.installed });
+    return await check(observations, { view, salt: earlier.oid, folder, excuses, isArriving: !earlier.installed });
   }
 
   /** Which file of its runtime dependencies that a build read has changed, if one has. Those have to be installed. */

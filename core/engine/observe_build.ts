@@ -4,7 +4,7 @@ import { formatObservations } from "../observe/observations.ts";
 import { Recorder } from "../observe/recorder.ts";
 import { childOf, within } from "../paths.ts";
 import { join } from "../posix.ts";
-import { isChange, readTrace } from "../process/trace.ts";
+import { type Access, isChange, readTrace } from "../process/trace.ts";
 import type { Resident } from "./blueprint.ts";
 import type { Packed } from "./pack.ts";
 import { BuildSupervisor } from "./supervisor.ts";
@@ -38,8 +38,10 @@ export async function observeBuild(
     skips: (path) => hidden.has(path) || !!tracing?.covered.some((folder) => within(folder, path) !== undefined),
     pure: !!pure,
   });
-  // What the recipe's process reads is in its own report, without all that Deno reads for itself.
-  recorder.addTrace([...resident ? readTrace(resident.traceLog).filter(isChange) : [], ...supervisor.accesses()]);
+  // What the recipe's process reads outside the root is in its own report, without all that Deno reads for itself.
+  const counts = (access: Access): boolean =>
+    isChange(access) || access.kind === "read" && layout.root !== "/" && within(layout.root, access.real) !== undefined;
+  recorder.addTrace([...resident ? readTrace(resident.traceLog).filter(counts) : [], ...supervisor.accesses()]);
   resident?.report(recorder);
   const named = pure
     ? pure.passEnv

@@ -81,7 +81,7 @@ export class BuildSupervisor implements Supervisor {
     if (this.#hides) {
       replaceFile(
         this.#hiddenList,
-        encodeName(paths.map((path) => `${childOf(store.layout.root, path)}\0`).join("")),
+        encodeName(["", ...paths].map((path) => `${childOf(store.layout.root, path)}\0`).join("")),
       );
     } else removeTree(this.#hiddenList);
   }

@@ -16,14 +16,20 @@ export interface Circumstances {
   folder?: string;
   /** Whether a difference in the root is to be passed over, as one that the order of a command's builds explains. */
   excuses(sight: Sight, path: string): boolean;
-  /** Whether a new name in a folder that the build listed counts. */
-  listings: boolean;
+  /** It is not installed yet, so that a new name in a folder that it listed counts too. */
+  isArriving: boolean;
 }
 
 /** Says how what a build consulted has changed, if any of it has. */
 export async function findChange(observations: Observations, now: Circumstances): Promise<string | undefined> {
   const { system } = now.view;
-  const { variables, names, tools, programs, files } = observations;
+  const { variables, names, tools } = observations;
+  // An installed package is not built again for the sake of a build dependency, which would itself stay as it is.
+  const inherited = now.isArriving ? observations.inherited : undefined;
+  const [programs, files] = (["programs", "files"] as const).map((key) => ({
+    ...inherited?.[key],
+    ...observations[key],
+  }));
   const filter = new NameFilter(names);
   const added = Object.keys(Deno.env.toObject()).filter((name) => isConsulted(name, filter, tools));
   const program = Object.keys(programs).find((name) =>
@@ -44,7 +50,7 @@ export async function findRecipeChange(observations: Observations, now: Circumst
 
 /** The same, for only the root. */
 export function findRootChange({ root, listed, dependencies }: Observations, now: Circumstances): string | undefined {
-  const unseen = now.listings
+  const unseen = now.isArriving
     ? listed.flatMap((folder) => now.view.list(folder)).filter((path) => !Object.hasOwn(root, path))
     : [];
   // A dependency counts by its whole build.

@@ -7,6 +7,8 @@ export interface Elf {
   needed: string[];
   /** Its own search path, as it is written. */
   runpath: string[];
+  /** It is the older kind, which also serves the libraries that this one loads. */
+  isInherited: boolean;
 }
 
 const [PT_LOAD, PT_DYNAMIC, PT_INTERP] = [1, 2, 3];
@@ -76,5 +78,6 @@ function parse(read: (offset: number, length: number) => Uint8Array): Elf | unde
     interpreter: interpreter && text(interpreter.offset),
     needed: texts(DT_NEEDED),
     runpath: runpath?.split(":") ?? [],
+    isInherited: texts(DT_RUNPATH).length === 0,
   };
 }

@@ -34,7 +34,7 @@ export class LinkChecker {
     const candidates = entries.filter(({ kind, mode, path }) =>
       kind === "file" && (mode & 0o111 || isLibraryName(path) || path.endsWith(".node"))
     );
-    return candidates.flatMap(({ path }) => {
+    const links = candidates.flatMap(({ path }) => {
       const elf = this.#read(childOf(root, path));
       if (!elf) return [];
       // A library also finds what the program that loads it does, or has loaded.
@@ -49,6 +49,34 @@ export class LinkChecker {
         return found || elf.machine === this.#read(Deno.execPath())?.machine ? [{ path, library, found }] : [];
       });
     });
+    const reported = new Set(links.filter(({ found }) => !found).map(({ library }) => library));
+    return [
+      ...links,
+      ...candidates.flatMap(({ path }) => this.#findUnloadable(path)).filter(({ library }) => !reported.has(library)),
+    ];
+  }
+
+  /** What a program's libraries in the root need in turn, and would not find when this program loads them. */
+  #findUnloadable(path: string): Link[] {
+    const { root } = this.layout;
+    const program = this.#read(childOf(root, path));
+    if (!program?.interpreter || program.machine !== this.#read(Deno.execPath())?.machine) return [];
+    const [loaded, missing] = [new Set<string>(), new Array<Link>()];
+    const queue = [{ file: childOf(root, path), elf: program, above: new Array<{ file: string; elf: Elf }>() }];
+    for (const { file, elf, above } of queue) {
+      for (const library of elf.needed.filter((it) => !loaded.has(it))) {
+        loaded.add(library);
+        const searchers = [{ file, elf }, ...elf.isInherited ? above.filter((it) => it.elf.isInherited) : []];
+        const found = searchers.flatMap((it) => this.#search(library, it.elf, it.file)).find((it) =>
+          this.#read(it)?.machine === elf.machine
+        );
+        if (!found) missing.push({ path, library });
+        else if (within(root, found) !== undefined) {
+          queue.push({ file: found, elf: this.#read(found)!, above: [{ file, elf }, ...above] });
+        }
+      }
+    }
+    return missing;
   }
 
   #search(library: string, { runpath }: Elf, file: string): string[] {

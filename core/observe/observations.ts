@@ -5,7 +5,8 @@ import type { Layout } from "../layout.ts";
 
 /**
  * What lay at a path: `absent`, `folder`, `file` where only its presence mattered, `link:TARGET`, `folder:MODE`,
- * `list:HASH` for a folder that was listed, or the hash of a file that was read.
+ * `list:HASH` for a folder that was listed, or the hash of a file that was read. Outside the root, more may follow an `@`:
+ * that it is executable, where a symlink leads, or in which folder of the PATH it is.
  */
 export type State = string;
 
@@ -21,6 +22,8 @@ export interface Observations {
   programs: Record<string, State>;
   /** Paths outside the root. */
   files: Record<string, State>;
+  /** The same two, for what only its build dependencies consulted. */
+  inherited?: Pick<Observations, "programs" | "files">;
   /** What the recipe's own code read. */
   recipe: { variables: string[]; files: Record<string, State> };
   /** Paths in the root, but for those of its dependencies. */

@@ -22,6 +22,11 @@ import { collectNames, findTools, hashVariable, isConsulted, isInherited } from 
 
 const NOISE =
   /^\/(var\/)?run\/|^\/etc\/(ld\.so\.|passwd|group|shadow|nsswitch|hosts?\b|resolv|gai\.conf|localtime|locale|selinux|mtab|machine-id|terminfo)|^\/(usr\/)?(lib(64)?|share)\/(locale|zoneinfo|terminfo)\b|\/gconv\/|\/__pycache__(\/|$)/;
+const CREATES: Access["kind"][] = ["create", "write", "move-to"];
+/** The C library's own parts, on which every program runs. */
+const RUNTIME = /\/(ld-|lib(c|m|dl|rt|pthread|util|crypt|resolv|nss_\w+|selinux|tinfo)\.so)[^/]*$/;
+/** Where tools keep what they can make again. */
+const TOOL_CACHE = /\/(\.cache|\.npm|\.ccache|ccache|\.cargo|\.m2|\.gradle)\//;
 /** Larger files of a source are data, in which no variable is looked for. */
 const MOST_SCRIPT_BYTES = 8 * 2 ** 20;
 
@@ -102,9 +107,15 @@ export class Recorder {
   }
 
   /** Takes over what a build dependency consulted, since that is not installed when this build is reused. */
-  inherit({ variables, recipe }: Observations): void {
+  inherit({ variables, recipe, files, programs, inherited }: Observations): void {
     for (const name of this.facts.pure ? [] : Object.keys(variables)) this.#variables.add(name);
     Object.assign(this.#observations.files, recipe.files);
+    const own = this.#observations.inherited ??= { files: {}, programs: {} };
+    for (const [key, states] of [["files", files], ["programs", programs]] as const) {
+      for (const [name, state] of Object.entries({ ...inherited?.[key], ...states })) {
+        if (this.#observations[key][name] !== state) own[key][name] = state;
+      }
+    }
   }
 
   /** Keeps the files of only some dependencies: those that will be there to be compared. */
@@ -118,16 +129,18 @@ export class Recorder {
 
   addTrace(accesses: Access[]): void {
     const serves = accesses.some(({ kind }) => kind === "listen");
-    for (const { kind, real } of accesses) if (kind === "write" || kind === "move-to") this.#written.add(real);
+    for (const { kind, real } of accesses) if (CREATES.includes(kind)) this.#written.add(real);
+    const executed = new Set<string>();
     for (const access of accesses) {
       const { kind, existed, real } = access;
+      if (kind === "execute" && executed.size === executed.add(`${existed} ${access.path}`).size) continue;
+      if (kind === "execute" && existed) this.#addInterpreter(real);
       if (kind === "unknown") this.unrepeatable ??= "it ran a program that rs cannot watch";
       else if (kind === "connect" || kind === "connect-locally" && !serves) this.unrepeatable ??= "it used the network";
-      else if (real === "" || NOISE.test(access.path)) continue;
+      else if (real === "" || NOISE.test(access.path) || kind === "load" && RUNTIME.test(access.path)) continue;
       else if (this.#isOwn(real)) this.#scanForNames(access);
-      else if (this.#isMade(real)) continue;
-      else if (this.#toRootPath(real) !== undefined || !this.#written.has(real)) this.#add(access);
-      if (kind === "write" || kind === "move-to" || !existed && (kind === "mkdir" || kind === "modify")) {
+      else if (this.#isInput(access)) this.#add(access);
+      if (CREATES.includes(kind) || kind === "delete" || !existed && (kind === "mkdir" || kind === "modify")) {
         this.#made.add(real);
       }
     }
@@ -136,7 +149,7 @@ export class Recorder {
 
   /** Notes that the package needs a library of the system's. */
   addLibrary(path: string): void {
-    this.#observations.files[path] ??= "file";
+    this.#observations.files[path] ??= this.facts.view.system.describe(path, "presence");
   }
 
   /** Lets a provider change the states of paths in the root. */
@@ -162,6 +175,34 @@ export class Recorder {
     return observations;
   }
 
+  /** Whether what an access found was there before the build, and is not just a tool's cache. */
+  #isInput({ kind, existed, real }: Access): boolean {
+    const isInRoot = this.#toRootPath(real) !== undefined;
+    // In another root, a folder that the build has made may be there already, with something in it.
+    if (this.#isMade(real)) return isInRoot && !existed && !this.#made.has(real);
+    return isInRoot || !this.#written.has(real) || kind === "read" && existed && !TOOL_CACHE.test(real);
+  }
+
+  /** The kernel opens a script's interpreter itself, so no trace shows that. */
+  #addInterpreter(script: string): void {
+    const head = new Uint8Array(256);
+    attempt(() => {
+      using file = disk.open(this.#locate(script), "read");
+      file.read(head);
+    });
+    const [, path] = /^#![ \t]*(\/[^\s\0]+)/.exec(new TextDecoder().decode(head)) ?? [];
+    const real = path && realPath(path);
+    if (real && !this.#isOwn(real) && !this.#isMade(real)) {
+      this.#add({ kind: "execute", existed: exists(path), path, real });
+    }
+  }
+
+  /** Where rs can read a path that the build's programs named. */
+  #locate(path: string): string {
+    const folder = this.facts.folders.find(({ seenAs }) => within(seenAs, path) !== undefined);
+    return folder ? folder.path + path.slice(folder.seenAs.length) : path;
+  }
+
   #isMade(path: string): boolean {
     return this.#made.has(path) || this.#made.size > 0 && ancestorsOf(path).some((folder) => this.#made.has(folder));
   }
@@ -183,7 +224,11 @@ export class Recorder {
     const { kind, existed, path, real } = access;
     const [named, inRoot] = [this.#toRootPath(path), this.#toRootPath(real)];
     if (path !== real && named !== undefined) this.#addSymlinks(named);
-    if (kind === "execute" && existed) this.#programs.push(nameOf(path));
+    if (kind === "execute" && existed) {
+      this.#programs.push(nameOf(path));
+      // A wrapper script may read variables too.
+      this.#collectNames(real, "#!");
+    }
     if (inRoot !== undefined) return this.#addInRoot(inRoot, access);
     if (isChange(access) || this.facts.skips(real) || this.#above.has(real)) return;
     const depth = kind === "stat" ? "presence" : "content";
@@ -191,13 +236,10 @@ export class Recorder {
     const found = system.isOnPath(dirname(path)) && !this.facts.pure ? system.which(nameOf(path)) ?? "" : undefined;
     if (found === undefined || existed && found !== path) {
       this.#addFile(named === undefined && !this.#isOwn(path) ? path : real, existed, depth, this.#observations.files);
-    } else {keepDeeper(
-        this.#observations.programs,
-        nameOf(path),
-        system.describeProgram(nameOf(path), existed ? depth : "presence"),
-      );}
-    // A wrapper script may read variables too.
-    if (kind === "execute" && existed) this.#collectNames(real, "#!");
+    } else {
+      const state = system.describeProgram(nameOf(path), existed ? depth : "presence");
+      keepDeeper(this.#observations.programs, nameOf(path), state);
+    }
   }
 
   #addFile(path: string, existed: boolean, depth: Depth, into: Record<string, State>): void {
@@ -270,8 +312,9 @@ export class Recorder {
 
   #scanForNames({ kind, existed, real }: Access): void {
     if (!existed || kind !== "read" && kind !== "execute") return;
-    const folder = this.facts.folders.find(({ seenAs }) => within(seenAs, real) !== undefined);
-    if (folder) this.#collectNames(folder.path + real.slice(folder.seenAs.length));
+    if (this.facts.folders.some(({ seenAs }) => within(seenAs, real) !== undefined)) {
+      this.#collectNames(this.#locate(real));
+    }
   }
 
   /** `start` is what the file has to begin with. */

@@ -5,7 +5,7 @@ import type { Stat } from "../fs/types.ts";
 import { sha256 } from "../hash.ts";
 import { type Layout, realPath } from "../layout.ts";
 import { childOf } from "../paths.ts";
-import { normalize } from "../posix.ts";
+import { dirname, normalize } from "../posix.ts";
 import type { State } from "./observations.ts";
 import { withoutRoot } from "./variables.ts";
 
@@ -18,13 +18,14 @@ const MOST_HASHES = 50_000;
 
 /** How much of a path has to be looked at to compare it with a state. */
 export function findDepth(state: State): Depth {
-  return /^(absent|file|folder)$/.test(state) ? "presence" : "content";
+  return /^(absent|file|folder)(@|$)/.test(state) ? "presence" : "content";
 }
 
 /** The files and programs outside the root. Hashes are kept in `RS_HOME` by stamp, since a compiler is large. */
 export class SystemView implements Disposable {
   readonly #file: string;
   readonly #path: string[];
+  readonly #realFolders = new Map<string, string>();
   #hashes?: Record<string, string>;
   #added = false;
 
@@ -39,11 +40,13 @@ export class SystemView implements Disposable {
   describe(path: string, depth: Depth): State {
     const { file, stat } = follow(path);
     if (!stat) return "absent";
+    const link = file === path ? "" : `@${file}`;
     if (stat.kind === "folder") {
       const names = depth === "content" && attempt(() => disk.list(file).map(({ name }) => name).sort());
-      return names ? `list:${sha256(names.join("/")).slice(0, 32)}` : "folder";
+      return (names ? `list:${sha256(names.join("/")).slice(0, 32)}` : "folder") + link;
     }
-    return depth === "content" && stat.kind === "file" ? this.hash(file, stat) : "file";
+    return (depth === "content" && stat.kind === "file" ? this.hash(file, stat) : "file") +
+      (stat.mode & 0o111 ? "@x" : "") + link;
   }
 
   /** When a path's content last changed. */
@@ -76,7 +79,10 @@ export class SystemView implements Disposable {
 
   describeProgram(name: string, depth: Depth): State {
     const path = this.which(name);
-    return path ? this.describe(path, depth) : "absent";
+    // A build may write the program's path into a script.
+    return path
+      ? `${this.describe(path, depth)}@${this.#realFolders.getOrInsertComputed(dirname(path), realPath)}`
+      : "absent";
   }
 
   [Symbol.dispose](): void {

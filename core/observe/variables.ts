@@ -12,7 +12,8 @@ const NAME =
 const NEVER =
   /^(_|PATH|PWD|OLDPWD|SHLVL|TMPDIR|PREFIX|ROOT|JOBS|SRCDIR|DESTDIR|MAKEFLAGS|MAKELEVEL|MFLAGS|PERL5(LIB|OPT)|PERL_M[MB]_OPT)$/;
 /** Build files mention these in passing, so they count only where the recipe names them. */
-const INCIDENTAL = /^(HOME|SHELL|TERM|COLUMNS|LINES|DISPLAY|NO_COLOR|MANPATH|INFOPATH|PS\d|(RS|SSH|XDG|DENO)_\w+)$/;
+const INCIDENTAL =
+  /^(HOME|SHELL|TERM|COLUMNS|LINES|DISPLAY|NO_COLOR|MANPATH|INFOPATH|PS\d|(RS|SSH|DENO)_\w+|XDG_(RUNTIME_DIR|CACHE_HOME|SE\w+|VTNR))$/;
 
 /** Variables that a tool reads by itself, by the names of its programs. */
 const TOOLS: Record<string, [programs: RegExp, variables: RegExp]> = {

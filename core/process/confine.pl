@@ -78,7 +78,7 @@ my %OPERATIONS = (
     $keeps_chroot = 1;
     return if $> == 0;
     my ($header, $sets) = (pack("Li", 0x20080522, 0), "\0" x 24);
-    call(capget => $header, $sets);
+    syscall($CALL{capget}, $header, $sets);    # Not through `call`, which would fill a copy.
     substr($sets, 8, 4) = pack "L", 1 << $CAP_SYS_CHROOT;
     call(capset => $header, $sets) && call(prctl => 47, 2, $CAP_SYS_CHROOT, 0, 0) or fail "keep the power to chroot";
   },
@@ -109,6 +109,8 @@ while ((my $verb = shift) ne "--") {
   $OPERATIONS{$verb}->(splice @ARGV, 0, $count);
 }
 chdir $cwd or fail "enter $cwd";
+# A shell on the way here has reset it, if the folder exists only in the namespace.
+$ENV{PWD} &&= $cwd;
 exec { $ARGV[0] } @ARGV;
 print STDERR $! == 2 ? "$ARGV[0]: command not found\n" : "$ARGV[0]: $!\n";
 exit($! == 2 ? 127 : 126);

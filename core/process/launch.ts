@@ -5,7 +5,7 @@ import TRACE from "./trace.pl" with { type: "text" };
 /** One thing that is done to a process, in order, before it becomes the command. */
 export type Operation =
   /**
-   * Logs its file accesses, but for reads in the `ignored` folders, and hides from it the paths in a list. It has to come
+   * Logs its file accesses, but for reads in the `ignored` folders, and hides from it the paths in a list, whose first is the root. It has to come
    * first. `modes` are any of `per-process` (log what each process does, though another has done the same), `namespace`
    * (it will have mounts of its own) and `compilers` (see only programs, and what compilers and linkers open).
    */

@@ -19,17 +19,18 @@ sub start_tracing {
 
   # By number: what the call does to each of its paths, and in which arguments the folder's descriptor and the path are.
   my %calls = map { my ($numbers, @paths) = split; map { $_ => [map { [split //] } @paths] } split /,/, $numbers } $ARM
-    ? ("56 o01", "48,78,79,291,439 s01", "49 s-0", "221 x-0", "281 x01", "61 l0-", "34 k01", "33 w01", "36 w12", "35 d01",
-      "38,276 v01 t23", "37 m01 w23", "53,54,88,452 m01", "5,6,14,15,45 m-0", "7,16,52,55 m0-", "203 n", "201 b")
+    ? ("56 o01", "48,78,79,291,439 s01", "49 s-0", "221 x-0", "281 x01", "61 l0-", "34 k01", "33 c01", "36 c12", "35 d01",
+      "38,276 v01 t23", "37 m01 c23", "53,54,88,452 m01", "5,6,14,15,45 m-0", "7,16,52,55 m0-", "203 n", "201 b")
     : ("2 o-0", "257 o01", "4,6,21,80,89 s-0", "262,267,269,332,439 s01", "59 x-0", "322 x01", "217 l0-", "83 k-0", "258 k01",
-      "85,133 w-0", "259 w01", "88 w-1", "266 w12", "84,87 d-0", "263 d01", "82 v-0 t-1", "264,316 v01 t23", "86 m-0 w-1",
-      "265 m01 w23", "260,261,268,280,452 m01", "76,90,92,94,132,188,189,197,198,235 m-0", "91,93,190,199 m0-", "42 n", "50 b");
+      "85 w-0", "133 c-0", "259 c01", "88 c-1", "266 c12", "84,87 d-0", "263 d01", "82 v-0 t-1", "264,316 v01 t23", "86 m-0 c-1",
+      "265 m01 c23", "260,261,268,280,452 m01", "76,90,92,94,132,188,189,197,198,235 m-0", "91,93,190,199 m0-", "42 n", "50 b");
 
   # Compilers and linkers open what they read, and without O_CLOEXEC. Most calls of a build are those of other tools.
   if ($compilers_only) { delete @calls{ grep { $calls{$_}[0][0] !~ /[oxnb]/ } keys %calls } }
 
-  my %hidden;
-  if (open my $list, "<", $hidden_list) { local $/ = "\0"; chomp, $hidden{$_} = 1 for <$list> }
+  # The list starts with the root.
+  my ($root, %hidden);
+  if (open my $list, "<", $hidden_list) { local $/ = "\0"; chomp($root = <$list>); chomp, $hidden{$_} = 1 for <$list> }
   my %hides_in = map { s{/[^/]*\z}{}r => 1 } keys %hidden;
 
   my $step = sub { pack "SCCL", @_ };
@@ -83,8 +84,8 @@ sub start_tracing {
   };
   my $follow = sub {
     my $path = readlink shift // return;
-    my $root = $in_namespace ? readlink "/proc/$pid/root" : "/";
-    $root ne "/" && index("$path/", "$root/") == 0 ? substr($path, length $root) || "/" : $path;
+    my $top = $in_namespace ? readlink "/proc/$pid/root" : "/";
+    $top ne "/" && index("$path/", "$top/") == 0 ? substr($path, length $top) || "/" : $path;
   };
   # The real path, as far as it exists, and whether all of it does.
   my $resolve;
@@ -140,9 +141,11 @@ sub start_tracing {
       if ($access eq "o") {
         my $flags = $arguments[$path_at + 1] & 0x7fffffff;
         $access = $flags & $O_PATH || $flags & ($ARM ? 0x4000 : 0x10000) ? "s"
-          : $flags & 0x200 || ($flags & 0xc0) == 0xc0 ? "w"
+          : ($flags & 0xc0) == 0xc0 ? "c"
+          : $flags & 0x200 ? "w"
+          : $flags & 2 ? "u"
           : $flags & 0x43 ? "m"
-          # The dynamic loader opens libraries with just this flag. What a tool runs on is not what it reads.
+          # The dynamic loader opens libraries with just this flag.
           : $flags == 0x80000 && $path =~ /\.so(?:\.\d+)+\z/ ? "i"
           : "r";
       }
@@ -156,19 +159,21 @@ sub start_tracing {
       next if $path =~ m{\A(?!/)|\A/(?:proc|sys|dev(?!/shm/))(?:/|\z)};
       # ldconfig reads every library in a folder, and changes none of them.
       $quiet{$pid} = $path =~ m{/ldconfig(?:\.real)?\z} if $access eq "x";
-      my $reads = $access =~ /[srxli]/;
+      my $reads = $access =~ /[srxliu]/;
       next if $reads && $quiet{$pid} && $access ne "x";
-      my $repeated = $reads && $seen{($per_process ? $pid : "") . "$access$path"}++;
-      next if $repeated && !%hidden || $access eq "i" && !%hidden;
-      my ($real, $exists) = $resolve->($path, $access =~ /[dvtk]/ ? $O_NOFOLLOW : 0);
+      # A tool of another package in the root may run on the very library that is being replaced.
+      next if $access eq "i" && %hidden && index($follow->("/proc/$pid/exe"), $root) == 0;
+      my $repeated = $reads && $seen{($per_process || $access eq "x" ? $pid : "") . "$access$path"}++;
+      next if $repeated && !%hidden;
+      my ($real, $exists) = $resolve->($path, $access =~ /[dvtkc]/ ? $O_NOFOLLOW : 0);
       my ($link) = %hidden && $reads || $access =~ /[wm]/ ? $resolve->($path, $O_NOFOLLOW) : $real;
       # rs deletes the list to end the hiding.
       if ($reads && ($hidden{$real} || $hidden{$link} || $hides_in{$real})) {
         -e $hidden_list or %hidden = %hides_in = ();
-        if ($hidden{$real} || $hidden{$link}) { $repeated or $record->("${access}0", $path, $real); return (0, -$ENOENT) }
+        if ($hidden{$real} || $hidden{$link}) { $repeated or $record->("s0", $path, $real); return (0, -$ENOENT) }
         delete $listings{"$pid $real"} if $access ne "l";
       }
-      $record->("$access$exists", $path, $real eq $path ? "" : $real) unless $repeated || $access eq "i";
+      $record->("$access$exists", $path, $real eq $path ? "" : $real) unless $repeated || $access eq "i" && !$exists;
       $record->("m1", $link) if !$reads && $link ne $real;
       return ($list_without_hidden->($real, $arguments[0] & 0x7fffffff, @arguments[1, 2]), 0) if $access eq "l" && $hides_in{$real};
     }

@@ -8,6 +8,10 @@ const KINDS = {
   s: "stat",
   r: "read",
   x: "execute",
+  /** The dynamic loader opens a library. */
+  i: "load",
+  /** Creates a path, unless there is one. */
+  c: "create",
   l: "list",
   /** Creates or empties a file. */
   w: "write",
@@ -35,7 +39,7 @@ export interface Access {
   real: string;
 }
 
-const CHANGES: Access["kind"][] = ["write", "modify", "mkdir", "delete", "move-from", "move-to"];
+const CHANGES: Access["kind"][] = ["create", "write", "modify", "mkdir", "delete", "move-from", "move-to"];
 
 /** Reads a log that is still being written, piece by piece. */
 export class TraceReader {
@@ -72,7 +76,10 @@ function parseRecords(fields: string[]): Access[] {
     const real = named && normalize(resolved || named);
     // After a symlink, `..` does not lead where its text says.
     const path = named.includes("/..") ? real : named && normalize(named);
-    accesses.push({ kind: Reflect.get(KINDS, letter) ?? "unknown", existed: existed === "1", path, real });
+    // `u` opens a file for update. A creation that finds the path taken has only looked.
+    for (const each of letter === "u" ? "rm" : letter === "c" && existed === "1" ? "s" : letter) {
+      accesses.push({ kind: Reflect.get(KINDS, each) ?? "unknown", existed: existed === "1", path, real });
+    }
   }
   return accesses;
 }
@@ -87,4 +94,9 @@ export function findChanged(accesses: Access[]): (path: string) => boolean {
   const changed = new Set(accesses.filter(isChange).map(({ real }) => real));
   const moved = new Set(accesses.filter(({ kind }) => kind.startsWith("move")).map(({ real }) => real));
   return (path) => changed.has(path) || moved.size > 0 && ancestorsOf(path).some((folder) => moved.has(folder));
+}
+
+/** The same, for the paths that they may have brought into being, as against changing what another program had made. */
+export function findCreated(accesses: Access[]): (path: string) => boolean {
+  return findChanged(accesses.filter(({ kind, existed }) => kind !== "modify" || !existed));
 }

@@ -6,7 +6,7 @@ import type { Stat } from "../fs/types.ts";
 import { type Layout, scanFolder } from "../layout.ts";
 import { childOf } from "../paths.ts";
 import { findWriters } from "../process/open_files.ts";
-import { findChanged, readTrace } from "../process/trace.ts";
+import { findChanged, findCreated, readTrace } from "../process/trace.ts";
 import { differs, type Snapshot } from "./snapshot.ts";
 
 /** The trace of the install that is running in the root. Its time is that of rs's last sign of life. */
@@ -16,8 +16,9 @@ export function scanLog(layout: Layout): string {
 
 /** What makes the trace of an install complete. */
 interface Coverage {
-  /** The paths that rs itself changes for it. */
+  /** The paths that rs itself empties for it, and those of them at which it puts another file. */
   hidden: string[];
+  revealed: string[];
   /** The traces of its processes that began before it. */
   otherLogs: string[];
 }
@@ -43,8 +44,14 @@ export function findForeignChanges(layout: Layout, snapshot: Snapshot, now: Map<
   const accesses = [scanLog(layout), ...mark.otherLogs].flatMap((log) => readTrace(log));
   if (accesses.some(({ kind }) => kind === "unknown")) return new Set(open);
 
-  const [isTraced, hidden] = [findChanged(accesses), new Set(mark.hidden)];
-  const isOwn = (path: string): boolean => hidden.has(path) || isTraced(childOf(mark.root, path));
+  const [isTraced, isCreated] = [findChanged(accesses), findCreated(accesses)];
+  const [hidden, revealed] = [new Set(mark.hidden), new Set(mark.revealed)];
+  function isOwn(path: string): boolean {
+    const file = childOf(mark!.root, path);
+    if (revealed.has(path) || hidden.has(path) && (now.get(path)?.kind ?? "folder") === "folder") return true;
+    // A new file that the install has only touched, as by `chmod -R`, was made by someone else.
+    return snapshot.has(path) && !hidden.has(path) ? isTraced(file) : isCreated(file);
+  }
   // A write through one hard link changes the others.
   const inodes = new Set([...snapshot].flatMap(([path, { linked }]) => linked && isOwn(path) ? linked.inode : []));
   const missing = snapshot.keys().filter((path) => !now.has(path));

@@ -6,7 +6,8 @@ Deno.test("capture and confinement work for an ordinary user too", { ignore: !IS
   await using box = await sandbox();
   const top = `${box.dir}/runtime`;
   await copyRuntime(box, top);
-  const suites = ["scenarios", "overlay", "confinement"].map((name) => `tests/core/capture/${name}_test.ts`);
+  const suites = ["capture/scenarios", "capture/overlay", "capture/confinement", "dsl/recipe_process", "engine/pure"]
+    .map((name) => `tests/core/${name}_test.ts`);
   const { code, stdout, stderr } = await run([`${top}/deno`, "test", "-A", "--no-check", "--cached-only", ...suites], {
     cwd: `${top}/rs`,
     env: { DENO_DIR: `${top}/cache`, HOME: `${top}/cache`, NO_COLOR: "1" },
