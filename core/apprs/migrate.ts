@@ -44,7 +44,7 @@ export function migrate(context: Context, originals: Originals, begin: () => voi
     const warnings = [
       ...await placeAll(transaction, originals, records, references),
       ...await recordOrphans(transaction, originals, references),
-      ...describeStrays(store.layout, originals, records),
+      ...describeWrongRoot(store.layout, originals, records),
     ];
     // An entry without steps starts the history, so the migration cannot be undone.
     transaction.steps.length = 0;
@@ -109,7 +109,7 @@ function describeUnreferenced(oid: string): PackageOrigin {
 }
 
 /** Warns if none of the paths exists. A database does not name its root, so nothing else reveals a wrong one. */
-function describeStrays({ root, state }: Layout, { db }: Originals, records: PackageRecord[]): string[] {
+function describeWrongRoot({ root, state }: Layout, { db }: Originals, records: PackageRecord[]): string[] {
   const found = records.length === 0 ||
     records.some(({ paths }) => paths.keys().some((it) => exists(childOf(root, it))));
   return found ? [] : [`No path of ${db} is in ${root}; if that is the wrong root, delete ${state} and give --root`];

@@ -18,7 +18,7 @@ export interface MigrationOptions {
   readReferences?: ReadReferences;
 }
 
-/** Which paths were found to be App::rs's. It keeps the same flags working after the user has deleted those. */
+/** The paths that were recognised as App::rs's. They are stored, so the same flags work after those files are gone. */
 interface DetectedPaths {
   db?: string;
   pool?: string;

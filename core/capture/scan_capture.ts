@@ -15,7 +15,7 @@ import { findChanged, readTrace } from "../process/trace.ts";
 import { listSome } from "../text.ts";
 import { savedFolder } from "../transaction/journal.ts";
 import { removeIfEmpty, saveCopy } from "../transaction/place.ts";
-import { restoreSnapshot, unlinkedTwinHash } from "../transaction/restore_snapshot.ts";
+import { hashIfOnlyUnlinked, restoreSnapshot } from "../transaction/restore_snapshot.ts";
 import { findForeignChanges, scanLog, startScanLog } from "../transaction/scan_log.ts";
 import { differs, type Snapshot, takeSnapshot } from "../transaction/snapshot.ts";
 import { Transaction } from "../transaction/transaction.ts";
@@ -113,7 +113,7 @@ function findWritten(
   hidden: Set<string>,
 ): CapturedFiles {
   const paths = [...now].filter(([path, stat]) =>
-    hidden.has(path) || differs(snapshot.get(path), stat) && !unlinkedTwinHash(layout, snapshot.get(path), stat)
+    hidden.has(path) || differs(snapshot.get(path), stat) && !hashIfOnlyUnlinked(layout, snapshot.get(path), stat)
   ).map(([path]) => path);
   return {
     base: layout.root,

@@ -8,7 +8,7 @@ export interface Delivery {
   confirmed: number;
 }
 
-/** What has been sent, by subject: facts that say the same share one, so that only one of them goes. */
+/** Records what has been sent, by subject. Equivalent facts have the same subject, so only one of them is sent. */
 export class Deliveries {
   constructor(readonly db: Database) {}
 

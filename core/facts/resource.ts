@@ -3,7 +3,7 @@ import type { ResourceKind } from "./types.ts";
 
 const GUID = "[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}";
 
-/** The resources that have nothing to do with any provider. */
+/** The kinds of resource that are built in. Providers add their own. */
 export const RESOURCES: ResourceKind[] = [
   defineKind("metabase-user", "metabase:user:GUID", "guid", GUID),
   defineKind("metabase-fact", "metabase:fact:GUID", "guid", GUID),

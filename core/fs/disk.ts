@@ -2,5 +2,5 @@ import { linuxDisk } from "./linux.ts";
 import { portableDisk } from "./portable.ts";
 import type { Disk } from "./types.ts";
 
-/** The best way to the disk that this system offers. */
+/** File system calls: through libc where that works, and otherwise through Deno. */
 export const disk: Disk = linuxDisk() ?? portableDisk;

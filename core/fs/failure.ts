@@ -37,17 +37,17 @@ const FAILURES: Record<string, [linux: number, reason: string, hint?: string]> =
 };
 
 /** The name of a Linux error number. x86_64 and aarch64 agree on them. */
-export function linuxCode(errno: number): string {
+export function nameErrno(errno: number): string {
   return Object.keys(FAILURES).find((code) => FAILURES[code][0] === errno) ?? `errno ${errno}`;
 }
 
 /** The usual words for a failure such as `ENOSPC`, if it is a known one. */
-export function reasonFor(code: string): string | undefined {
+export function explainCode(code: string): string | undefined {
   return FAILURES[code]?.[1];
 }
 
 /** The error for a call that failed while `doing` something such as `read /etc/motd`. */
-export function failure(doing: string, code: string, reason: string = reasonFor(code) ?? code): RsError {
+export function failure(doing: string, code: string, reason: string = explainCode(code) ?? code): RsError {
   const hint = FAILURES[code]?.[2];
   const cause = Object.assign(new Error(reason), { code });
   return new RsError("io", `Cannot ${doing}: ${reason}`, hint ? { hint } : {}, cause);

@@ -210,15 +210,15 @@ export function* walk(
 
 /** Whether a path leads to a folder, as `test -d` tells. */
 export function isFolder(path: string): boolean {
-  return kindBehind(path) === "folder";
+  return findTargetKind(path) === "folder";
 }
 
 /** Whether a path leads to a regular file, as `test -f` tells. */
 export function isFile(path: string): boolean {
-  return kindBehind(path) === "file";
+  return findTargetKind(path) === "file";
 }
 
-function kindBehind(path: string): Kind | undefined {
+function findTargetKind(path: string): Kind | undefined {
   try {
     for (let hops = 0; hops <= MOST_SYMLINKS; hops++) {
       const kind = disk.lstat(path)?.kind;

@@ -31,7 +31,7 @@ interface Item {
 
 /** Tells other processes, for as long as it is held, that downloads and cached builds are being read. */
 export function useHome(home: string): Disposable {
-  closeHome(home);
+  restrictHome(home);
   try {
     const file = Deno.openSync(`${home}/in-use`, { create: true, read: true, write: true });
     file.lockSync(false);
@@ -45,7 +45,7 @@ export function useHome(home: string): Disposable {
  * Keeps other users out of the folders in `home`, which hold copies of sources and roots that may be private. A group
  * that shares `home`, by making it setgid and writable, keeps its access.
  */
-function closeHome(home: string): void {
+function restrictHome(home: string): void {
   makeFolders(home);
   const outsiders = disk.lstat(home)!.mode & 0o2000 && disk.lstat(home)!.mode & 0o020 ? 0o007 : 0o077;
   for (const { folder } of Object.values(AREAS)) {
@@ -77,7 +77,7 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
   const freed: Freed = { dry, bytes: 0, downloads: 0, builds: 0, logs: 0, cache: 0 };
   if (!isFolder(home)) return freed;
   using alone = tryLock(`${home}/in-use`);
-  const items = itemsIn(home)
+  const items = listItems(home)
     .filter((item) => item.area === "builds" ? isEndedBuild(item.path, !!alone) : alone || item.area === "logs")
     .sort((a, b) => b.age - a.age);
   const counted = (item: Item): boolean => item.area !== "builds" && !unwanted(item);
@@ -92,7 +92,7 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
   return freed;
 }
 
-/** The lock is asked even when nobody uses this home: `--compile-in` can send another home's builds here. */
+/** The build's lock is checked even when nobody uses this home: `--compile-in` can send another home's builds here. */
 function isEndedBuild(path: string, alone: boolean): boolean {
   if (!disk.lstat(`${path}/${BUILD_LOCK}`)) return alone;
   // A build makes its lock, takes it, and only then makes this.
@@ -101,18 +101,18 @@ function isEndedBuild(path: string, alone: boolean): boolean {
   return lock !== undefined;
 }
 
-function itemsIn(home: string): Item[] {
+function listItems(home: string): Item[] {
   return (["downloads", "builds", "logs", "cache"] as const).flatMap((area) => {
     const folder = `${home}/${AREAS[area].folder}`;
     return (isFolder(folder) ? disk.list(`${folder}/`) : []).flatMap(({ name, kind, size, mtime }) => {
       const path = `${folder}/${name}`;
-      if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && bearsOurMark(area, path, kind))) return [];
-      return { area, path, bytes: kind === "folder" ? sizeOf(path) : size, age: Date.now() - mtime };
+      if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && isMadeByRs(area, path, kind))) return [];
+      return { area, path, bytes: kind === "folder" ? measureFolder(path) : size, age: Date.now() - mtime };
     });
   });
 }
 
-function bearsOurMark(area: Item["area"], path: string, kind: Kind): boolean {
+function isMadeByRs(area: Item["area"], path: string, kind: Kind): boolean {
   if (kind !== (area === "builds" || area === "cache" ? "folder" : "file")) return false;
   try {
     if (area === "builds") return !!disk.lstat(`${path}/${OVERLAY.test(nameOf(path)) ? "merged" : BUILD_LOCK}`);
@@ -129,7 +129,7 @@ function bearsOurMark(area: Item["area"], path: string, kind: Kind): boolean {
   }
 }
 
-function sizeOf(folder: string): number {
+function measureFolder(folder: string): number {
   let bytes = 0;
   try {
     for (const [, { kind, size }] of walk(folder)) if (kind === "file") bytes += size;
@@ -163,7 +163,7 @@ export function newBuildFolder(parent: string, oid: string): string {
   }
 }
 
-/** A folder that goes with its scope. It is held as a build's is, so `rs clean` takes only one that a kill left. */
+/** A folder that is removed with its scope. It is locked, so `rs clean` removes it only if its process has died. */
 export function scratchFolder(parent: string, name: string, keep = false): { path: string } & Disposable {
   const folder = newBuildFolder(parent, name);
   using held = new DisposableStack();

@@ -1,4 +1,4 @@
-import { checkPath, failure, linuxCode } from "./failure.ts";
+import { checkPath, failure, nameErrno } from "./failure.ts";
 import { encodeName } from "./names.ts";
 
 // Counts come back as `i32`, not `isize`, which would allocate a bigint: no call here moves 2 GiB.
@@ -47,7 +47,7 @@ export function loadLibc(): Libc | undefined {
     // A C library may lack either of these, whatever it has of the other. The remaining calls are decades old.
     void [c.getdents64, c.statx];
     const location = c.__errno_location();
-    // A plain array read leaves the runtime no call of its own in which to overwrite errno.
+    // errno is read through an array, since a call to fetch it could let the runtime overwrite it first.
     return location ? { c, errno: new Int32Array(Deno.UnsafePointerView.getArrayBuffer(location, 4)) } : undefined;
   } catch {
     return undefined;
@@ -74,7 +74,7 @@ export function checked({ errno }: Libc, verb: string, what: string, call: () =>
     const result = call();
     if (result >= 0) return result;
     const code = errno[0];
-    if (code !== EINTR) throw failure(`${verb} ${what}`, linuxCode(code));
+    if (code !== EINTR) throw failure(`${verb} ${what}`, nameErrno(code));
   }
 }
 

@@ -1,7 +1,7 @@
-import { failure, linuxCode, notAFile } from "./failure.ts";
+import { failure, nameErrno, notAFile } from "./failure.ts";
 import { checked, cString, EINTR, ENOENT, ENOTDIR, type Libc, loadLibc } from "./libc.ts";
 import { decodeName } from "./names.ts";
-import { kindOf, SET_ID, stampOf } from "./stat.ts";
+import { computeStamp, decodeKind, SET_ID } from "./stat.ts";
 import type { Child, Disk, OpenFile, Stat } from "./types.ts";
 
 const [O_WRONLY, O_CREAT, O_EXCL, O_NOCTTY, O_NONBLOCK, O_CLOEXEC] = [0o1, 0o100, 0o200, 0o400, 0o4000, 0o2000000];
@@ -93,7 +93,7 @@ function lastStat(name: string): Child {
   const size = statx[10] + statx[11] * 2 ** 32;
   return {
     name,
-    kind: kindOf(statx[7]),
+    kind: decodeKind(statx[7]),
     mode: statx[7] & 0o7777,
     uid: statx[5],
     gid: statx[6],
@@ -101,21 +101,21 @@ function lastStat(name: string): Child {
     mtime: (statx[28] + (statx[29] | 0) * 2 ** 32) * 1000 + Math.floor(statx[30] / 1e6),
     ctime: statx[24] * 1000 + statx[26] / 1e6,
     links: statx[4],
-    device: deviceOf(statx[34], statx[35]),
+    device: packDevice(statx[34], statx[35]),
     inode: statx[8] + statx[9] * 2 ** 32,
-    stamp: stampOf(statx[8], statx[9], size, statx[24], statx[26]),
+    stamp: computeStamp(statx[8], statx[9], size, statx[24], statx[26]),
   };
 }
 
 /** As `makedev` packs them, so that the number is the one that `Deno.stat` gives. */
-function deviceOf(major: number, minor: number): number {
+function packDevice(major: number, minor: number): number {
   return (minor >>> 8) * 2 ** 20 + (major << 8 | minor & 0xff);
 }
 
 function lstat(libc: Libc, path: string): Stat | undefined {
   const errno = statAt(libc, AT_FDCWD, cString(path));
   if (errno === ENOENT || errno === ENOTDIR) return undefined;
-  if (errno !== 0) throw failure(`examine ${path}`, linuxCode(errno));
+  if (errno !== 0) throw failure(`examine ${path}`, nameErrno(errno));
   const { name: _, ...stat } = lastStat("");
   return stat;
 }
@@ -136,7 +136,7 @@ function list(libc: Libc, fd: number, folder: string): Child[] {
       const name = bits < 0x80 ? entryText.getCString() : decodeName(entryName.subarray(0, length));
       const errno = statAt(libc, fd, entryName);
       if (errno === 0) children.push(lastStat(name));
-      else if (errno !== ENOENT) throw failure(`examine ${folder}/${name}`, linuxCode(errno));
+      else if (errno !== ENOENT) throw failure(`examine ${folder}/${name}`, nameErrno(errno));
     }
   }
   return children;
@@ -147,10 +147,10 @@ function openToRead(libc: Libc, path: string): OpenFile {
   const quiet = libc.c.open(cString(path), READING | O_CLOEXEC | O_NOATIME, 0);
   const fd = quiet >= 0 ? quiet : checked(libc, "read", path, () => libc.c.open(cString(path), READING | O_CLOEXEC, 0));
   const errno = statAt(libc, fd, cString(""), AT_EMPTY_PATH);
-  const kind = kindOf(statx[7]);
+  const kind = decodeKind(statx[7]);
   if (errno === 0 && kind === "file") return new LinuxFile(libc, fd, path, undefined, statx[10] + statx[11] * 2 ** 32);
   libc.c.close(fd);
-  throw errno === 0 ? notAFile(path, kind === "folder") : failure(`read ${path}`, linuxCode(errno));
+  throw errno === 0 ? notAFile(path, kind === "folder") : failure(`read ${path}`, nameErrno(errno));
 }
 
 function create(libc: Libc, path: string, mode: number): OpenFile {
@@ -202,7 +202,7 @@ class LinuxFile implements OpenFile {
     const errno = libc.c.close(fd) < 0 ? libc.errno[0] : 0;
     // NFS reports a full disk only now.
     if (errno !== 0 && errno !== EINTR && this.mode !== undefined) {
-      throw failure(`write ${this.path}`, linuxCode(errno));
+      throw failure(`write ${this.path}`, nameErrno(errno));
     }
   }
 }

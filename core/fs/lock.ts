@@ -23,7 +23,7 @@ export function unlockOnDispose(file: Deno.FsFile): Deno.FsFile {
   return Object.assign(file, { [Symbol.dispose]: () => held.dispose() });
 }
 
-/** Waits for a lock, saying who holds it, and leaves word for those who wait next. */
+/** Waits for a lock and reports who holds it. It then records this command in the file, for later waiters. */
 export async function lock(path: string, command: string, emit: Emit, signal: AbortSignal): Promise<Disposable> {
   let told: number | undefined;
   for (;;) {

@@ -1,7 +1,7 @@
 import { errnoOf, messageOf, RsError } from "../error.ts";
-import { checkPath, failure, notAFile, reasonFor } from "./failure.ts";
+import { checkPath, explainCode, failure, notAFile } from "./failure.ts";
 import { decodeName, encodeName } from "./names.ts";
-import { kindOf, SET_ID, stampOf } from "./stat.ts";
+import { computeStamp, decodeKind, SET_ID } from "./stat.ts";
 import type { Child, Disk, OpenFile, Stat } from "./types.ts";
 
 const fs = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
@@ -35,7 +35,7 @@ export const portableDisk: Disk = {
     }),
   sync: (path) =>
     attempt(`sync ${path}`, () => {
-      if (kindOf(Deno.statSync(native(path)).mode ?? 0) === "special") throw failure(`sync ${path}`, "EINVAL");
+      if (decodeKind(Deno.statSync(native(path)).mode ?? 0) === "special") throw failure(`sync ${path}`, "EINVAL");
       using file = Deno.openSync(native(path));
       file.syncSync();
     }),
@@ -54,7 +54,7 @@ function attempt<T>(doing: string, call: () => T): T {
     if (error instanceof RsError) throw error;
     if (error instanceof Deno.errors.InvalidData) throw failure(doing, "EILSEQ", `a name ${NOT_UTF8}`);
     const code = errnoOf(error) ?? "UNKNOWN";
-    throw failure(doing, code, reasonFor(code) ?? messageOf(error).replace(/ \(os error \d+\).*/s, ""));
+    throw failure(doing, code, explainCode(code) ?? messageOf(error).replace(/ \(os error \d+\).*/s, ""));
   }
 }
 
@@ -93,10 +93,10 @@ function toStat(info: Deno.FileInfo): Stat {
   const inode = info.ino ?? 0;
   const ctime = info.ctime?.getTime() ?? 0;
   const mtime = info.mtime?.getTime() ?? 0;
-  // The runtime cuts ctime to whole seconds, so whatever else can tell a change takes the place of the fraction.
-  const rest = stampOf(info.mode ?? 0, info.uid ?? 0, mtime, info.gid ?? 0, info.birthtime?.getTime() ?? 0);
+  // Deno cuts ctime to whole seconds, so other fields that reveal a change are mixed in instead of the nanoseconds.
+  const rest = computeStamp(info.mode ?? 0, info.uid ?? 0, mtime, info.gid ?? 0, info.birthtime?.getTime() ?? 0);
   return {
-    kind: kindOf(info.mode ?? 0),
+    kind: decodeKind(info.mode ?? 0),
     mode: (info.mode ?? 0) & 0o7777,
     uid: info.uid ?? 0,
     gid: info.gid ?? 0,
@@ -106,7 +106,7 @@ function toStat(info: Deno.FileInfo): Stat {
     links: info.nlink ?? 1,
     device: info.dev,
     inode,
-    stamp: stampOf(inode, inode / 2 ** 32, info.size, ctime / 1000, rest),
+    stamp: computeStamp(inode, inode / 2 ** 32, info.size, ctime / 1000, rest),
   };
 }
 
@@ -121,13 +121,13 @@ function list(folder: string): Child[] {
     if (name.includes("\ufffd") && (!info || names.indexOf(name) !== index)) {
       throw failure(`list ${folder}`, "EILSEQ", `the name ${name} ${NOT_UTF8}`);
     }
-    if (info?.ctime && !info.isDirectory) outwait(info.ctime);
+    if (info?.ctime && !info.isDirectory) waitOutSecond(info.ctime);
     return info ? [{ name, ...toStat(info) }] : [];
   });
 }
 
-/** Lets the second of a ctime run out, so that a later rewrite changes the stamp even if it keeps size and mtime. */
-function outwait(ctime: Date): void {
+/** Waits out the second of a ctime, so that a later rewrite changes the stamp even if it keeps size and mtime. */
+function waitOutSecond(ctime: Date): void {
   const left = ctime.getTime() + SECOND_AND_A_TICK - Date.now();
   if (left > 0 && left <= SECOND_AND_A_TICK) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, left);
 }

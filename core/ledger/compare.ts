@@ -5,7 +5,7 @@ import { exists } from "../layout.ts";
 import { childOf } from "../paths.ts";
 import { hasContent } from "../pool/entry.ts";
 import type { Difference } from "../results.ts";
-import { isOffer } from "./config_files.ts";
+import { isNewDefault } from "./config_files.ts";
 import { summarize } from "./folder_digest.ts";
 import { type Claim, NOBODY } from "./records.ts";
 import type { Store } from "./store.ts";
@@ -15,7 +15,7 @@ import { survey } from "./survey.ts";
 export type Finding =
   | { type: "added" | "changed"; path: string; stat: Stat; claim?: Claim }
   | { type: "missing"; path: string; claim: Claim }
-  /** Touched, but the same. */
+  /** Its stamp has changed, but its content and metadata have not. */
   | { type: "restamped"; path: string; stat: Stat; claim: Claim }
   /** All of a folder's names have been reported, and none is missing. */
   | { type: "listed"; path: string; digest: number };
@@ -29,7 +29,7 @@ export async function compareRoot(store: Store, thorough: boolean): Promise<Iter
   const unchanged = await survey(root, context.ignore, thorough ? [] : claims.digests());
 
   function* missing(claim: Claim, rules: IgnoreTree): Generator<Finding> {
-    if (claim.owner === NOBODY || isOffer(claim)) return;
+    if (claim.owner === NOBODY || isNewDefault(claim)) return;
     yield { type: "missing", path: claim.path, claim };
     if (claim.kind === "folder") yield* missingIn(claims.topsIn(claim.path), rules);
   }
@@ -41,14 +41,14 @@ export async function compareRoot(store: Store, thorough: boolean): Promise<Iter
     }
   }
 
-  function judge(path: string, stat: Stat, claim?: Claim): Finding | undefined {
+  function compareEntry(path: string, stat: Stat, claim?: Claim): Finding | undefined {
     if (!claim || claim.owner === NOBODY) return { type: "added", path, stat };
     // A folder keeps the mode that it had before a package came, so only its kind can differ.
     if (stat.kind === "folder" && claim.kind === "folder") return;
     if (!thorough && stat.stamp === claim.stamp) return;
-    const dressed = stat.kind === "symlink" ||
+    const sameMetadata = stat.kind === "symlink" ||
       stat.mode === claim.mode && (Deno.uid() !== 0 || stat.uid === claim.uid && stat.gid === claim.gid);
-    if (!dressed || !hasContent(childOf(root, path), stat, claim)) return { type: "changed", path, stat, claim };
+    if (!sameMetadata || !hasContent(childOf(root, path), stat, claim)) return { type: "changed", path, stat, claim };
     if (stat.stamp !== claim.stamp) return { type: "restamped", path, stat, claim };
   }
 
@@ -63,7 +63,7 @@ export async function compareRoot(store: Store, thorough: boolean): Promise<Iter
     for (const child of children.sort((a, b) => a.name < b.name ? -1 : 1)) {
       const claim = tops.get(child.name);
       tops.delete(child.name);
-      const finding = judge(childOf(folder, child.name), child, claim);
+      const finding = compareEntry(childOf(folder, child.name), child, claim);
       if (finding) yield finding;
       if (claim?.kind === "folder" && child.kind !== "folder") {
         const inner = descend(rules, child.name);
@@ -103,7 +103,7 @@ export class Tally {
   }
 }
 
-/** What findings come to, for people. */
+/** Groups findings into the added, changed and missing paths. */
 export function toDifference(findings: Iterable<Finding>): Difference {
   const tally = new Tally();
   for (const finding of findings) tally.add(finding);

@@ -52,7 +52,7 @@ export class Database implements Disposable {
     return this.#guard(() => Number(this.#prepare(sql).run(...values).lastInsertRowid));
   }
 
-  /** The rows of a query. `Row` is the caller's word for what the query selects. */
+  /** The rows of a query. `Row` is not checked against what the query selects. */
   all<Row>(sql: string, ...values: SQLInputValue[]): Row[] {
     return this.#guard(() => this.#prepare(sql).all(...values) as Row[]);
   }

@@ -1,7 +1,7 @@
 import type { Child } from "../fs/types.ts";
 import { descend, type IgnoreTree } from "../ignore.ts";
 
-/** What a folder looked like: enough to pass over it if that is what the ledger remembers. */
+/** A digest of a folder's listing. A scan skips the folder if the ledger has the same digest. */
 export interface Summary {
   digest: number;
   folders: string[];

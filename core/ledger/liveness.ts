@@ -1,6 +1,6 @@
 import type { Package } from "./records.ts";
 
-/** Whether a package stays for its own sake. What was not built by `install` always does. */
+/** Whether a package is wanted itself, and not only as a dependency. One that `install` did not build always is. */
 export function isDirect(pkg: Package): boolean {
   return pkg.direct !== undefined || pkg.projects !== undefined || pkg.origin !== "install";
 }

@@ -21,9 +21,9 @@ export function registerLedger({ state, db, pool }: Layout): void {
 /** The revisions that other roots on the same pool know, or hold the only copy of. */
 export function usedByOthers({ db, pool }: Layout): Revision[] {
   const folder = `${pool}/.ledgers`;
-  const enrolled = exists(folder) ? disk.list(folder).map(({ name }) => disk.readlink(`${folder}/${name}`)) : [];
-  // The root that a pool lies in does not enrol.
-  return [...new Set([...enrolled, ...pool.endsWith("/.rs/pool") ? [pool.replace(/pool$/, "ledger.db")] : []])]
+  const registered = exists(folder) ? disk.list(folder).map(({ name }) => disk.readlink(`${folder}/${name}`)) : [];
+  // The root that contains the pool leaves no link, so its ledger is found by its path.
+  return [...new Set([...registered, ...pool.endsWith("/.rs/pool") ? [pool.replace(/pool$/, "ledger.db")] : []])]
     .filter((other) => other !== db).flatMap((other) => {
       using ledger = new Ledger(other, "read");
       const earlier = ledger.history().flatMap(({ steps }) => steps).flatMap(({ after }) => after);

@@ -24,7 +24,7 @@ export interface Task {
 export async function survey(root: string, ignore: IgnoreTree, digests: Task["digests"]): Promise<Survey> {
   const task: Task = { root, ignore, digests, next: new Int32Array(new SharedArrayBuffer(4)) };
   const threads = Math.min(navigator.hardwareConcurrency, MOST_THREADS, Math.ceil(digests.length / FOLDERS_PER_THREAD));
-  const helped = Array.from({ length: Math.max(0, threads - 1) }, () => inThread(task));
+  const helped = Array.from({ length: Math.max(0, threads - 1) }, () => workInThread(task));
   const own = work(task);
   return new Map([own, ...await Promise.all(helped)].flat());
 }
@@ -48,7 +48,7 @@ export function work({ root, ignore, digests, next }: Task): [string, string[]][
 }
 
 /** A thread that fails only leaves its folders to the walk. */
-async function inThread(task: Task): Promise<[string, string[]][]> {
+async function workInThread(task: Task): Promise<[string, string[]][]> {
   using thread = new Thread<Task, [string, string[]][]>(new URL("./survey_worker.ts", import.meta.url));
   return await thread.run(task) ?? [];
 }

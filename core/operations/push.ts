@@ -4,9 +4,9 @@ import { createFile, removing, tempBeside } from "../fs/files.ts";
 import { ObservationStore } from "../observe/observations.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Pushed } from "../results.ts";
-import { builtText, type CachedBuild } from "../share/build_cache.ts";
+import { type CachedBuild, serializeBuild } from "../share/build_cache.ts";
 import { readSigner, type Signer } from "../share/keys.ts";
-import { listingText, readListing, type Signed } from "../share/listing.ts";
+import { readListing, serializeListing, type Signed } from "../share/listing.ts";
 import { Remote } from "../share/remote.ts";
 import { reading } from "../transaction/read.ts";
 
@@ -40,7 +40,7 @@ async function pushOne(
   file: string,
 ): Promise<boolean> {
   const scratch = `${layout.home}/cache`;
-  const record = builtText(built);
+  const record = serializeBuild(built);
   const signed = { record, signer: signer.publicKey, signature: await signer.sign(record) };
   const listed = await readListing(remote, built.build.key!, scratch).catch((error) => {
     // A damaged listing is written anew, and a folder that a dry run has not made is empty.
@@ -57,7 +57,7 @@ async function pushOne(
   if (dry) return true;
   extract(file);
   await remote.put(`${built.digest}.rs`, file);
-  createFile(temp, listingText([signed, ...others]));
+  createFile(temp, serializeListing([signed, ...others]));
   await remote.put(`${built.build.key}.json`, temp);
   return true;
 }

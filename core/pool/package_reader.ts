@@ -10,7 +10,7 @@ import type { FileEntry } from "./entry.ts";
 import { damaged, type Manifest, MANIFEST_PATH, ManifestParser } from "./manifest.ts";
 import type { Inspector } from "./package_writer.ts";
 
-// Ours are 4 MiB, but a package that a user recompressed with stock zstd is a single frame.
+// rs writes frames of 4 MiB, but a package that a user recompressed with stock zstd is a single frame.
 const LARGEST_FRAME = 256 * 2 ** 20;
 
 /** Reads a package's manifest and nothing after it. */
@@ -18,7 +18,7 @@ export function readManifest(file: string): Manifest {
   return read(file);
 }
 
-/** What else an extraction can be told. */
+/** Options of `extract`. */
 interface Extraction {
   inspect?: Inspector;
   /** The manifest as it was read before, so that it need only be hashed. */
@@ -28,8 +28,8 @@ interface Extraction {
 }
 
 /**
- * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written, undressed,
- * to the new paths that it gives; nothing that the package says chooses where.
+ * Reads a whole package and checks every member against the manifest. Files named in `wanted` are written to the new
+ * paths that it gives, without their metadata. Nothing in the package chooses where a file goes.
  */
 export function extract(file: string, wanted: ReadonlyMap<string, string> = new Map(), how?: Extraction): Manifest {
   return read(file, wanted, how);
@@ -83,7 +83,7 @@ function read(
     if (!manifest) return manifestSink(member);
     if (!wanted) return;
     const entry = manifest.entries[next++];
-    if (!entry || !agrees(member, entry)) throw damaged(`${member.path} is not as its manifest says`);
+    if (!entry || !matchesEntry(member, entry)) throw damaged(`${member.path} is not as its manifest says`);
     return member.kind === "file" ? fileSink(entry, wanted.get(entry.path)) : undefined;
   });
 
@@ -95,7 +95,7 @@ function read(
     }
     if (wanted) tar.end();
     if (!manifest || wanted && next < manifest.entries.length) throw damaged("it is truncated");
-    return known ?? asInstalledHere(manifest);
+    return known ?? mapOwnership(manifest);
   } catch (error) {
     if (!(error instanceof RsError) || error.code === "io" || error.code === "newer-format") throw error;
     const code = error.code === "limit" ? "limit" : "bad-package";
@@ -105,14 +105,14 @@ function read(
   }
 }
 
-function agrees(member: TarMember, entry: FileEntry): boolean {
+function matchesEntry(member: TarMember, entry: FileEntry): boolean {
   if (member.path !== entry.path) return false;
   if (entry.link !== undefined) return member.kind === "hardlink" && member.target === entry.link;
   if (member.kind !== entry.kind) return false;
   return entry.kind === "symlink" ? member.target === entry.target : member.size === entry.size;
 }
 
-function asInstalledHere(manifest: Manifest): Manifest {
+function mapOwnership(manifest: Manifest): Manifest {
   const [uid, gid] = manifest.about.installer ?? [];
   const [myUid, myGid] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
   for (const entry of manifest.entries) {

@@ -48,9 +48,9 @@ export class PackageWriter implements Disposable {
 
   /** Adds an entry, after its folder. A file is read from `file` if need be; its `sha256` and `link` are filled in. */
   add(entry: FileEntry, file: string, stat?: Stat, content?: Content): void {
-    refuseOver("nesting", entry.path.split("/").length, entry, "folders deep");
-    refuseOver("entries", ++this.#entries, entry, "entries");
-    refuseOver("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
+    checkLimit("nesting", entry.path.split("/").length, entry, "folders deep");
+    checkLimit("entries", ++this.#entries, entry, "entries");
+    checkLimit("unpackedBytes", this.#bytes += entry.size, entry, "bytes");
     this.#readers.add(entry);
     const inode = entry.kind === "file" && stat && stat.links > 1 ? `${stat.device}:${stat.inode}` : undefined;
     const body = inode === undefined ? undefined : this.#linked.get(inode);
@@ -65,8 +65,8 @@ export class PackageWriter implements Disposable {
       if (inode !== undefined) this.#linked.set(inode, entry);
     }
     const line = manifestLine(entry, this.#entries === 1);
-    refuseOver("recordBytes", line.length, entry, "bytes in one line of its manifest");
-    refuseOver("manifestBytes", this.#manifest.size + 3 * (this.#text.length + line.length), entry, "manifest bytes");
+    checkLimit("recordBytes", line.length, entry, "bytes in one line of its manifest");
+    checkLimit("manifestBytes", this.#manifest.size + 3 * (this.#text.length + line.length), entry, "manifest bytes");
     this.#text += line;
     if (this.#text.length > 2 ** 16) this.#flushText();
   }
@@ -124,7 +124,7 @@ export class PackageWriter implements Disposable {
 }
 
 /** A package that the reader would refuse must not be written: it may become the only copy of its files. */
-function refuseOver(limit: keyof typeof LIMITS, amount: number, { path }: FileEntry, unit: string): void {
+function checkLimit(limit: keyof typeof LIMITS, amount: number, { path }: FileEntry, unit: string): void {
   if (amount <= LIMITS[limit]) return;
   throw new RsError("limit", `Cannot pack ${path}: the package would be over ${LIMITS[limit]} ${unit}`, {
     hint: "Leave it out with --ign.",

@@ -30,7 +30,7 @@ export class Pool {
   #incoming: string;
   #onWrite?: () => void;
 
-  /** `findSpare` says where else a revision may be. */
+  /** `findSpare` gives a fallback file for a revision, such as the build cache's. */
   constructor(readonly folder: string, readonly findSpare?: (revision: Revision) => string | undefined) {
     this.#incoming = this.revisions = `${folder}/.revisions`;
   }
@@ -77,7 +77,7 @@ export class Pool {
     }
   }
 
-  /** Makes what the transaction added outlast it. Safe to repeat after a crash. */
+  /** Keeps the packages that the transaction added, once it has committed. Safe to repeat after a crash. */
   keepIncoming(): void {
     if (!isFolder(this.#incoming)) return;
     for (const { name } of disk.list(this.#incoming)) {

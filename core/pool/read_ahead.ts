@@ -51,9 +51,9 @@ export async function* readAhead(all: Iterable<Found>): AsyncGenerator<Found[]> 
   yield batch;
 }
 
-/** The other thread's part. */
+/** Reads and hashes a batch of files. It runs in the worker thread. */
 export function readAll({ files, sizes }: Job): Read {
-  // With a byte to spare, since a file that has grown must not pass for whole.
+  // One extra byte is read, to detect a file that has grown since it was measured.
   const bytes = new Uint8Array(sizes.reduce((sum, size) => sum + size, 1));
   let end = 0;
   const hashes = files.map((file, index) => {

@@ -12,7 +12,7 @@ export type CachedBuild = Pick<Package, "oid" | "name" | "version" | "digest" | 
 };
 
 /** A build's record in a cache. */
-export function builtText({ oid, name, version, digest, needs, build, observations }: CachedBuild): string {
+export function serializeBuild({ oid, name, version, digest, needs, build, observations }: CachedBuild): string {
   return JSON.stringify({
     ...redactRecord({ format: VERSION, oid, name, version, digest, needs, build }),
     observations,
@@ -20,7 +20,7 @@ export function builtText({ oid, name, version, digest, needs, build, observatio
 }
 
 /** Undefined for a record that is damaged, or from a later rs. */
-export function parseBuilt(text: string): CachedBuild | undefined {
+export function parseBuild(text: string): CachedBuild | undefined {
   try {
     const { format, oid, name, version, digest, needs, build, observations } = JSON.parse(text);
     const sound = format === VERSION && /^[0-9a-f]{64}$/.test(digest) && Array.isArray(build.against) &&
@@ -45,7 +45,7 @@ export class BuildCache {
     const names = isFolder(folder) ? disk.list(folder).filter(({ name }) => name.endsWith(".json")) : [];
     return names.sort((a, b) => b.mtime - a.mtime).flatMap(({ name }) => {
       try {
-        const built = parseBuilt(Deno.readTextFileSync(`${folder}/${name}`));
+        const built = parseBuild(Deno.readTextFileSync(`${folder}/${name}`));
         return `${built?.digest}.json` === name && built?.build.key === key ? [built] : [];
       } catch {
         return [];
@@ -67,7 +67,7 @@ export class BuildCache {
     removeTree(temp);
     replaceFile(
       file.replace(/rs$/, "json"),
-      builtText(built),
+      serializeBuild(built),
     );
   }
 

@@ -37,7 +37,7 @@ export async function readListing(remote: Remote, key: string, scratch: string):
 }
 
 /** The text of a listing. */
-export function listingText(builds: Signed[]): string {
+export function serializeListing(builds: Signed[]): string {
   return JSON.stringify({ format: FORMAT, version: VERSION, builds });
 }
 

@@ -3,7 +3,7 @@ import { checkAborted, RsError } from "../error.ts";
 import { removeTree, tempBeside } from "../fs/files.ts";
 import { extract } from "../pool/package_reader.ts";
 import { Semaphore } from "../semaphore.ts";
-import { type BuildCache, type CachedBuild, parseBuilt } from "./build_cache.ts";
+import { type BuildCache, type CachedBuild, parseBuild } from "./build_cache.ts";
 import { isSigned } from "./keys.ts";
 import { readListing } from "./listing.ts";
 import { Remote } from "./remote.ts";
@@ -38,7 +38,7 @@ export class SharedCaches {
           );
           continue;
         }
-        const built = await isSigned(signer, signature, record) ? parseBuilt(record) : undefined;
+        const built = await isSigned(signer, signature, record) ? parseBuild(record) : undefined;
         if (built?.build.key === key && built.oid === oid) {
           yield {
             built,

@@ -54,7 +54,7 @@ function wasKilled({ code, cause }: RsError): boolean {
   return code === "timeout" || cause instanceof CommandFailed && cause.exit.code > 128 && cause.exit.code < 160;
 }
 
-/** One that is declared only for a later phase counts as undeclared. */
+/** Finds missing modules that are not declared. One declared only for a later phase counts as undeclared. */
 function findUndeclared(evidence: string, { prerequisites }: TestCell): string[] {
   const missing = [...evidence.matchAll(MISSING)].map(([, path, module]) => module ?? path.replaceAll("/", "::"));
   const declared = prerequisites.filter(({ have, unmet }) => have !== undefined || unmet).map(({ module }) => module);

@@ -1,4 +1,4 @@
-/** A place in a layer: a node's, or with no name one that keeps room for an edge to pass. */
+/** A position in a layer. It holds a node or, without a name, reserves room for an edge to pass through. */
 export interface Place {
   name?: string;
   layer: number;

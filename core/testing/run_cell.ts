@@ -19,7 +19,7 @@ export interface Observer {
   observe(buildEnv: BuildEnvironment, cell: TestCell, failed: boolean): Promise<void>;
 }
 
-/** A cell of which nothing is known yet. */
+/** An empty result for one request on one perl, which is one cell of the report's table. */
 export function blankCell(request: string): TestCell {
   const known = { request, oid: request, name: request, version: "", grade: "unknown", ok: false } as const;
   return { ...known, undeclared: [], seconds: 0, phases: [], files: [], prerequisites: [], toolchain: {}, depends: {} };

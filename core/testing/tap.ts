@@ -69,7 +69,7 @@ function isSignificant(line: string, version: number): boolean {
   return RESULT.test(line) || VERSION.test(line) || parsePlan(line, version) !== undefined;
 }
 
-/** With anything else after its numbers, a line is no plan to Perl. */
+/** Parses a plan such as `1..3`. As in Perl's harness, a line with other text after the numbers is not a plan. */
 function parsePlan(line: string, version: number): { count: number; why: string; todo: number[] } | undefined {
   const [, digits, tail] = /^1\.\.(\d+)\s*(.*)$/s.exec(line) ?? [];
   if (digits === undefined) return;

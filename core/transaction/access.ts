@@ -10,7 +10,7 @@ export function findSharingGroup(folder: string): number | undefined {
 }
 
 /** Makes a folder for users' files, which only those who may change the root can enter. */
-export function makeClosedFolder({ root }: Layout, folder: string): void {
+export function makeRestrictedFolder({ root }: Layout, folder: string): void {
   makeFolders(folder);
   changeMode(folder, () => findSharingGroup(root) === undefined ? 0o700 : 0o2770);
 }

@@ -3,7 +3,7 @@ import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import type { Stat } from "../fs/types.ts";
 import { type Layout, workFolder } from "../layout.ts";
-import { isOffer } from "../ledger/config_files.ts";
+import { isNewDefault } from "../ledger/config_files.ts";
 import { findBuild, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { splitOid } from "../oid.ts";
@@ -121,7 +121,7 @@ function open({ pool }: Store, oid: string, known?: Package): Located {
 /** The old entries that nothing new replaces or hides, with their content in the transaction's folder. */
 function unpackRest(store: Store, oid: string, old: Located, fresh: Map<string, Member>): Member[] {
   const placed = new Map(
-    store.ledger.claims.of(oid).filter((claim) => !isOffer(claim)).map((
+    store.ledger.claims.of(oid).filter((claim) => !isNewDefault(claim)).map((
       claim,
     ) => [claim.source ?? claim.path, claim.path]),
   );

@@ -10,7 +10,7 @@ import { exists } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { Store } from "../ledger/store.ts";
 import { redactText } from "../secrets.ts";
-import { changeMode, makeClosedFolder } from "./access.ts";
+import { changeMode, makeRestrictedFolder } from "./access.ts";
 
 /** The caller holds the root's lock, and has no ledger open. A failure leaves the work to the next command. */
 export function protectEarlierRecords(context: Context): void {
@@ -22,23 +22,23 @@ export function protectEarlierRecords(context: Context): void {
       if (!ledger.isUnscrubbed()) return;
     }
     using store = new Store(context, "write");
-    closeCopies(store);
+    restrictCopies(store);
     store.ledger.scrub();
   });
 }
 
-function closeCopies({ layout, ledger, pool }: Store): void {
+function restrictCopies({ layout, ledger, pool }: Store): void {
   const { state } = layout;
-  if (isFolder(`${state}/kept`)) makeClosedFolder(layout, `${state}/kept`);
+  if (isFolder(`${state}/kept`)) makeRestrictedFolder(layout, `${state}/kept`);
   for (const folder of listFolder(`${state}/saved`)) changeMode(folder, (mode) => mode & ~0o077);
-  const [current, secretive] = [ledger.installed(), new Set(ledger.claims.privateOwners())];
+  const [current, privateOwners] = [ledger.installed(), new Set(ledger.claims.privateOwners())];
   const earlier = [
     ...ledger.packages(),
     ...ledger.history().flatMap(({ steps }) => steps).flatMap(({ after }) => after),
   ];
   for (const pkg of new Map(earlier.map((pkg) => [pkg.digest, pkg])).values()) {
-    // The claims tell of what is installed, which spares reading the manifests of large roots.
-    const isPublic = !secretive.has(pkg.oid) && current.some(({ digest }) => digest === pkg.digest);
+    // The ledger has the modes of installed files, so public packages' manifests need not be read.
+    const isPublic = !privateOwners.has(pkg.oid) && current.some(({ digest }) => digest === pkg.digest);
     if (!isPublic) attempt(() => pool.protect(pkg));
   }
 }

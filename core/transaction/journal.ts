@@ -21,18 +21,21 @@ export interface JournalHeader {
 export type PreviousState =
   | { kind: "absent" }
   | { kind: "folder"; mode: number; uid: number; gid: number; mtime: number }
-  /** A file or symlink, linked into the journal's `old` folder under this name. */
+  /** A file or symlink, whose backup is in the journal's `old` folder under this name. */
   | { kind: "stashed"; name: string };
 
 /** A line of the journal. */
 export type JournalRecord =
-  /** About to be changed. `writes` is the hash or link target that will be there, which a rollback may discard. */
+  /**
+   * A path is about to change. `former` is its previous state, given the first time only. `writes` is the hash or link
+   * target that will be there, which a rollback may discard.
+   */
   | { type: "touch"; path: string; former?: PreviousState; writes?: string }
   /** To be done after the commit. */
   | { type: "publish" | "erase"; revision: Revision }
   | { type: "delete"; file: string };
 
-/** Holds a folder named by the transaction's id once that writes in the pool, which may be before any journal. */
+/** Where a transaction records its id before it writes in the pool, so recovery can clean up without a journal. */
 export function poolMarks(layout: Layout): string {
   return `${workFolder(layout)}/pool`;
 }

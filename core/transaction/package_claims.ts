@@ -16,7 +16,7 @@ export function computeClaims(store: Store, pkg: Package, leaving: ReadonlySet<s
   const holdsRecords = new Set(
     [db, pool, home].flatMap((it) => within(root, it) || []).flatMap((path) => [...ancestorsOf(path), path]),
   );
-  const rankOf = ranker(pkg.layers);
+  const findRank = makeRankFinder(pkg.layers);
   const claims = new Map<string, Claim>();
   const folders = new Map([["", { path: "", onDisk: true }]]);
 
@@ -49,7 +49,7 @@ export function computeClaims(store: Store, pkg: Package, leaving: ReadonlySet<s
   }
 
   for (const entry of store.pool.locate(pkg).manifest.entries) {
-    const rank = rankOf(entry.path);
+    const rank = findRank(entry.path);
     const parent = folders.get(parentOf(entry.path));
     if (rank === undefined || !parent) continue;
     const path = childOf(parent.path, nameOf(entry.path));
@@ -67,7 +67,7 @@ export function computeClaims(store: Store, pkg: Package, leaving: ReadonlySet<s
 }
 
 /** The rank of the highest layer that covers a path. A layer covers the folders above its parts too. */
-function ranker(layers: Layer[]): (path: string) => number | undefined {
+function makeRankFinder(layers: Layer[]): (path: string) => number | undefined {
   const tests = layers.toReversed().map(({ rank, subtrees, paths }) => {
     const exact = new Set([...paths ?? [], ...subtrees?.flatMap(ancestorsOf) ?? []]);
     const covers = (path: string): boolean =>

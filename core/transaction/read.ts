@@ -41,7 +41,7 @@ async function recoverIfAlone(context: Context): Promise<void> {
   if (held) await recover(context, true);
 }
 
-/** One who may not write, or would have to wait, leaves it to a later command. What is read is redacted all the same. */
+/** Removes stored passwords if the root is writable and unlocked. Until then, they are redacted as they are read. */
 async function scrubIfAlone(context: Context): Promise<void> {
   const [{ tryLock }, { protectEarlierRecords }] = await Promise.all([
     import("../fs/lock.ts"),

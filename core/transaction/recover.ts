@@ -5,7 +5,7 @@ import { exists, type Layout, workFolder } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
 import { Pool } from "../pool/pool.ts";
 import { resolve } from "../posix.ts";
-import { makeClosedFolder } from "./access.ts";
+import { makeRestrictedFolder } from "./access.ts";
 import { type JournalHeader, type JournalRecord, poolMarks, readJournal, savedFolder } from "./journal.ts";
 import { removeIfEmpty } from "./place.ts";
 import { rollBack } from "./roll_back.ts";
@@ -62,7 +62,7 @@ function rollForward(layout: Layout, header: JournalHeader, notes: JournalRecord
     moved.push(`${layout.state}/saved`);
   }
   if (exists(`${work}/kept`)) {
-    makeClosedFolder(layout, `${layout.state}/kept`);
+    makeRestrictedFolder(layout, `${layout.state}/kept`);
     for (const [name] of walk(`${work}/kept`)) disk.rename(`${work}/kept/${name}`, `${layout.state}/kept/${name}`);
     moved.push(`${layout.state}/kept`);
   }

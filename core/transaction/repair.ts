@@ -1,7 +1,7 @@
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFile } from "../fs/files.ts";
-import { isOffer } from "../ledger/config_files.ts";
+import { isNewDefault } from "../ledger/config_files.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { ancestorsOf, childOf } from "../paths.ts";
@@ -12,12 +12,12 @@ import type { Transaction } from "./transaction.ts";
 export function findMissingPaths({ layout, ledger: { claims } }: Store, oid: string): string[] {
   const isShown = (path: string): boolean => {
     const top = claims.stack(path).at(-1)!;
-    return !isOffer(top) && ancestorsOf(path).every((folder) => claims.stack(folder).at(-1)?.kind === "folder");
+    return !isNewDefault(top) && ancestorsOf(path).every((folder) => claims.stack(folder).at(-1)?.kind === "folder");
   };
   return claims.listPaths(oid).filter((path) => !disk.lstat(childOf(layout.root, path)) && isShown(path));
 }
 
-/** Whether a sound file of a package is to be had, in the pool or in the build cache. It reads all of it. */
+/** Whether the pool or the build cache has an undamaged file of a package. It reads all of it. */
 export function hasSoundFile({ pool }: Store, pkg: Package): boolean {
   return [attempt(() => pool.locate(pkg).file), pool.findSpare?.(pkg)].some((file) => isSound(file, pkg));
 }

@@ -24,12 +24,12 @@ export function recoverScan(context: Context, id: string): void {
   const began = disk.lstat(`${folder}/snapshot`)?.ctime ?? 0;
   const ended = disk.lstat(`${folder}/${DEATH_MARK}`)?.ctime ??
     (booted > began + 2000 ? booted : lastSignOfLife(context.layout));
-  if (snapshot) restoreSnapshot(context, snapshot, [], id, writtenAfter(context, ended));
+  if (snapshot) restoreSnapshot(context, snapshot, [], id, listWrittenAfter(context, ended));
   else removeTree(folder);
 }
 
-/** The files written since the crash. Recovery moves ctimes itself, so one that is repeated goes by the first's list. */
-function writtenAfter({ layout, ignore }: Context, ended: number): Set<string> {
+/** The files written since the crash. Recovery changes ctimes, so the list is stored for a repeated recovery. */
+function listWrittenAfter({ layout, ignore }: Context, ended: number): Set<string> {
   const list = `${scanFolder(layout)}/later`;
   if (!disk.lstat(list)) {
     const later = [...scan(layout.root, ignore)].filter(([, { kind, ctime }]) => kind !== "folder" && ctime > ended);
@@ -53,7 +53,7 @@ function saveOverwritten(
 }
 
 /** The hash of a file whose ctime moved only because another of its hard links was removed. */
-export function unlinkedTwinHash(
+export function hashIfOnlyUnlinked(
   layout: Layout,
   before: SnapshotEntry | undefined,
   now: Stat | undefined,
@@ -87,12 +87,12 @@ export function restoreSnapshot(
   // An installer can write in a read-only folder by opening it for a moment, so we may have to as well.
   for (const path of paths) if (snapshot.has(parentOf(path))) paths.add(parentOf(path));
 
-  const formers = stagePreviousFiles(context, id, [...paths].flatMap((path) => snapshot.get(path) ?? []));
+  const previousStates = stagePreviousFiles(context, id, [...paths].flatMap((path) => snapshot.get(path) ?? []));
   const writes = new Map(packed.map((entry) => [entry.path, entry.sha256 ?? entry.target]));
   const notes = [...paths].flatMap((path): JournalRecord[] => {
-    const former = snapshot.has(path) ? formers.get(path) : { kind: "absent" as const };
-    const found = writes.get(path) ?? unlinkedTwinHash(layout, snapshot.get(path), now.get(path));
-    return former ? [{ type: "touch", path, former, writes: found }] : [];
+    const previous = snapshot.has(path) ? previousStates.get(path) : { kind: "absent" as const };
+    const found = writes.get(path) ?? hashIfOnlyUnlinked(layout, snapshot.get(path), now.get(path));
+    return previous ? [{ type: "touch", path, former: previous, writes: found }] : [];
   });
   const saved = savedFolder(layout, `${id}-undone`);
   const overwritten = contested.filter((path) => saveOverwritten(layout, snapshot.get(path), now.get(path), saved));
@@ -111,14 +111,14 @@ export function restoreSnapshot(
 /** Makes the old files ready in the journal's `old` folder, where a rollback looks for them. */
 function stagePreviousFiles({ layout, emit }: Context, id: string, items: SnapshotEntry[]): Map<string, PreviousState> {
   const old = `${workFolder(layout)}/old`;
-  const formers = new Map<string, PreviousState>();
-  const nameOf = new Map(items.map((item) => [item, `scan-${crypto.randomUUID()}`]));
-  const fileOf = (item: SnapshotEntry): string => `${old}/${nameOf.get(item)}`;
+  const previousStates = new Map<string, PreviousState>();
+  const backupNames = new Map(items.map((item) => [item, `scan-${crypto.randomUUID()}`]));
+  const locateBackup = (item: SnapshotEntry): string => `${old}/${backupNames.get(item)}`;
   makeFolders(old);
 
   for (const [digest, group] of Map.groupBy(items, (item) => item.packed?.digest)) {
     if (digest === undefined) continue;
-    const bodies = new Map(group.map((item) => [item.packed!.body, fileOf(item)]));
+    const bodies = new Map(group.map((item) => [item.packed!.body, locateBackup(item)]));
     try {
       extract(new Pool(layout.pool).within(id).locate(group[0].packed!).file, bodies);
     } catch (error) {
@@ -128,19 +128,19 @@ function stagePreviousFiles({ layout, emit }: Context, id: string, items: Snapsh
     }
     for (const item of group) {
       const body = bodies.get(item.packed!.body)!;
-      if (body !== fileOf(item)) disk.link(body, fileOf(item));
-      formers.set(item.path, { kind: "stashed", name: nameOf.get(item)! });
+      if (body !== locateBackup(item)) disk.link(body, locateBackup(item));
+      previousStates.set(item.path, { kind: "stashed", name: backupNames.get(item)! });
     }
   }
   for (const item of items) {
-    if (item.kind === "folder") formers.set(item.path, { ...item, kind: "folder" });
+    if (item.kind === "folder") previousStates.set(item.path, { ...item, kind: "folder" });
     else if (item.target !== undefined || item.copy) {
-      if (item.target !== undefined) disk.symlink(item.target, fileOf(item));
+      if (item.target !== undefined) disk.symlink(item.target, locateBackup(item));
       // A link needs no room, and the install may have filled the disk.
-      else linkOrCopy(`${copiesFolder(layout)}/${item.copy}`, fileOf(item));
-      formers.set(item.path, { kind: "stashed", name: nameOf.get(item)! });
+      else linkOrCopy(`${copiesFolder(layout)}/${item.copy}`, locateBackup(item));
+      previousStates.set(item.path, { kind: "stashed", name: backupNames.get(item)! });
     }
-    if (formers.get(item.path)?.kind === "stashed") applyMetadata(fileOf(item), item);
+    if (previousStates.get(item.path)?.kind === "stashed") applyMetadata(locateBackup(item), item);
   }
-  return formers;
+  return previousStates;
 }

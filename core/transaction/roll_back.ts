@@ -11,22 +11,22 @@ import { IN_TRANSIT, moveIntoPlace, removeIfEmpty, saveCopy } from "./place.ts";
 interface Touched {
   path: string;
   file: string;
-  former: PreviousState;
-  /** What the transaction wrote there. Anything else is somebody's work since, and is saved. */
+  previous: PreviousState;
+  /** What the transaction wrote there. Any other content was written later by someone else, and is saved. */
   writes: Set<string>;
 }
 
 /** Puts every journalled path back as it was before the transaction first touched it. Says whether it saved files. */
 export function rollBack(layout: Layout, notes: JournalRecord[], saved: string): boolean {
-  const touched = collect(layout, notes);
+  const touched = collectTouched(layout, notes);
   if (touched.length === 0) return false;
   let rescued = false;
   const save = (file: string, path: string): void => void (rescued = !!saveCopy(file, saved, path));
-  const stashOf = (name: string): string => `${workFolder(layout)}/old/${name}`;
+  const locateBackup = (name: string): string => `${workFolder(layout)}/old/${name}`;
   const devices = new Map([[disk.lstat(layout.state)?.device, layout.state]]);
 
   /** Looks at a path only if it is reached through real folders. */
-  function look(path: string): Stat | undefined {
+  function lstatInRoot(path: string): Stat | undefined {
     for (const folder of ancestorsOf(path)) {
       const stat = disk.lstat(childOf(layout.root, folder));
       if (stat?.kind !== "folder") return;
@@ -35,80 +35,81 @@ export function rollBack(layout: Layout, notes: JournalRecord[], saved: string):
     return disk.lstat(childOf(layout.root, path));
   }
 
-  function rescue({ path, file, writes }: Touched, found: Stat): void {
-    if (found.kind !== "special" && !writes.has(contentOf(file, found))) save(file, path);
+  function saveIfForeign({ path, file, writes }: Touched, found: Stat): void {
+    if (found.kind !== "special" && !writes.has(identifyContent(file, found))) save(file, path);
   }
 
   for (const { path, file } of touched) {
-    const found = look(path);
+    const found = lstatInRoot(path);
     if (found?.kind === "folder" && (found.mode & 0o700) !== 0o700 && found.uid === Deno.uid()) {
       disk.chmod(file, found.mode | 0o700);
     }
   }
   for (const item of touched.toReversed()) {
-    const { path, file, former } = item;
+    const { path, file, previous } = item;
     const transit = path.replace(/[^/]+$/, IN_TRANSIT);
-    if (look(transit)) disk.unlink(childOf(layout.root, transit));
-    const found = look(path);
+    if (lstatInRoot(transit)) disk.unlink(childOf(layout.root, transit));
+    const found = lstatInRoot(path);
     if (found?.kind === "folder") {
-      if (former.kind === "folder" || removeIfEmpty(file) || former.kind === "absent") continue;
+      if (previous.kind === "folder" || removeIfEmpty(file) || previous.kind === "absent") continue;
       for (const [below, { kind }] of walk(file)) {
         if (kind === "file" || kind === "symlink") save(`${file}/${below}`, `${path}/${below}`);
       }
       removeTree(file);
-    } else if (found && former.kind !== "stashed") {
-      rescue(item, found);
+    } else if (found && previous.kind !== "stashed") {
+      saveIfForeign(item, found);
       disk.unlink(file);
     }
   }
   for (const item of touched) {
-    const { path, file, former } = item;
-    if (former.kind === "absent") continue;
-    const stash = former.kind === "stashed" ? disk.lstat(stashOf(former.name)) : undefined;
-    // A stash that is gone has been put back already.
-    if (former.kind === "stashed" && !stash) continue;
+    const { path, file, previous } = item;
+    if (previous.kind === "absent") continue;
+    const backup = previous.kind === "stashed" ? disk.lstat(locateBackup(previous.name)) : undefined;
+    // A backup that is gone has been put back already.
+    if (previous.kind === "stashed" && !backup) continue;
     makeParents(layout.root, path, save);
-    const found = look(path);
-    if (former.kind === "folder") {
+    const found = lstatInRoot(path);
+    if (previous.kind === "folder") {
       if (!found) disk.mkdir(file);
-    } else if (!found || !isStashed(file, found, stashOf(former.name), stash!)) {
-      if (found) rescue({ ...item, writes: item.writes.add(contentOf(stashOf(former.name), stash!)) }, found);
-      moveIntoPlace(stashOf(former.name), file);
+    } else if (!found || !matchesBackup(file, found, locateBackup(previous.name), backup!)) {
+      const backupFile = locateBackup(previous.name);
+      if (found) saveIfForeign({ ...item, writes: item.writes.add(identifyContent(backupFile, backup!)) }, found);
+      moveIntoPlace(backupFile, file);
     }
   }
-  for (const { path, file, former } of touched.toReversed()) {
-    if (former.kind !== "folder") continue;
-    const found = look(path);
-    // One that is as it was may be read-only.
-    if (found && (["mode", "uid", "gid", "mtime"] as const).every((key) => found[key] === former[key])) continue;
-    // Somebody else's folder is not ours to change, so we cannot have.
-    if (found && (Deno.uid() === 0 || found.uid === Deno.uid())) applyMetadata(file, { ...former, path, size: 0 });
+  for (const { path, file, previous } of touched.toReversed()) {
+    if (previous.kind !== "folder") continue;
+    const found = lstatInRoot(path);
+    // An unchanged folder is left alone, since it may be on a read-only file system.
+    if (found && (["mode", "uid", "gid", "mtime"] as const).every((key) => found[key] === previous[key])) continue;
+    // Only root or its owner can change a folder's metadata, so another user's folder needs no restoring.
+    if (found && (Deno.uid() === 0 || found.uid === Deno.uid())) applyMetadata(file, { ...previous, path, size: 0 });
   }
   for (const folder of devices.values()) disk.syncFilesystem(disk.lstat(folder) ? folder : dirname(folder));
   return rescued;
 }
 
-function collect(layout: Layout, notes: JournalRecord[]): Touched[] {
+function collectTouched(layout: Layout, notes: JournalRecord[]): Touched[] {
   const touched = new Map<string, Touched>();
   for (const note of notes) {
     if (note.type !== "touch") continue;
-    const { path, former, writes } = note;
-    if (former) touched.set(path, { path, file: childOf(layout.root, path), former, writes: new Set() });
+    const { path, former: previous, writes } = note;
+    if (previous) touched.set(path, { path, file: childOf(layout.root, path), previous, writes: new Set() });
     if (writes !== undefined) touched.get(path)?.writes.add(writes);
   }
   return [...touched.values()].sort(byPath);
 }
 
-/** Whether a file is still what was stashed. It may lie where it cannot be written, which is why the command failed. */
-function isStashed(file: string, found: Stat, stashFile: string, stash: Stat): boolean {
-  if (found.inode === stash.inode && found.device === stash.device) return true;
+/** Whether a file still equals its backup. Such a file is left alone, since its folder may be unwritable. */
+function matchesBackup(file: string, found: Stat, backupFile: string, backup: Stat): boolean {
+  if (found.inode === backup.inode && found.device === backup.device) return true;
   // Only root's copies keep their owner.
   const keys = ["kind", "size", "mode", "mtime", ...Deno.uid() === 0 ? ["uid", "gid"] as const : []] as const;
-  return stash.links === 1 && keys.every((key) => found[key] === stash[key]) &&
-    contentOf(file, found) === contentOf(stashFile, stash);
+  return backup.links === 1 && keys.every((key) => found[key] === backup[key]) &&
+    identifyContent(file, found) === identifyContent(backupFile, backup);
 }
 
-function contentOf(file: string, stat: Stat): string {
+function identifyContent(file: string, stat: Stat): string {
   return stat.kind === "symlink" ? disk.readlink(file) : hashFile(file);
 }
 

@@ -9,7 +9,7 @@ import { findWriters } from "../process/open_files.ts";
 import { findChanged, findCreated, readTrace } from "../process/trace.ts";
 import { differs, type Snapshot } from "./snapshot.ts";
 
-/** The trace of the install that is running in the root. Its time is that of rs's last sign of life. */
+/** The trace of the install that is running in the root. Its mtime tells when rs was last running. */
 export function scanLog(layout: Layout): string {
   return `${scanFolder(layout)}/trace`;
 }
@@ -61,7 +61,7 @@ export function findForeignChanges(layout: Layout, snapshot: Snapshot, now: Map<
   return new Set([...open, ...others]);
 }
 
-/** When an install whose watchdog left no mark was last alive, with a margin. */
+/** Estimates when an install was last running, with a margin, for when its watchdog did not record its death. */
 export function lastSignOfLife(layout: Layout): number {
   return (disk.lstat(scanLog(layout))?.mtime ?? Infinity) + 2000;
 }

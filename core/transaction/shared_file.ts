@@ -8,15 +8,15 @@
 export function mergeFragments(fragments: string[]): string {
   const parts = fragments.filter((part) => part !== "");
   if (parts.length <= 1) return parts[0] ?? "";
-  if (!parts.some((part) => /\n\n|^\[/m.test(part))) return `${[...new Set(parts.flatMap(itemsOf))].join("\n")}\n`;
+  if (!parts.some((part) => /\n\n|^\[/m.test(part))) return `${[...new Set(parts.flatMap(splitItems))].join("\n")}\n`;
   const paragraphs = new Map<string, Set<string>>();
   for (const paragraph of parts.flatMap((part) => part.split(/\n{2,}|\n(?=\[)/))) {
-    const items = itemsOf(paragraph);
+    const items = splitItems(paragraph);
     if (items.length > 0) paragraphs.set(items[0], new Set([...paragraphs.get(items[0]) ?? [], ...items]));
   }
   return `${[...paragraphs.values()].map((items) => [...items].join("\n")).join("\n\n")}\n`;
 }
 
-function itemsOf(text: string): string[] {
+function splitItems(text: string): string[] {
   return text.split(/\n(?![ \t])/).filter((item) => item !== "");
 }

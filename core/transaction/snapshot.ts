@@ -36,9 +36,9 @@ export async function takeSnapshot(transaction: Transaction, oid: string): Promi
   const { layout, context } = transaction.store;
   transaction.syncJournal();
   let stats = scan(layout.root, context.ignore);
-  if (detachRescued(layout, stats)) stats = scan(layout.root, context.ignore);
+  if (detachSavedCopies(layout, stats)) stats = scan(layout.root, context.ignore);
   const snapshot: Snapshot = new Map();
-  for (const [path, stat] of stats) snapshot.set(path, remember(transaction, path, stat));
+  for (const [path, stat] of stats) snapshot.set(path, makeEntry(transaction, path, stat));
 
   const copies = copiesFolder(layout);
   const uncopied = [...snapshot.values()].filter(({ copy }) => copy && !disk.lstat(`${copies}/${copy}`));
@@ -63,16 +63,19 @@ export function readSnapshot(layout: Layout): Snapshot | undefined {
   return disk.lstat(file) && new Map(readJsonLines<SnapshotEntry>(readBytes(file)).map((item) => [item.path, item]));
 }
 
-/** Files are rescued by hard links, so an install that writes in place could reach them. Says whether it cut any. */
-function detachRescued(layout: Layout, stats: Map<string, Stat>): boolean {
-  const idOf = ({ device, inode }: Stat): string => `${device}:${inode}`;
-  const linked = new Set(stats.values().filter(({ kind, links }) => kind === "file" && links > 1).map(idOf));
+/**
+ * Replaces backups that are hard links into the root with real copies, since an install that writes in place would
+ * change them too. Says whether there were any.
+ */
+function detachSavedCopies(layout: Layout, stats: Map<string, Stat>): boolean {
+  const identifyInode = ({ device, inode }: Stat): string => `${device}:${inode}`;
+  const linked = new Set(stats.values().filter(({ kind, links }) => kind === "file" && links > 1).map(identifyInode));
   if (linked.size === 0) return false;
   const work = workFolder(layout);
   const folders = [`${layout.state}/kept`, `${layout.state}/saved`, `${work}/kept`, `${work}/saved`, `${work}/old`];
   const files = folders.filter((folder) => disk.lstat(folder))
     .flatMap((folder) =>
-      [...walk(folder)].flatMap(([path, stat]) => linked.has(idOf(stat)) ? `${folder}/${path}` : [])
+      [...walk(folder)].flatMap(([path, stat]) => linked.has(identifyInode(stat)) ? `${folder}/${path}` : [])
     );
   const copies = files.map((file) => ({ file, copy: tempBeside(`${work}/copy`) }));
   for (const { file, copy } of copies) copyNode(file, copy);
@@ -83,7 +86,7 @@ function detachRescued(layout: Layout, stats: Map<string, Stat>): boolean {
   return true;
 }
 
-function remember(transaction: Transaction, path: string, stat: Stat): SnapshotEntry {
+function makeEntry(transaction: Transaction, path: string, stat: Stat): SnapshotEntry {
   const { layout, ledger } = transaction.store;
   const file = childOf(layout.root, path);
   const item: SnapshotEntry = { ...describeFile(path, stat, file), stamp: stat.stamp };

@@ -61,7 +61,7 @@ export class Stage implements Disposable {
     applyMetadata(this.stagedFile(top), top);
   }
 
-  /** Stands in for a fetch of a file that is not kept yet, but still lies in the root. */
+  /** Replaces `fetch` for an unowned file that is still in the root, and has no copy in `.rs/kept` yet. */
   borrow(claim: Claim, file: string): void {
     this.#files.set(claim, file);
   }

@@ -14,7 +14,7 @@ import { Pool, type Revision } from "../pool/pool.ts";
 import { relative } from "../posix.ts";
 import type { Outcome, SavedFile } from "../results.ts";
 import { redactRecord, redactText } from "../secrets.ts";
-import { makeClosedFolder, shareState } from "./access.ts";
+import { makeRestrictedFolder, shareState } from "./access.ts";
 import { applyPlan } from "./apply_plan.ts";
 import { protectEarlierRecords } from "./earlier_records.ts";
 import { Journal, type JournalRecord, poolMarks, type PreviousState, savedFolder } from "./journal.ts";
@@ -96,7 +96,7 @@ async function once<T>(
     protectEarlierRecords(context);
     using store = new Store(context, "write");
     shareState(context.layout);
-    makeClosedFolder(context.layout, workFolder(context.layout));
+    makeRestrictedFolder(context.layout, workFolder(context.layout));
     using transaction = new Transaction(store, command, id);
     result = await work(transaction);
     transaction.commit();

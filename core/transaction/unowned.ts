@@ -15,7 +15,7 @@ export function unownedClaim(path: string, found: Stat, file: string): Claim {
   return { ...describeClaim(path, found, file), source };
 }
 
-/** A claim of nobody's on what lies at a path. */
+/** Describes what lies at a path as a claim whose owner is `NOBODY`. */
 export function describeClaim(path: string, found: Stat, file: string): Claim {
   const hash = found.kind === "file" ? hashFile(file) : undefined;
   return { ...describeFile(path, found, file), sha256: hash, owner: NOBODY, rank: 0, stamp: 0 };

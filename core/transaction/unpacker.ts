@@ -4,7 +4,7 @@ import { makeFolders, removeTree } from "../fs/files.ts";
 import { extract, readManifest } from "../pool/package_reader.ts";
 import { Thread } from "../thread.ts";
 
-// Below this, a package takes less time to unpack than to hand over.
+// A smaller package takes less time to unpack than to pass to another thread.
 const LEAST_BYTES = 2 ** 16;
 
 /** One package for the other thread. */
@@ -12,13 +12,13 @@ export interface Job {
   file: string;
   digest: string;
   folder: string;
-  /** Set by whichever comes first: the thread that starts on it, or the one that will not wait for that. */
+  /** Set atomically by the worker when it starts the job, or by the main thread to cancel it, whichever is first. */
   taken: Int32Array;
 }
 
 /**
- * Unpacks large packages on another core while their dependencies are installed. It only saves time: whatever it has
- * not done, for whatever cause, a move does itself, and reports.
+ * Unpacks large packages on another core while their dependencies are installed. It only saves time: a package that
+ * it skips or fails on is unpacked again during staging, which reports any error.
  */
 export class Unpacker implements AsyncDisposable {
   readonly #jobs = new Map<string, { job: Job; done?: Promise<boolean | undefined> }>();
@@ -35,7 +35,7 @@ export class Unpacker implements AsyncDisposable {
     this.#jobs.set(digest, { job, done: this.#thread.run(job) });
   }
 
-  /** Waits for a package if it has been started on, and otherwise sees that it never is. */
+  /** Waits for a package's job if it has started, and otherwise cancels it. */
   async settle(digest: string): Promise<void> {
     const pending = this.#jobs.get(digest);
     if (!pending) return;
@@ -50,7 +50,7 @@ export class Unpacker implements AsyncDisposable {
   }
 }
 
-/** The file for a manifest's entry in an unpacked folder. It has the entry's permissions, and nothing else of it. */
+/** The file for a manifest's entry in an unpacked folder. It has the entry's permissions, but no other metadata. */
 export function unpackedFile(folder: string, index: number): string {
   return `${folder}/${index}`;
 }
@@ -75,7 +75,7 @@ export function unpack(job: Job): boolean {
   }
 }
 
-/** Makes a folder for files that have their final modes, but are not yet behind their own folders. */
+/** Makes an owner-only folder, since staged files have their final modes but no parent folders to protect them. */
 export function makePrivate(folder: string): void {
   makeFolders(folder);
   disk.chmod(folder, disk.lstat(folder)!.mode & ~0o077);

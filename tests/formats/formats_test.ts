@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { extract } from "../../core/pool/package_reader.ts";
-import { parseBuilt } from "../../core/share/build_cache.ts";
+import { parseBuild } from "../../core/share/build_cache.ts";
 import { isSigned } from "../../core/share/keys.ts";
 import { readListing } from "../../core/share/listing.ts";
 import { Remote } from "../../core/share/remote.ts";
@@ -45,7 +45,7 @@ Deno.test("a shared cache of format 1 is read, and its signatures hold", async (
   for (const key of keys) {
     const [{ record, signature }] = await readListing(remote, key, box.dir);
     assert(await isSigned(Deno.readTextFileSync(`${box.dir}/public.key`), signature, record));
-    const { oid, digest } = parseBuilt(record)!;
+    const { oid, digest } = parseBuild(record)!;
     assert.equal(extract(`${box.dir}/shared/${digest}.rs`).digest, digest);
     oids.push(oid);
   }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { isFile, removeTree } from "../../../core/fs/files.ts";
-import { listingText, type Signed } from "../../../core/share/listing.ts";
+import { serializeListing, type Signed } from "../../../core/share/listing.ts";
 import type { Options } from "../../../mod.ts";
 import { fails, readFiles, sandbox } from "../../support/sandbox.ts";
 
@@ -104,7 +104,7 @@ Deno.test("whatever is wrong with a cache costs a warning and a local build", as
   const stranger = await box.root.cache.keygen({ key: `${box.dir}/other.key` });
   await box.root.cache.push(box.cache);
   const [{ listing, pkg, signed }, other] = [box.entryOf("plain-1"), box.entryOf("tested-1")];
-  const list = (it: Signed): void => Deno.writeTextFileSync(listing, listingText([it]));
+  const list = (it: Signed): void => Deno.writeTextFileSync(listing, serializeListing([it]));
   const faults: [string, RegExp, (() => void) | Options][] = [
     ["an untrusted key", /not among the profile's trustedKeys/, { trustedKeys: stranger.publicKey }],
     ["a bad signature", /signature is not right/, () => list({ ...signed, signature: other.signed.signature })],
