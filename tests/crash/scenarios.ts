@@ -58,6 +58,12 @@ export const SCENARIOS: Scenario[] = [
       (box) => Promise.resolve({ method: "install", args: [installer(box, "a-1"), { capture }] }),
     )
   ),
+  ...hasNamespaces()
+    ? [
+      overBase("pure install", (box) =>
+        Promise.resolve({ method: "install", args: [installer(box, "a-1"), { pure: true }] })),
+    ]
+    : [],
   {
     name: "upgrade",
     async prepare(box) {
