@@ -8,7 +8,7 @@ import type { Difference, Freed, Outcome, Workplace } from "../results.ts";
 import type { TestReport } from "../testing/types.ts";
 import { CacheCommands } from "./cache_commands.ts";
 import {
-  Calls,
+  type Calls,
   optionalText,
   refuseDry,
   requireNames,

@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
-import { Launcher, type Operation } from "../process/launch.ts";
-import { Processes } from "../process/processes.ts";
+import type { Launcher, Operation } from "../process/launch.ts";
+import type { Processes } from "../process/processes.ts";
 import type { Confinement } from "./capture.ts";
 
 /**

@@ -10,7 +10,7 @@ import type { Operation } from "../process/launch.ts";
 import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";
 import { type Namespaces, unshare } from "./namespaces.ts";
 import { isStraight, Overlay } from "./overlay.ts";
-import { PrivateHome } from "./private_home.ts";
+import type { PrivateHome } from "./private_home.ts";
 
 /** Where, and under what confinement, an overlay is mounted. */
 export interface OverlayOptions {

@@ -18,7 +18,7 @@ import { removeIfEmpty, saveCopy } from "../transaction/place.ts";
 import { hashIfOnlyUnlinked, restoreSnapshot } from "../transaction/restore_snapshot.ts";
 import { findForeignChanges, scanLog, startScanLog } from "../transaction/scan_log.ts";
 import { differs, type Snapshot, takeSnapshot } from "../transaction/snapshot.ts";
-import { Transaction } from "../transaction/transaction.ts";
+import type { Transaction } from "../transaction/transaction.ts";
 import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";
 
 const HEARTBEAT_MS = 500;

@@ -3,10 +3,10 @@
 // permission audit, which logs every variable, file, program and host that its code asks for.
 
 import type { Resident } from "../engine/blueprint.ts";
-import { BuildEnvironment } from "../engine/build_environment.ts";
+import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { isFile, readBytes } from "../fs/files.ts";
 import { realPath } from "../layout.ts";
-import { Recorder } from "../observe/recorder.ts";
+import type { Recorder } from "../observe/recorder.ts";
 import { nameOf } from "../paths.ts";
 import { fileURLToPath, normalize } from "../posix.ts";
 import { CommandFailed, type Exit } from "../process/processes.ts";

@@ -10,13 +10,13 @@ import type { BuildContext } from "../context.ts";
 import type { Blueprint, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
-import { Store } from "../ledger/store.ts";
+import type { Store } from "../ledger/store.ts";
 import { joinOid } from "../oid.ts";
 import { resolve as resolvePath } from "../posix.ts";
 import { redactUrl } from "../secrets.ts";
 import { didYouMean } from "../suggest.ts";
 import { compareRecipeVersions } from "../version.ts";
-import { Cookbooks, isRecipe } from "./cookbooks.ts";
+import { type Cookbooks, isRecipe } from "./cookbooks.ts";
 import { findInPool } from "./ledger_provider.ts";
 import {
   evaluate,

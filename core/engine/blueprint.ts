@@ -2,7 +2,7 @@ import { RsError } from "../error.ts";
 import type { Fetcher, Source } from "../fetch/source.ts";
 import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import { Recorder } from "../observe/recorder.ts";
+import type { Recorder } from "../observe/recorder.ts";
 import type { Dialogue } from "../process/dialogue.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 

@@ -1,4 +1,4 @@
-import { Capturer } from "../capture/capturer.ts";
+import type { Capturer } from "../capture/capturer.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { removeTree } from "../fs/files.ts";

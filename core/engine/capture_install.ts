@@ -13,7 +13,7 @@ import type { BuildSteps } from "./blueprint.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 import { findCoveredUserFiles, findIdenticalFiles, findOldVersionPaths } from "./hidden.ts";
 import { pack, type Packed, strip } from "./pack.ts";
-import { BuildSupervisor } from "./supervisor.ts";
+import type { BuildSupervisor } from "./supervisor.ts";
 
 /** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
 export async function captureInstall(

@@ -3,7 +3,7 @@ import { attempt, checkAborted, RsError } from "../error.ts";
 import { trim, useHome } from "../fs/home.ts";
 import { exists } from "../layout.ts";
 import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
-import type { Package } from "../ledger/records.ts";
+import { isMoved, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
 import { redactUrl } from "../secrets.ts";
@@ -11,7 +11,6 @@ import { summarize } from "../transaction/outcome.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
 import type { Blueprint, Request, RequestResolver } from "./blueprint.ts";
-import { converge } from "./converge.ts";
 import { Engine } from "./engine.ts";
 import type { PendingPackage } from "./install_queue.ts";
 import { warnOfMoved } from "./moved.ts";
@@ -52,7 +51,9 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     const first = await engine.graph.request(order.requests);
     keepExtras(transaction, before);
     if (!engine.context.signal.aborted) await addExtras(engine, order, asNow(transaction.store, first));
-    if (!engine.context.signal.aborted) {
+    const mayBeStale = transaction.steps.length > 0 || before.some((pkg) => isMoved(pkg, context.layout.root));
+    if (!engine.context.signal.aborted && mayBeStale) {
+      const { converge } = await import("./converge.ts");
       await converge(
         engine,
         order.providers,

@@ -3,7 +3,6 @@ import type { Package } from "../ledger/records.ts";
 import { within } from "../paths.ts";
 import { resolve } from "../posix.ts";
 import { Semaphore } from "../semaphore.ts";
-import { carryAmendment } from "../transaction/amend.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import type { Blueprint } from "./blueprint.ts";
 
@@ -21,6 +20,8 @@ export class InstallQueue {
   /** Held by whoever writes in the root. */
   readonly rootLock: Semaphore = new Semaphore(1);
   readonly #waiting: Waiting[] = [];
+  /** Loaded only when it is needed, since it brings all that writes packages. */
+  #amending?: typeof import("../transaction/amend.ts");
 
   constructor(readonly transaction: Transaction) {}
 
@@ -31,9 +32,12 @@ export class InstallQueue {
   }
 
   /** `blueprint` is the recipe that led to it, where that is known. */
-  add(given: PendingPackage, blueprint?: Blueprint): Promise<Package> {
+  async add(given: PendingPackage, blueprint?: Blueprint): Promise<Package> {
+    if (this.replacedBy(given).some(({ origin }) => origin === "diff")) {
+      this.#amending ??= await import("../transaction/amend.ts");
+    }
     const pending = { ...given, ...blueprint && this.#describe(blueprint), batch: this.transaction.id };
-    return new Promise((accept, reject) => {
+    return await new Promise((accept, reject) => {
       if (this.#waiting.push({ pending, accept, reject }) > 1) return;
       setImmediate(() => void this.rootLock.run(() => this.#flush(this.#waiting.splice(0))));
     });
@@ -80,7 +84,10 @@ export class InstallQueue {
       const projects = pending.projects ?? old.find((pkg) => pkg.projects)?.projects;
       const layers = [{ rank: ledger.nextRank() }];
       const pkg: Package = { ...pending, direct, projects, installed: true, time: Date.now(), layers };
-      return old.reduce((arriving, replaced) => carryAmendment(this.transaction, replaced, arriving), pkg);
+      return old.reduce(
+        (arriving, replaced) => this.#amending?.carryAmendment(this.transaction, replaced, arriving) ?? arriving,
+        pkg,
+      );
     });
     this.transaction.apply({ leaving, arriving });
     return arriving;

@@ -7,7 +7,7 @@ import { join } from "../posix.ts";
 import { type Access, isChange, readTrace } from "../process/trace.ts";
 import type { Resident } from "./blueprint.ts";
 import type { Packed } from "./pack.ts";
-import { BuildSupervisor } from "./supervisor.ts";
+import type { BuildSupervisor } from "./supervisor.ts";
 
 /** The folders of a prefix that rs puts on search paths. */
 const SEARCHED = ["bin", "sbin", "include", "lib", "lib/pkgconfig", "share/pkgconfig", "share/aclocal", "lib/perl5"];

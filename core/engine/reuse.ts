@@ -8,7 +8,7 @@ import type { CachedBuild } from "../share/build_cache.ts";
 import type { Offer } from "../share/shared_caches.ts";
 import type { Blueprint } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
-import { type Earlier, Freshness } from "./freshness.ts";
+import type { Earlier, Freshness } from "./freshness.ts";
 import type { GraphNode } from "./graph.ts";
 import type { PendingPackage } from "./install_queue.ts";
 import { isSameRecipe, type Keys, relocateRequests, restoreSecrets } from "./keys.ts";

@@ -1,5 +1,5 @@
 import type { Confinement } from "../capture/capture.ts";
-import { Capturer } from "../capture/capturer.ts";
+import type { Capturer } from "../capture/capturer.ts";
 import { removeTree, replaceFile } from "../fs/files.ts";
 import { encodeName } from "../fs/names.ts";
 import { realPath } from "../layout.ts";
@@ -12,7 +12,7 @@ import type { CommandLine, Operation } from "../process/launch.ts";
 import { type Access, isChange, readTrace, TraceReader } from "../process/trace.ts";
 import { scanLog } from "../transaction/scan_log.ts";
 import type { Blueprint, Resident } from "./blueprint.ts";
-import { BuildEnvironment, type SharedTrace, type Supervisor, type TraceOptions } from "./build_environment.ts";
+import type { BuildEnvironment, SharedTrace, Supervisor, TraceOptions } from "./build_environment.ts";
 import type { Engine } from "./engine.ts";
 import type { GraphNode } from "./graph.ts";
 import { findOldVersionPaths } from "./hidden.ts";

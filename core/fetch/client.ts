@@ -87,13 +87,6 @@ export function describeStatus({ status, statusText, headers, url }: Response): 
   return `${answer}. Give the login and password for ${URL.parse(url)?.hostname} in ~/.netrc or in the URL`;
 }
 
-/** Adds a path to a base URL, ahead of any query, which may hold a token that every request needs. */
-export function appendPath(base: string, path: string): string {
-  const { url, userinfo } = splitUserinfo(base);
-  const joined = url.replace(/\/*(?=\?|$)/, () => `/${path}`);
-  return userinfo === undefined ? joined : joined.replace("://", () => `://${userinfo}@`);
-}
-
 /** Redirects are followed here, and not by `fetch`, so that each host gets its own credentials and no other's. */
 async function followRedirects(request: HttpRequest, signal: AbortSignal): Promise<Response> {
   let { url, userinfo } = parseUrl(request.url);

@@ -7,7 +7,6 @@ import { sha256 } from "../hash.ts";
 import { fileURLToPath } from "../posix.ts";
 import { redactUrl, splitUserinfo } from "../secrets.ts";
 import { findDamage } from "./damage.ts";
-import { download } from "./http.ts";
 
 /** Error pages are smaller than this, and so are archives that take no time to check. */
 const SMALL_BYTES = 2 ** 20;
@@ -111,6 +110,7 @@ async function obtainFrom(context: BuildContext, wanted: Download, url: string):
     return local;
   }
   const file = cachedCopy(context, wanted);
+  const { download } = await import("./http.ts");
   const { status } = await download(context, url, file, { check });
   if (status !== 200) throw new RsError("download", `${redactUrl(url)} does not exist`);
   return file;
@@ -121,4 +121,11 @@ function mismatchError(url: string, found: string, expected: string, damage?: Rs
     damage ? `: ${damage.message}` : ""
   }`;
   return new RsError("checksum", message, { hint: "It is damaged, or not the release that was meant." }, damage);
+}
+
+/** Adds a path to a base URL, ahead of any query, which may hold a token that every request needs. */
+export function appendPath(base: string, path: string): string {
+  const { url, userinfo } = splitUserinfo(base);
+  const joined = url.replace(/\/*(?=\?|$)/, () => `/${path}`);
+  return userinfo === undefined ? joined : joined.replace("://", () => `://${userinfo}@`);
 }

@@ -3,7 +3,7 @@ import { within } from "../paths.ts";
 import { relative, resolve } from "../posix.ts";
 import { NameFilter } from "./name_filter.ts";
 import type { Observations, State } from "./observations.ts";
-import { RootView, type Sight } from "./root_view.ts";
+import type { RootView, Sight } from "./root_view.ts";
 import { findDepth } from "./system_view.ts";
 import { hashVariable, isConsulted } from "./variables.ts";
 

@@ -16,7 +16,7 @@ import { dirname } from "../posix.ts";
 import { type Access, isChange } from "../process/trace.ts";
 import { NameFilter } from "./name_filter.ts";
 import type { Observations, State } from "./observations.ts";
-import { RootView, type Sight } from "./root_view.ts";
+import type { RootView, Sight } from "./root_view.ts";
 import { type Depth, findDepth } from "./system_view.ts";
 import { collectNames, findTools, hashVariable, isConsulted, isInherited } from "./variables.ts";
 

@@ -4,7 +4,7 @@ import { type Claim, NOBODY, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { childOf } from "../paths.ts";
 import type { State } from "./observations.ts";
-import { type Depth, SystemView } from "./system_view.ts";
+import type { Depth, SystemView } from "./system_view.ts";
 
 /** What a build finds at a path of the root. */
 export interface Sight {

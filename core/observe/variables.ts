@@ -1,5 +1,5 @@
 import { within } from "../paths.ts";
-import { NameFilter } from "./name_filter.ts";
+import type { NameFilter } from "./name_filter.ts";
 
 // No system call shows which variables a program reads. So a build counts as depending on every variable whose name
 // stands anywhere in its commands, or in a file of its own that it read. That errs towards building again.

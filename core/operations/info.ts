@@ -1,6 +1,6 @@
 import type { BuildContext } from "../context.ts";
 import { describeRecipe } from "../dsl/cookbook_provider.ts";
-import { Resolver } from "../dsl/resolver.ts";
+import type { Resolver } from "../dsl/resolver.ts";
 import { RsError } from "../error.ts";
 import type { PackageInfo, RecipeInfo } from "../results.ts";
 import { reading } from "../transaction/read.ts";

@@ -1,6 +1,6 @@
 import type { BuildContext } from "../context.ts";
 import { locateRequest } from "../dsl/loaded_recipe.ts";
-import { Resolver } from "../dsl/resolver.ts";
+import type { Resolver } from "../dsl/resolver.ts";
 import type { Request } from "../engine/blueprint.ts";
 import { install as installAll, type InstallOptions } from "../engine/install.ts";
 import type { Outcome } from "../results.ts";

@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
-import { appendPath, type Network } from "../fetch/client.ts";
-import { localPath } from "../fetch/downloads.ts";
+import type { Network } from "../fetch/client.ts";
+import { appendPath, localPath } from "../fetch/downloads.ts";
 import { download, fetchSize, upload } from "../fetch/http.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, isFile, isFolder, makeFolders, removing, tempBeside } from "../fs/files.ts";

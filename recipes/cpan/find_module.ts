@@ -18,7 +18,7 @@ import type { ResolveContext } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import type { Source } from "../../core/fetch/source.ts";
 import type { Package } from "../../core/ledger/records.ts";
-import { Store } from "../../core/ledger/store.ts";
+import type { Store } from "../../core/ledger/store.ts";
 import { didYouMean } from "../../core/suggest.ts";
 import type { Cpan } from "./cpan.ts";
 import { type Copy, meets } from "./library.ts";

@@ -1,8 +1,7 @@
 import type { BuildContext } from "../../core/context.ts";
 import { checkAborted, RsError } from "../../core/error.ts";
-import { appendPath } from "../../core/fetch/client.ts";
-import { checkDownload, localPath } from "../../core/fetch/downloads.ts";
-import { download, type DownloadOptions, type DownloadResult } from "../../core/fetch/http.ts";
+import { appendPath, checkDownload, localPath } from "../../core/fetch/downloads.ts";
+import type { DownloadOptions, DownloadResult } from "../../core/fetch/http.ts";
 import { disk } from "../../core/fs/disk.ts";
 import { isFile, removeTree, tempBeside } from "../../core/fs/files.ts";
 import { sha256 } from "../../core/hash.ts";
@@ -101,6 +100,7 @@ export class Mirror implements Disposable {
 
   async #download(url: string, file: string, options: DownloadOptions): Promise<DownloadResult> {
     try {
+      const { download } = await import("../../core/fetch/http.ts");
       return await download(this.context, url, file, options);
     } catch (error) {
       this.failing ||= !this.context.offline;

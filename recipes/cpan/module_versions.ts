@@ -1,7 +1,6 @@
-import { Namespaces, restrict } from "../../core/capture/namespaces.ts";
 import { RsError } from "../../core/error.ts";
 import { readCached, replaceFile } from "../../core/fs/files.ts";
-import { Launcher } from "../../core/process/launch.ts";
+import type { CommandLine } from "../../core/process/launch.ts";
 import { type Perl, plainEnvironment } from "./perl.ts";
 import SERVER from "./module_versions.pl" with { type: "text" };
 
@@ -22,7 +21,8 @@ export class ModuleVersions implements AsyncDisposable {
   readonly #asked = new Map<string, Promise<string>>();
   readonly #answers: PromiseWithResolvers<string>[] = [];
   #server?: Server;
-  #sandboxed?: Promise<void>;
+  #sandboxed?: Promise<Confine>;
+  #confine: Confine = (command) => command;
   #watchdog?: ReturnType<typeof setTimeout>;
 
   /** With `sandbox`, the version lines can write nowhere and have no network. */
@@ -39,7 +39,7 @@ export class ModuleVersions implements AsyncDisposable {
   ): Promise<string | undefined> {
     const key = `${module} ${content}`;
     const version = this.#known.get(key) ?? await this.#asked.getOrInsertComputed(key, async () => {
-      if (this.sandbox) await (this.#sandboxed ??= new Namespaces().demandSandbox());
+      if (this.sandbox) this.#confine = await (this.#sandboxed ??= openSandbox());
       const lent = open();
       const answer = await this.#ask(module, lent.file).finally(() => lent[Symbol.dispose]?.());
       this.#known.set(key, answer);
@@ -85,8 +85,7 @@ export class ModuleVersions implements AsyncDisposable {
   }
 
   #start(): Server {
-    const confinement = this.sandbox ? restrict({ writable: [], sandbox: true }) : [];
-    const { argv: [program, ...args], env } = new Launcher().wrap(confinement, "/", {
+    const { argv: [program, ...args], env } = this.#confine({
       argv: [this.perl.path, "-e", SERVER],
       env: plainEnvironment(),
     });
@@ -116,4 +115,13 @@ export class ModuleVersions implements AsyncDisposable {
   #died(): RsError {
     return new RsError("build", `${this.perl.path} ended while it was reading the version of a module`);
   }
+}
+
+type Confine = (command: CommandLine) => CommandLine;
+
+async function openSandbox(): Promise<Confine> {
+  const { Namespaces, restrict } = await import("../../core/capture/namespaces.ts");
+  const namespaces = new Namespaces();
+  await namespaces.demandSandbox();
+  return (command) => namespaces.launcher.wrap(restrict({ writable: [], sandbox: true }), "/", command);
 }

@@ -8,7 +8,7 @@ import { checkAborted, RsError } from "../../../core/error.ts";
 import { openResolver } from "../../../core/operations/open_resolver.ts";
 import { type Addition, addToMirror } from "../catalog/local_mirror.ts";
 import { configureOnly, isDynamic } from "../catalog/needs.ts";
-import { Cpan } from "../cpan.ts";
+import type { Cpan } from "../cpan.ts";
 import { type Phase, prerequisitesOf } from "../meta.ts";
 import { beyondCore } from "../prerequisites.ts";
 import { getCpan } from "./get_cpan.ts";
