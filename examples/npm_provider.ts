@@ -62,7 +62,7 @@ export function npmProvider(registry: string | undefined): Provider {
       const { name, range } = parseRequest(request);
       if (!name || pkg.name !== toPackageName(name)) return false;
       if (!range) return true;
-      if (semver.validRange(range)) return semver.satisfies(pkg.version, range);
+      if (semver.validRange(range)) return isInRange(pkg.version, range);
       return (await readPackument(name, signal))?.["dist-tags"][range] === pkg.version;
     },
 
@@ -86,10 +86,15 @@ function toPackageName(name: string): string {
   return `npm-${name.replace("/", "+")}`;
 }
 
+/** To npm, `*` allows a prerelease too, though to semver it does not. */
+function isInRange(version: string, range: string): boolean {
+  return range === "*" || semver.satisfies(version, range);
+}
+
 /** As npm does, it prefers the version that is tagged `latest` to a higher one. */
 function chooseVersion({ "dist-tags": tags, versions }: Packument, range: string): Manifest | undefined {
   if (!semver.validRange(range)) return versions[tags[range]];
-  if (semver.satisfies(tags.latest, range)) return versions[tags.latest];
+  if (tags.latest && isInRange(tags.latest, range)) return versions[tags.latest];
   return versions[semver.maxSatisfying(Object.keys(versions), range) ?? ""];
 }
 

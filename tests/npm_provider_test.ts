@@ -119,6 +119,25 @@ Deno.test("a prerelease is installed by its tag, and its release counts as later
   assert.deepEqual(await box.oids(), ["npm-app-2.0.0"]);
 });
 
+Deno.test("the range * takes a prerelease that is tagged latest, and is met by one that is installed", async () => {
+  await using box = await npmSandbox();
+  box.publish("lib", "1.0.0-rc.1");
+  for (const name of ["first", "second"]) box.publish(name, "1.0.0", { lib: "*" });
+  await box.root.install("npm:first");
+  box.publish("lib", "1.0.0");
+  await box.root.install("npm:second");
+  assert.deepEqual(await box.sortedOids(), ["npm-first-1.0.0", "npm-lib-1.0.0-rc.1", "npm-second-1.0.0"]);
+});
+
+Deno.test("upgrade does not go back when a tag moves to an earlier version", async () => {
+  await using box = await npmSandbox();
+  box.publish("app", "2.0.0");
+  await box.root.install("npm:app");
+  box.publish("app", "1.0.0");
+  await box.root.upgrade();
+  assert.deepEqual([await box.oids(), await box.root.outdated()], [["npm-app-2.0.0"], []]);
+});
+
 Deno.test("an installed version that is in range is kept, and one that is needed is not replaced", async () => {
   await using box = await npmSandbox();
   for (const version of ["1.0.0", "1.1.0", "2.0.0"]) box.publish("lib", version);
