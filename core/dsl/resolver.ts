@@ -81,10 +81,12 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
 
   async resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
     const resolution = await this.#resolve(request, resolving);
-    // `--latest` upgrades dependencies too, except those that the user pinned.
-    const pinned = resolving.by && resolving.mode === "latest" && resolution.kind === "build" &&
-      resolving.store.ledger.named(resolution.blueprint.name).some(findPin);
-    return pinned ? await this.#resolve(request, { ...resolving, mode: "normal" }) : resolution;
+    if (!resolving.by || resolving.mode !== "latest" || resolution.kind !== "build") return resolution;
+    // `--latest` upgrades dependencies too, except those that the user pinned, and never takes one back.
+    const { blueprint } = resolution;
+    const stays = resolving.store.ledger.named(blueprint.name)
+      .some((pkg) => findPin(pkg) || this.#compare(request, blueprint, pkg) < 0);
+    return stays ? await this.#resolve(request, { ...resolving, mode: "normal" }) : resolution;
   }
 
   async isMet({ request, name }: Need, store: Store): Promise<boolean> {

@@ -124,12 +124,12 @@ class Planner {
   /** Finds the config files that differ from their default, and claims a place beside each for a new default. */
   #leaveEditedConfig(leaving: Package[], arriving: Package[]): void {
     if (![...leaving, ...arriving].some(({ config }) => config)) return;
-    const isConfigOf = (packages: Package[], claim?: Claim): boolean =>
+    const isConfigAmong = (packages: Package[], claim?: Claim): boolean =>
       isConfig(claim, packages.find(({ oid }) => oid === claim?.owner));
     for (const [path, { before, after }] of [...this.stacks]) {
       const [was, will] = [before.at(-1), after.at(-1)];
-      const arrives = will !== was && isConfigOf(arriving, will);
-      if (!arrives && (will === was || will && will.kind !== "file" || !isConfigOf(leaving, was))) continue;
+      const arrives = will !== was && isConfigAmong(arriving, will);
+      if (!arrives && (will === was || will && will.kind !== "file" || !isConfigAmong(leaving, was))) continue;
       const file = childOf(this.store.layout.root, path);
       const found = disk.lstat(file);
       if (!found || found.kind === "folder" || [was, will].some((claim) => claim && hasContent(file, found, claim))) {

@@ -139,3 +139,14 @@ Deno.test("names with @ or : work, and a root with a colon is refused where it c
   await fails(odd.env(), "usage", /colon/);
   await fails(odd.install([box.recipe("top-1", {}, { depends: ["dep"] }), box.recipe("dep-1")]), "usage", /colon/);
 });
+
+Deno.test("--latest takes no dependency back", async () => {
+  await using box = await sandbox();
+  const book = (lib: string, app: string) => ({
+    lib: writing(lib, "lib"),
+    app: { ...writing(app, "app"), depends: ["lib"] },
+  });
+  await box.root.install("app", { build: book("2", "1") });
+  await box.root.upgrade("app", { build: book("1", "2"), latest: true });
+  assert.deepEqual(box.files(), { lib: "2", app: "2" });
+});
