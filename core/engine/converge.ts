@@ -8,14 +8,14 @@
 // Each is mended here, in the same transaction. A package that is built again can make others stale, so this repeats.
 
 import { attempt, RsError } from "../error.ts";
-import { exists } from "../layout.ts";
+import { realPath } from "../layout.ts";
 import { topRank } from "../ledger/ledger.ts";
 import { reachable } from "../ledger/liveness.ts";
 import { findBuild, isMoved, type Package } from "../ledger/records.ts";
 import { findDependencyChange, findRootChange } from "../observe/check.ts";
 import { isLibraryName, type Link, LinkChecker } from "../observe/linkage.ts";
 import type { Sight } from "../observe/root_view.ts";
-import { childOf, nameOf } from "../paths.ts";
+import { childOf, nameOf, within } from "../paths.ts";
 import { redactUrl } from "../secrets.ts";
 import type { Blueprint, RequestResolver } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
@@ -29,6 +29,8 @@ interface Stale {
   perspective?: Perspective;
   /** It was like this before the command, which therefore goes on even if it cannot be built. */
   inherited?: boolean;
+  /** It links a library that has changed. */
+  linked?: boolean;
 }
 
 /** Builds again what has gone stale during a command. `requested` are the names that met its requests, in order. */
@@ -54,14 +56,15 @@ export async function converge(
       throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`);
     }
     const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
-    for (const { pkg, reason, perspective, inherited } of stale) {
+    for (const { pkg, reason, perspective, inherited, linked } of stale) {
       const own = graph.nodes.get(pkg.name)?.target;
       const blueprint = own && !("digest" in own) && own !== engine.compiling
         ? own
         : await providers.findRecipe(pkg, store);
+      const mayBreak = (): boolean => linked || isAffected(engine, pkg);
       // Another version than the one that is there is taken only where that one would break.
-      if (blueprint && (blueprint.oid === pkg.oid || isAffected(engine, pkg))) targets.push({ blueprint, perspective });
-      else if (perspective || inherited || !isAffected(engine, pkg)) tolerated.add(pkg.oid);
+      if (blueprint && (blueprint.oid === pkg.oid || mayBreak())) targets.push({ blueprint, perspective });
+      else if (perspective || inherited || !mayBreak()) tolerated.add(pkg.oid);
       else if (context.force) {
         tolerated.add(pkg.oid);
         context.emit({ type: "warning", message: `${pkg.oid} may no longer work, because ${reason}` });
@@ -94,10 +97,13 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
   const gone = before.filter((old) =>
     arrived.has(old.name) && ledger.find(old.oid)?.digest !== old.digest || !ledger.find(old.oid)?.installed
   );
-  const lost = findLostLibraries(engine, gone);
+  const libraries = findChangedLibraries(engine, gone);
   return installed.flatMap((pkg): Stale[] => {
-    const broken = lost.size > 0 && pkg.batch !== transaction.id ? findBrokenLink(engine, pkg, lost) : undefined;
-    if (broken) return [{ pkg, reason: `its ${broken.path} needs ${broken.library}, which is gone` }];
+    const link = libraries.size > 0 && pkg.batch !== transaction.id ? findLink(engine, pkg, libraries) : undefined;
+    if (link) {
+      const reason = `its ${link.path} needs ${link.library}, which ${link.found ? "has changed" : "is gone"}`;
+      return [{ pkg, reason, linked: true }];
+    }
     const build = findBuild(pkg);
     const changed = pkg.needs.flatMap(({ name, request }) => {
       const [dependency, input] = [arrived.get(name), build?.against.find((it) => redactUrl(it.request) === request)];
@@ -121,14 +127,32 @@ function isAffected({ freshness, store }: Engine, pkg: Package): boolean {
     new LinkChecker(store.layout).check(store.ledger.claims.of(pkg.oid)).some(({ found }) => !found);
 }
 
-/** The names of the shared libraries that some packages had, and the root has no more. */
-function findLostLibraries({ store: { pool, layout } }: Engine, gone: Package[]): Set<string> {
-  const paths = gone.flatMap((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries.map(({ path }) => path) ?? []);
-  return new Set(paths.filter((path) => isLibraryName(path) && !exists(childOf(layout.root, path))).map(nameOf));
+/** The names of the shared libraries that some packages had, where the root now has other content under them or none. */
+function findChangedLibraries({ store: { pool, layout, ledger } }: Engine, gone: Package[]): Set<string> {
+  const entries = gone.flatMap((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries ?? []).filter(({ path }) =>
+    isLibraryName(path)
+  );
+  const hashes = new Set(entries.flatMap(({ sha256 }) => sha256 ?? []));
+  const isSame = (path: string): boolean =>
+    hashes.has(
+      ledger.claims.stack(within(layout.root, realPath(childOf(layout.root, path))) ?? path).at(-1)?.sha256 ?? "",
+    );
+  return new Set(entries.filter(({ path }) => !isSame(path)).map(({ path }) => nameOf(path)));
 }
 
-function findBrokenLink({ store: { layout, ledger } }: Engine, { oid }: Package, lost: Set<string>): Link | undefined {
-  return new LinkChecker(layout).check(ledger.claims.of(oid)).find(({ found, library }) => !found && lost.has(library));
+/** A `diff` may be a whole system, so for one only a library that is gone counts. */
+function findLink(
+  { store: { layout, ledger } }: Engine,
+  { oid, origin, base }: Package,
+  libraries: Set<string>,
+): Link | undefined {
+  const isFromRoot = (found: string): boolean => {
+    const path = within(layout.root, found);
+    return (origin !== "diff" || !!base) && path !== undefined && ledger.claims.stack(path).at(-1)?.owner !== oid;
+  };
+  return new LinkChecker(layout).check(ledger.claims.of(oid)).find(({ found, library }) =>
+    libraries.has(library) && (!found || isFromRoot(found))
+  );
 }
 
 /** This command's packages that saw another root than they would have, had its requests been met in turn. */

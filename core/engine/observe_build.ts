@@ -47,6 +47,7 @@ export async function observeBuild(
     ? pure.passEnv
     : [...supervisor.names, "SOURCE_DATE_EPOCH", ...packed.mentionsHome ? ["HOME"] : []];
   for (const variable of named) recorder.addVariable(variable, pure && variable === "PATH");
+  for (const word of supervisor.secretNames) recorder.addPossibleName(word);
   for (const { found } of packed.links) {
     if (found && within(layout.root, found) === undefined) recorder.addLibrary(found);
   }

@@ -10,6 +10,7 @@ import { childOf, nameOf, within } from "../paths.ts";
 import { fileURLToPath } from "../posix.ts";
 import type { CommandLine, Operation } from "../process/launch.ts";
 import { type Access, isChange, readTrace, TraceReader } from "../process/trace.ts";
+import { redactText } from "../secrets.ts";
 import { scanLog } from "../transaction/scan_log.ts";
 import type { Blueprint, Resident } from "./blueprint.ts";
 import type { BuildEnvironment, SharedTrace, Supervisor, TraceOptions } from "./build_environment.ts";
@@ -23,6 +24,8 @@ export class BuildSupervisor implements Supervisor {
   readonly began: number = Date.now();
   /** The words of its commands that may name a variable. */
   readonly names: Set<string> = new Set();
+  /** The same for commands with URLs, where such a word may as well be a password. */
+  readonly secretNames: Set<string> = new Set();
   /** Whether it ran a program that went unseen. */
   unwatched = false;
   pureRoot?: PureRoot;
@@ -123,7 +126,10 @@ export class BuildSupervisor implements Supervisor {
     // What a test looks at changes no package.
     const counts = (this.build?.phase !== "test" || traceLog !== this.#log) && (trace !== "nothing" || this.#hides);
     if (counts && traceLog !== this.resident?.traceLog) {
-      for (const word of argv) collectNames(word, this.names);
+      for (const word of argv) {
+        collectNames(redactText(word), this.names);
+        if (word.includes("://")) collectNames(word, this.secretNames);
+      }
     }
     this.unwatched ||= counts && !this.traces;
     const inNamespace = operations.some(([verb]) => verb === "unshare" || verb === "join");

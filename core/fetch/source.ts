@@ -1,7 +1,7 @@
 import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { copyTree, hashFile, isFolder, readBytes, replaceFile, walk } from "../fs/files.ts";
+import { copyTree, hashFile, isFile, isFolder, readBytes, removeTree, replaceFile, walk } from "../fs/files.ts";
 import { decodeName, encodeName } from "../fs/names.ts";
 import { startSha256 } from "../hash.ts";
 import { realPath } from "../layout.ts";
@@ -9,7 +9,7 @@ import { nameOf } from "../paths.ts";
 import type { HookInfo } from "../plugins.ts";
 import type { Processes } from "../process/processes.ts";
 import { redactText, redactUrl } from "../secrets.ts";
-import { type Download, obtain } from "./downloads.ts";
+import { cachedCopy, type Download, obtain } from "./downloads.ts";
 
 /** What a source needs to fetch itself. */
 export interface Fetcher {
@@ -29,6 +29,8 @@ export interface Source {
   place?: { url?: string; ref?: string };
   /** The same source, held to what `identify` once gave. Only one that can change by itself has this. */
   pin?(identity: string): Source;
+  /** Drops a download that no hash vouches for, so that the URL is asked again. */
+  forget?(fetcher: Fetcher): void;
   /** A hash that is alike in every checkout, where that of `identify` is not. */
   identifyContent?(fetcher: Fetcher): Promise<string>;
   /** A hash of the content, got as cheaply as can be. */
@@ -52,8 +54,22 @@ export function archiveSource(wanted: Download): Source {
     ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256),
     byUrl: true,
     place: { url: url && redactUrl(url) },
-    pin: url && !wanted.sha256 ? (sha256) => archiveSource({ ...wanted, sha256 }) : undefined,
+    ...url && !wanted.sha256 && {
+      pin: (sha256) => pinArchive(wanted, sha256),
+      forget: ({ context }) => removeTree(cachedCopy(context, wanted)),
+    },
   };
+}
+
+/** The download from before the pin serves, if it is the pinned one. */
+function pinArchive(wanted: Download, sha256: string): Source {
+  const find = ({ context }: Fetcher): Promise<string> => {
+    const earlier = cachedCopy(context, wanted);
+    return isFile(earlier) && hashFile(earlier) === sha256
+      ? Promise.resolve(earlier)
+      : obtain(context, { ...wanted, sha256 });
+  };
+  return { ...archiveSource({ ...wanted, sha256 }), ...lazyArchive(find, sha256) };
 }
 
 /** An archive that `find` comes up with when it is needed. With its hash known, that may be never. */

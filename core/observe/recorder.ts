@@ -92,6 +92,11 @@ export class Recorder {
     if (byCode || isInherited(name)) this.#variables.add(name);
   }
 
+  /** Notes a word that may name a variable. It is stored only if one is set under that name. */
+  addPossibleName(word: string): void {
+    this.#names.add(word);
+  }
+
   /** Notes that the recipe's code listed the environment. */
   addAllVariables(): void {
     this.#allNames = true;

@@ -20,6 +20,8 @@ export interface BundledSource {
 export interface ResolverOptions {
   build?: string | Cookbook | (string | Cookbook)[];
   providers?: Provider[];
+  profile?: string;
+  packages?: readonly (string | Recipe | ((options: RecipeOptions) => Recipe))[];
   bundles: BundledSource[];
   /** The commit to use for each git cookbook. Those that it lacks are added as they are checked out. */
   commits?: Map<string, string>;
@@ -33,7 +35,9 @@ export async function openResolver(context: BuildContext, options: ResolverOptio
   const remembered = new Map<string, Promise<Cookbooks>>();
   const loadRemembered = (build: string): Promise<Cookbooks> =>
     remembered.getOrInsertComputed(build, () => loadCookbooks(context, { ...options, build }, resolver.options));
+  const { packages, profile } = options;
   resolver.providers.push(
+    ...packages && profile ? [(await import("../dsl/project_provider.ts")).projectProvider(profile, packages)] : [],
     ...options.providers ?? [],
     cookbookProvider(() => resolver.cookbooks(), loadRemembered),
     ledgerProvider(context.test, bundled.map(({ name }) => name)),

@@ -2,7 +2,7 @@
 //
 // - A package counts as installed if files of it lie in the root as it has them, beyond those that a better match explains.
 // - Where two have one path, the one whose content is there goes on top.
-// - The build cache, where it still has a package, tells its recipe and its edges. What nothing needs becomes direct.
+// - The spare records tell the rest. Without them, the build cache tells a package's edges, and what nothing needs becomes direct.
 // - A covered file finds its path again by the hash in its name. One that does not is handed to the user.
 //
 // No file in the root is written.
@@ -10,7 +10,9 @@
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
+import { topRank } from "../ledger/ledger.ts";
 import type { Package } from "../ledger/records.ts";
+import { readSpareRecords } from "../ledger/spare_records.ts";
 import type { Store } from "../ledger/store.ts";
 import { ObservationStore } from "../observe/observations.ts";
 import { splitOid } from "../oid.ts";
@@ -29,6 +31,8 @@ interface Candidate {
   paths: string[];
   /** Those of them at which the root has just what it has. */
   matching: Set<string>;
+  /** `pkg` is its spare record, and so says whether it was installed. */
+  isKnown: boolean;
 }
 
 /** Records all that the pool and the root can tell. */
@@ -37,29 +41,30 @@ export function rebuildLedger(transaction: Transaction): void {
   const candidates = readCandidates(store);
   const present = stack(selectPresent(candidates));
   const needed = new Set(present.flatMap(({ pkg }) => pkg.needs.map(({ name }) => name)));
-  for (const { pkg } of present) {
-    const direct = pkg.origin === "install" && !needed.has(pkg.name) ? pkg.name : undefined;
-    transaction.apply({
-      leaving: [],
-      arriving: [{ ...pkg, direct, layers: [{ rank: ledger.nextRank() }] }],
-      soft: true,
-    });
+  for (const { pkg, isKnown } of present) {
+    const direct = isKnown ? pkg.direct : pkg.origin === "install" && !needed.has(pkg.name) ? pkg.name : undefined;
+    const layers = pkg.layers.map((layer) => ({ ...layer, rank: ledger.nextRank() }));
+    transaction.apply({ leaving: [], arriving: [{ ...pkg, direct, layers }], soft: true });
   }
-  for (const { pkg } of candidates) if (!ledger.find(pkg.oid) && pkg.origin === "install") ledger.put(pkg);
+  for (const { pkg } of candidates) {
+    if (!ledger.find(pkg.oid) && pkg.origin === "install") ledger.put({ ...pkg, installed: false });
+  }
   recoverKept(transaction, present.flatMap(({ paths }) => paths));
   // An undo would forget every package again.
   transaction.steps.length = 0;
   transaction.alwaysInHistory = true;
   const message =
     `The ledger is rebuilt, with ${present.length} of the pool's ${candidates.length} packages in the root. ` +
-    "The history is lost, and what no package needs counts as asked for";
+    `The history is lost${
+      present.every(({ isKnown }) => isKnown) ? "" : ", and what no package needs counts as asked for"
+    }`;
   context.emit({ type: "warning", message });
 }
 
 function readCandidates(store: Store): Candidate[] {
   const { pool, layout, context } = store;
   const files = isFolder(pool.folder) ? disk.list(`${pool.folder}/`).filter(({ name }) => name.endsWith(".rs")) : [];
-  const cached = readCache(new BuildCache(layout));
+  const [cached, records] = [readCache(new BuildCache(layout)), readSpareRecords(store)];
   return files.sort((a, b) => a.mtime - b.mtime).flatMap(({ name, mtime }) => {
     const oid = name.slice(0, -".rs".length);
     const manifest = attempt(() => readManifest(pool.currentPath(oid)));
@@ -74,8 +79,14 @@ function readCandidates(store: Store): Candidate[] {
       const stat = disk.lstat(file);
       return stat && (entry.fragment !== undefined || attempt(() => hasContent(file, stat, entry)));
     });
-    const pkg = describePackage(oid, manifest, mtime, built);
-    return { pkg, paths: entries.map(({ path }) => path), matching: new Set(matching.map(({ path }) => path)) };
+    const known = records.find((it) => it.oid === oid && it.digest === manifest.digest);
+    const pkg = known ?? describePackage(oid, manifest, mtime, built);
+    return {
+      pkg,
+      paths: entries.map(({ path }) => path),
+      matching: new Set(matching.map(({ path }) => path)),
+      isKnown: !!known,
+    };
   });
 }
 
@@ -91,7 +102,7 @@ function describePackage(oid: string, { digest, about }: Manifest, time: number,
     origin,
     time,
     installed: false,
-    layers: [],
+    layers: [{ rank: 0 }],
     needs: built?.needs ?? [],
     build: built?.build,
   };
@@ -105,13 +116,14 @@ function readCache(cache: BuildCache): Map<string, CachedBuild> {
 /** The best matches go first, so that a removed package is not taken for present because of files that it has in common. */
 function selectPresent(candidates: Candidate[]): Candidate[] {
   const share = ({ matching, paths }: Candidate): number => matching.size / Math.max(paths.length, 1);
-  const [explained, chosen] = [new Set<string>(), new Set<Candidate>()];
+  const chosen = new Set(candidates.filter(({ pkg, isKnown }) => isKnown && pkg.installed));
+  const explained = new Set(chosen.values().flatMap(({ matching }) => matching));
   const isTaken = ({ pkg }: Candidate): boolean =>
     pkg.origin !== "diff" && chosen.values().some((it) => it.pkg.name === pkg.name && it.pkg.origin !== "diff");
   for (
     const candidate of candidates.toReversed().sort((a, b) => share(b) - share(a) || b.matching.size - a.matching.size)
   ) {
-    if (isTaken(candidate) || candidate.matching.isSubsetOf(explained)) continue;
+    if (candidate.isKnown || isTaken(candidate) || candidate.matching.isSubsetOf(explained)) continue;
     chosen.add(candidate);
     for (const path of candidate.matching) explained.add(path);
   }
@@ -122,7 +134,7 @@ function selectPresent(candidates: Candidate[]): Candidate[] {
       if (dependency && !isTaken(dependency)) chosen.add(dependency);
     }
   }
-  return candidates.filter((candidate) => chosen.has(candidate));
+  return candidates.filter((candidate) => chosen.has(candidate)).sort((a, b) => topRank(a.pkg) - topRank(b.pkg));
 }
 
 /** Orders packages from the bottom up, so that each lies above those whose files it covers. */

@@ -1,6 +1,7 @@
 import type { BuildContext } from "../context.ts";
 import { isGitCookbook } from "../dsl/cookbook_files.ts";
-import { locateRequest, moduleOrigin } from "../dsl/loaded_recipe.ts";
+import { locateRequest } from "../dsl/loaded_recipe.ts";
+import { findProjectOrigin } from "../dsl/project_provider.ts";
 import { splitPrefix } from "../dsl/requests.ts";
 import type { Resolver } from "../dsl/resolver.ts";
 import type { Request } from "../engine/blueprint.ts";
@@ -24,6 +25,7 @@ import {
   readLock,
   refuseDifferences,
   toLockKey,
+  toLockKeys,
 } from "../project/lock_file.ts";
 import { LockedResolver } from "../project/locked_resolver.ts";
 import { takeLock } from "../project/take_lock.ts";
@@ -35,8 +37,6 @@ import { openResolver, type ResolverOptions } from "./open_resolver.ts";
 
 /** The options that `sync` heeds. */
 export interface SyncOptions extends ResolverOptions {
-  profile?: string;
-  packages?: readonly unknown[];
   frozen?: boolean;
 }
 
@@ -66,8 +66,8 @@ export async function sync(context: BuildContext, options: SyncOptions, latest: 
   await using processes = new Processes();
   await resolver.cookbooks();
   const config = `${dirname(file)}/${basename(profile)}`;
-  const requests = await readRequests(resolver, config, profile, packages);
-  const keys = requests.map(({ text }) => toLockKey(file, text));
+  const requests = await readRequests(resolver, profile, packages);
+  const keys = toLockKeys(file, requests.map(({ text }) => text));
   if (frozen) refuseDifferences(file, compareKeys(Object.keys(stored!.requests), keys));
   const lock = selectReachable(stored ?? createLock(), keys);
   const providers = new LockedResolver(resolver, { context, processes }, { file, lock, frozen, moving });
@@ -97,21 +97,10 @@ export async function sync(context: BuildContext, options: SyncOptions, latest: 
   return outcome;
 }
 
-async function readRequests(
-  resolver: Resolver,
-  config: string,
-  module: string,
-  packages: readonly unknown[],
-): Promise<Request[]> {
-  const folder = dirname(config);
+async function readRequests(resolver: Resolver, profile: string, packages: readonly unknown[]): Promise<Request[]> {
   return await Promise.all(packages.map(async (given, index): Promise<Request> => {
-    if (typeof given === "string") return { text: locateRequest(given, folder) };
-    const origin = {
-      ...moduleOrigin(module),
-      folder,
-      label: `${config}: packages[${index}]`,
-      keys: ["packages", String(index)],
-    };
+    const origin = findProjectOrigin(profile, index);
+    if (typeof given === "string") return { text: locateRequest(given, origin.folder) };
     const blueprint = await resolver.given(given, origin);
     return { text: blueprint.name, blueprint };
   }));

@@ -39,6 +39,16 @@ export function toLockKey(file: string, request: string): string {
   return prefix + (inside === undefined ? `…/${basename(path)}` : `./${inside}`);
 }
 
+/** The keys of several requests. Where two paths end alike, the later key gets a number. */
+export function toLockKeys(file: string, requests: string[]): string[] {
+  const alike = Map.groupBy(new Set(requests.map(redactUrl)), (request) => toLockKey(file, request));
+  return requests.map((request) => {
+    const key = toLockKey(file, request);
+    const index = alike.get(key)!.indexOf(redactUrl(request));
+    return index === 0 ? key : `${key} (${index + 1})`;
+  });
+}
+
 /** Undefined if there is none. */
 export function readLock(file: string): Lock | undefined {
   if (!exists(file)) return;

@@ -4,6 +4,7 @@
 // - A new request is resolved as usual. If that leads to a locked name, the locked version is tried first.
 // - With `frozen`, anything that would move the lock is refused before it is built.
 
+import { isRecipeFile } from "../dsl/loaded_recipe.ts";
 import { withoutVersion } from "../dsl/requests.ts";
 import type { Resolver } from "../dsl/resolver.ts";
 import type { Blueprint, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
@@ -29,6 +30,7 @@ export class LockedResolver implements RequestResolver {
   readonly own = new Map<string, Blueprint>();
   /** By lock key: the name that a request has led to. */
   readonly #names: Map<string, string>;
+  readonly #refreshed = new Set<string>();
   readonly #pins = new WeakMap<Blueprint, Promise<Pin>>();
 
   constructor(readonly resolver: Resolver, readonly fetcher: Fetcher, readonly locking: Locking) {
@@ -49,7 +51,9 @@ export class LockedResolver implements RequestResolver {
     if (resolving.mode === "settle") {
       return await this.resolver.resolve(request, { ...resolving, by: resolving.by ?? { name: "", oid: "" } });
     }
-    const name = this.#names.get(toLockKey(file, request));
+    const key = toLockKey(file, request);
+    // A recipe's file tells its own name, and a key that stands for two paths tells none.
+    const name = isRecipeFile(request) || this.#names.has(`${key} (2)`) ? undefined : this.#names.get(key);
     const own = this.own.get(request) ?? this.own.get(name ?? "");
     if (own && own.name !== resolving.by?.name) return { kind: "build", blueprint: own };
     // A project says which recipe it wants, so another version that is installed does not do for a dependency.
@@ -60,7 +64,7 @@ export class LockedResolver implements RequestResolver {
     if (resolution.kind === "system") return resolution;
     const target = resolution.kind === "build" ? resolution.blueprint : resolution.pkg;
     const locked = moving.has(target.name) ? undefined : lock.packages[target.name];
-    const preferred = !name && locked && locked.version !== target.version &&
+    const preferred = !name && !isRecipeFile(request) && locked && locked.version !== target.version &&
       await this.#resolvePin(request, target.name, asking);
     if (preferred && (frozen || resolution.kind === "package")) return await this.#check(preferred);
     if (preferred && resolution.kind === "build") return { ...resolution, preferred: await this.#check(preferred) };
@@ -140,6 +144,11 @@ export class LockedResolver implements RequestResolver {
     const locked = moving.has(name) ? undefined : lock.packages[name];
     if (locked?.source && locked.version === version && locked.url === place?.url && locked.ref === place?.ref) {
       blueprint.source = blueprint.source.pin?.(locked.source) ?? blueprint.source;
+    }
+    const { context } = this.fetcher;
+    if ((context.latest || moving.has(name)) && !context.offline && !context.dry && !this.#refreshed.has(name)) {
+      this.#refreshed.add(name);
+      blueprint.source.forget?.(this.fetcher);
     }
     if (frozen) refuseDifferences(file, comparePins(name, locked, await this.describe(blueprint)));
   }

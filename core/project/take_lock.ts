@@ -4,7 +4,7 @@ import { computeKeys, relocateRequests } from "../engine/keys.ts";
 import { type Build, findBuild, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { BuildCache } from "../share/build_cache.ts";
-import { createLock, type Lock, toLockKey } from "./lock_file.ts";
+import { createLock, type Lock, toLockKey, toLockKeys } from "./lock_file.ts";
 import type { LockedResolver } from "./locked_resolver.ts";
 
 /**
@@ -28,14 +28,16 @@ export async function takeLock(providers: LockedResolver, store: Store, requests
     // What one release needs depends on the machine and on whether it is tested, and the lock has to serve all.
     const old = earlier.packages[name];
     const kept = old?.release !== undefined && old.source === entry.source ? Object.keys(old.needs ?? {}) : [];
-    for (const need of new Set([...await findRequests(providers, store, target), ...kept])) {
-      const met = await visit(need, target);
-      if (met !== "") needs[toLockKey(file, need)] = met;
+    const made = [...new Set([...await findRequests(providers, store, target), ...kept])].sort();
+    for (const [index, key] of toLockKeys(file, made).entries()) {
+      const met = await visit(made[index], target);
+      if (met !== "") needs[key] = met;
     }
     return name;
   }
 
-  for (const { text } of requests) lock.requests[toLockKey(file, text)] = await visit(text);
+  const texts = requests.map(({ text }) => text);
+  for (const [index, key] of toLockKeys(file, texts).entries()) lock.requests[key] = await visit(texts[index]);
   return lock;
 }
 

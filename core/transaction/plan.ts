@@ -132,12 +132,15 @@ class Planner {
       if (!arrives && (will === was || will && will.kind !== "file" || !isConfigAmong(leaving, was))) continue;
       const file = childOf(this.store.layout.root, path);
       const found = disk.lstat(file);
-      if (!found || found.kind === "folder" || [was, will].some((claim) => claim && hasContent(file, found, claim))) {
+      if (
+        !found || found.kind === "folder" ||
+        [was, will].some((claim) => claim?.mode === found.mode && hasContent(file, found, claim))
+      ) {
         continue;
       }
       const beside = `${path}${OFFER_SUFFIX}`;
       const isPending = this.stacks.has(beside) && disk.lstat(childOf(this.store.layout.root, beside)) !== undefined;
-      const offers = arrives && (was?.sha256 !== will!.sha256 || isPending);
+      const offers = arrives && (was?.sha256 !== will!.sha256 || isPending) && !hasContent(file, found, will!);
       this.edited.set(path, offers);
       if (offers) this.#touch(beside).after.push({ ...will!, path: beside, source: will!.source ?? path });
     }

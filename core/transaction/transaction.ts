@@ -7,6 +7,7 @@ import { workFolder } from "../layout.ts";
 import { LostLedger, refuseLostLedger, setAsideIfDamaged } from "../ledger/lost.ts";
 import { type Claim, type HistoryStep, NOBODY, type Package } from "../ledger/records.ts";
 import { registerLedger } from "../ledger/shared_pool.ts";
+import { writeSpareRecords } from "../ledger/spare_records.ts";
 import { Store } from "../ledger/store.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
@@ -235,7 +236,9 @@ export class Transaction implements Disposable {
       for (const folder of [layout.state, layout.pool]) this.#wroteIn(folder);
       for (const folder of this.#devices.values()) if (disk.lstat(folder)) disk.syncFilesystem(folder);
     }
-    if (this.#journal || ledger.isChanged()) ledger.commit(this.id);
+    if (!this.#journal && !ledger.isChanged()) return;
+    ledger.commit(this.id);
+    writeSpareRecords(this.store);
     reportLeftovers(this);
   }
 

@@ -115,3 +115,9 @@ Deno.test(
     assert.deepEqual(box.files(), { "bin/a": "covered", "bin/b": "1" });
   },
 );
+
+Deno.test("a password that looks like a variable's name is not stored as one", async () => {
+  await using box = await sandbox();
+  await box.root.install({ name: "p", ...writing("1", "p"), make: ": https://me:HUNTER2@example.org/x" });
+  assert.deepEqual(findSecrets(box.dir), []);
+});

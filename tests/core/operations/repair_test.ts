@@ -66,6 +66,7 @@ for (const [how, damage] of Object.entries(DAMAGE)) {
     await box.root.diff("site-1");
     const files = box.files();
     damage(`${box.root.path}/.rs/ledger.db`);
+    if (how === "deleted") remove(box, "root/.rs/records.json");
     for (
       const work of [
         () => box.root.list(),
@@ -129,4 +130,19 @@ Deno.test("list, uninstall and adopt work on a full disk", PRIVILEGED, async () 
   });
   assert.equal(code, 0, stderr);
   assert.match(stdout, /\n0\n0\n$/);
+});
+
+Deno.test("a recovered ledger still knows amendments, config files and recipes", async () => {
+  await using box = await sandbox();
+  const at = (version: string) =>
+    writeRecipe(box, "a.json", box.recipe(`a-${version}`, { conf: "default", bin: version }, { config: ["conf"] }));
+  await box.root.install(at("1"));
+  box.put({ extra: "mine" });
+  await box.root.diff("a-1");
+  box.put({ conf: "mine" });
+  remove(box, "root/.rs/ledger.db");
+  await box.root.verify({ repair: true });
+  at("2");
+  await box.root.upgrade();
+  assert.deepEqual(box.files(), { conf: "mine", extra: "mine", bin: "2" });
 });

@@ -150,3 +150,17 @@ Deno.test("--latest takes no dependency back", async () => {
   await box.root.upgrade("app", { build: book("1", "2"), latest: true });
   assert.deepEqual(box.files(), { lib: "2", app: "2" });
 });
+
+Deno.test("a program from patch holds back a library that changes under the same soname", async () => {
+  await using box = await sandbox();
+  const build = { v: library("v", "1"), app: program("app", "v") };
+  await box.root.install(["v", "app"], { build });
+  Deno.copyFileSync(`${box.root.path}/.rs/pool/app-1.rs`, `${box.dir}/copy-1.rs`);
+  await box.root.uninstall("app");
+  await box.root.patch(`${box.dir}/copy-1.rs`);
+  await fails(
+    box.root.upgrade([], { build: { v: library("v", "1", 7) } }),
+    "needed",
+    /copy-1.*libv\.so\.1, which has changed/,
+  );
+});

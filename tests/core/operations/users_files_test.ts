@@ -58,3 +58,11 @@ Deno.test("an uninstall takes the bytecode of its own files, and names what else
   assert.deepEqual(box.files(), others);
   assert.match(box.warnings().at(-1)!, /left behind.*mine\.cpython-311\.pyc, py\/b\/notes$/);
 });
+
+Deno.test("a config file that was made private stays so", async () => {
+  await using box = await sandbox();
+  await box.root.install(box.recipe("c-1", { conf: "" }, { config: ["conf"] }));
+  Deno.chmodSync(`${box.root.path}/conf`, 0o600);
+  await box.root.install(box.recipe("c-2", { conf: "" }, { config: ["conf"] }));
+  assert.deepEqual([box.files(), Deno.statSync(`${box.root.path}/conf`).mode! & 0o777], [{ conf: "" }, 0o600]);
+});

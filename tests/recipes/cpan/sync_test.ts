@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { copyTree, removeTree } from "../../../core/fs/files.ts";
 import type { Options } from "../../../mod.ts";
-import { writing } from "../../support/cookbooks.ts";
-import { cpanSandbox } from "../../support/cpan.ts";
+import { writeRecipe, writing } from "../../support/cookbooks.ts";
+import { cpanSandbox, tarball } from "../../support/cpan.ts";
 import { repository, savedForms } from "../../support/fixtures.ts";
 import { CONFINED } from "../../support/namespaces.ts";
 import { fails, readFiles, type Sandbox, sandbox } from "../../support/sandbox.ts";
@@ -193,4 +193,38 @@ Deno.test("rs init starts a pure project that syncs, and nothing else loads it u
   assert.match((await box.rs("list", "--profile", "rs.config.ts")).stdout, /greeting-1\.0/);
   assert.equal((await box.rs("list")).stdout, "");
   assert.equal((await box.rs("sync", "--latest", "greeting")).code, 0);
+});
+
+Deno.test("recipes outside the project may have the same file name", async () => {
+  await using box = await sandbox();
+  for (const name of ["x", "y"]) writeRecipe(box, `${name}/recipe.json`, { name, ...writing("1", name) });
+  configure(box, { packages: ["../x/recipe.json", "../y/recipe.json"] });
+  for (const frozen of [false, true]) assert.deepEqual((await sync(box, { frozen })).oids, ["x-1", "y-1"]);
+  assert.deepEqual(box.warnings(), []);
+});
+
+Deno.test("a URL with no hash is pinned until --latest, and outdated sees the profile's own recipes", async () => {
+  await using box = await sandbox();
+  let f = "one";
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(tarball("a", { f })),
+  );
+  const recipe = {
+    name: "a",
+    version: "1",
+    source: { url: `http://127.0.0.1:${server.addr.port}/a.tar.gz` },
+    makeInstall: 'cp f "$PREFIX"',
+  };
+  configure(box, { packages: [recipe] });
+  await sync(box);
+  f = "two";
+  clone(box, "other");
+  await fails(sync(box, {}, "other", { home: `${box.dir}/other-home` }), "checksum");
+  assert.deepEqual((await sync(box)).built, []);
+  await sync(box, { latest: ["a"] });
+  assert.deepEqual(readFiles(`${box.dir}/project/local`), { f: "two" });
+  configure(box, { packages: [{ ...recipe, version: "2" }] });
+  await using root = await box.open({ root: undefined, profile: `${box.dir}/project/rs.config.ts` });
+  assert.deepEqual((await root.outdated()).map(({ latest }) => latest), ["2"]);
 });
