@@ -21,6 +21,8 @@ export interface Blueprint {
   shared: string[];
   /** All else that decides the result, as text. Absent where that cannot be known: it is then built every time. */
   fingerprint?: string;
+  /** Set by a step that has taken a way which another build might not: why this one must not be cached. */
+  unrepeatable?: string;
   /** Its installer leaves folders group-writable by habit and not by design, so they are packed as 755. */
   closesFolders?: boolean;
   hasTest: boolean;

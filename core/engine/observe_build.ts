@@ -65,7 +65,7 @@ export async function observeBuild(
     : recorder.userFile && `its build read your file ${recorder.userFile}`;
   return {
     observed: freshness.observations.put(formatObservations(observations)),
-    unrepeatable: supervisor.unwatched ? "it could not be watched" : recorder.unrepeatable,
+    unrepeatable: supervisor.unwatched ? "it could not be watched" : blueprint.unrepeatable ?? recorder.unrepeatable,
     local,
   };
 }

@@ -57,6 +57,12 @@ export async function planStaticInstall(cpan: Cpan, top: string, meta?: Meta): P
   return tests && { files, tests };
 }
 
+/** What a distribution with `x_static_install` installs if it is taken at its word, as Carton takes it. */
+export function trustStaticInstall(cpan: Cpan, top: string, meta?: Meta): StaticInstall | undefined {
+  const files = meta?.staticInstall && meta.name ? listFiles(cpan.perl, top, meta.name) : undefined;
+  return files && { files };
+}
+
 /** The patterns that `make test` would pass to the harness, given the `test` argument of `WriteMakefile`. */
 function listTests(top: string, given: Value | undefined): string[] | undefined {
   if (given === undefined) return isFolder(`${top}/t`) ? ["t/*.t"] : [];

@@ -13,7 +13,7 @@ import { type Meta, type Phase, type Prereqs, prerequisitesOf, readMeta } from "
 import { explainMissingCore } from "./perl.ts";
 import { beyondCore, configuredPrereqs, configureNeeds, installersOf } from "./prerequisites.ts";
 import { type Prerequisite, requestFor } from "./request.ts";
-import { planStaticInstall, type StaticInstall } from "./static_install.ts";
+import { planStaticInstall, type StaticInstall, trustStaticInstall } from "./static_install.ts";
 import { chooseMakeTrace } from "./tracing.ts";
 
 // With any of these, a recipe expects the distribution's own installer to have run.
@@ -86,6 +86,14 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       meta = await readMeta(step.source, "META");
       step.buildEnv.env.PERL_USE_UNSAFE_INC ??= meta?.unsafeInc ?? "1";
       staticInstall = plain ? await planStaticInstall(cpan, step.source, meta) : undefined;
+      const { blueprint } = step.buildEnv;
+      // Carton's snapshots leave out what such an installer needs, so it cannot be run.
+      if (!staticInstall && meta?.staticInstall && await cpan.project?.lacksAny(configureNeedsFor(step), blueprint)) {
+        staticInstall = trustStaticInstall(cpan, step.source, meta);
+        if (staticInstall) {
+          blueprint.unrepeatable = "the snapshot lacks what its installer needs, so its files were only copied";
+        }
+      }
       files = staticInstall?.files;
       // One that a release shipped describes its author's machine.
       removeMymeta(step);

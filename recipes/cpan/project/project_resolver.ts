@@ -26,6 +26,8 @@ export class ProjectResolver {
   readonly sources: ProjectSources;
   readonly #frozen: boolean;
   readonly #pins: Requirement[];
+  /** Set once a recipe has been adapted under `--frozen`. */
+  #store?: Store;
 
   constructor(readonly cpan: Cpan, readonly project: Project, requirements: Requirement[], snapshot: SnapshotEntry[]) {
     this.#frozen = !!cpan.options.frozen;
@@ -49,6 +51,7 @@ export class ProjectResolver {
     const replaced = this.cpan.perl.coreModules.filter((module) => this.sources.has(module)).sort();
     if (blueprint.fingerprint !== undefined) blueprint.fingerprint += replaced.join();
     if (!this.#frozen) return;
+    this.#store = store;
     const { plan } = blueprint;
     blueprint.plan = async (buildEnv) => ({
       ...await plan(buildEnv),
@@ -142,16 +145,27 @@ export class ProjectResolver {
     throw new RsError("conflict", `${has}, but ${this.#nameDependent(resolving)} needs ${formatRange(wanted.range)}`);
   }
 
-  /** Carton runs no tests, so its snapshots lack what only tests need. */
-  async #canTest(folder: string, resolving: ResolveContext): Promise<boolean> {
-    const prereqs = await configuredPrereqs(folder, await readMeta(folder, "META"));
+  /** Whether `--frozen` would refuse any of a build's prerequisites. */
+  async lacksAny(prerequisites: Prerequisite[], by: Blueprint): Promise<boolean> {
+    const store = this.#store;
+    return !!store && (await this.#findMissing(prerequisites, { store, by, mode: "normal" })).length > 0;
+  }
+
+  async #findMissing(prerequisites: Prerequisite[], resolving: ResolveContext): Promise<string[]> {
     const missing: string[] = [];
-    for (const wanted of prerequisitesOf(prereqs, ["test"])) {
+    for (const wanted of prerequisites) {
       await this.find(wanted, resolving).catch((error) => {
         if (!(error instanceof RsError) || !["not-found", "conflict"].includes(error.code)) throw error;
         missing.push(describe(wanted));
       });
     }
+    return missing;
+  }
+
+  /** Carton runs no tests, so its snapshots lack what only tests need. */
+  async #canTest(folder: string, resolving: ResolveContext): Promise<boolean> {
+    const prereqs = await configuredPrereqs(folder, await readMeta(folder, "META"));
+    const missing = await this.#findMissing(prerequisitesOf(prereqs, ["test"]), resolving);
     if (missing.length === 0) return true;
     this.cpan.warn(`${resolving.by?.oid} is not tested, since the snapshot lacks ${missing.join(", ")}`);
     this.cpan.warn("To lock what tests need, run rs install --deps and then rs cpan snapshot");
