@@ -37,13 +37,11 @@ my %was_searched = map { $_ => 1 } @INC;
 
 # The inode and change time of every copy of a loaded module in some folders.
 sub stamp_copies {
+  my @folders = grep { !ref && -d } @_;
   return join ',', map {
-    my $folder = $_;
-    # Every look is traced, so the modules of an absent top folder share one.
-    my %has;
-    map { join ':', $_, (stat _)[1, 10] }
-      grep { my $top = s{/.*}{}sr; ($has{$top} //= -e "$folder/$top" ? 1 : 0) && -e "$folder/$_" } @loaded;
-  } grep { !ref && -d } @_;
+    my $file = $_;
+    map { join ':', $file, (stat "$_/$file")[1, 10] } grep { -e "$_/$file" } @folders;
+  } @loaded;
 }
 
 my @root_folders = grep { my $folder = $_; grep { index($folder, $_) == 0 } split /:/, $ENV{PERL5LIB} } @INC;
