@@ -26,6 +26,7 @@ export async function observeBuild(
   const place = within(layout.root, layout.place) ?? "";
   const hidden = new Set(packed.hidden.map((path) => childOf(layout.root, path)));
   const dependencies = supervisor.findDependencies();
+  freshness.system.refresh();
   const recorder = new Recorder({
     view: freshness.view(name, node.perspective?.hides),
     salt: oid,

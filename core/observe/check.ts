@@ -92,6 +92,7 @@ function findFileChange(
       : home && folders.home && within(folders.home, path) !== undefined
       ? [folders.home, home]
       : ["/", "/"];
+    if (from === to && system.describe(path, findDepth(state)) === state) continue;
     const moved = from === to ? path : resolve(to, relative(from, path));
     const places = [...new Set([moved, path])].map((it) => ({
       path: it,

@@ -26,6 +26,8 @@ export class SystemView implements Disposable {
   readonly #file: string;
   readonly #path: string[];
   readonly #realFolders = new Map<string, string>();
+  readonly #states = new Map<string, State>();
+  readonly #programs = new Map<string, string | undefined>();
   #hashes?: Record<string, string>;
   #added = false;
 
@@ -38,6 +40,16 @@ export class SystemView implements Disposable {
 
   /** What a path leads to. One that this user may not look at is absent, as it would be for a build. */
   describe(path: string, depth: Depth): State {
+    return this.#states.getOrInsertComputed(`${depth} ${path}`, () => this.#look(path, depth));
+  }
+
+  /** Forgets what it has seen. Most builds consult the same files, so each is looked at only once until then. */
+  refresh(): void {
+    this.#states.clear();
+    this.#programs.clear();
+  }
+
+  #look(path: string, depth: Depth): State {
     const { file, stat } = follow(path);
     if (!stat) return "absent";
     const link = file === path ? "" : `@${file}`;
@@ -71,10 +83,14 @@ export class SystemView implements Disposable {
 
   /** The program that the user's PATH gives for a name. */
   which(name: string): string | undefined {
-    return this.#path.map((folder) => childOf(folder, name)).find((path) => {
+    const isProgram = (path: string): boolean => {
       const { stat } = follow(path);
-      return stat?.kind === "file" && stat.mode & 0o111;
-    });
+      return stat?.kind === "file" && (stat.mode & 0o111) !== 0;
+    };
+    return this.#programs.getOrInsertComputed(
+      name,
+      () => this.#path.map((folder) => childOf(folder, name)).find(isProgram),
+    );
   }
 
   describeProgram(name: string, depth: Depth): State {
