@@ -17,8 +17,9 @@ export function isLost({ state, db, pool }: Layout, ledger: Ledger): boolean {
     isFolder(folder) ? attempt(() => disk.list(`${folder}/`).map(({ name }) => name)) ?? [] : [];
   // With `--db`, what is in `.rs` may be another ledger's.
   if (within(state, db) === undefined && disk.lstat(`${state}/ledger.db`)) return false;
-  const found = names(`${state}/kept`).length > 0 ||
-    within(state, pool) !== undefined && names(pool).some((name) => name.endsWith(".rs"));
+  // Other roots that use this one's pool may have filled it.
+  const isOwnPool = within(state, pool) !== undefined && !isFolder(`${pool}/.ledgers`);
+  const found = names(`${state}/kept`).length > 0 || isOwnPool && names(pool).some((name) => name.endsWith(".rs"));
   if (!found) return false;
   // A reader may have opened the ledger just before the root's first commit.
   using latest = new Ledger(db, "read");

@@ -46,7 +46,8 @@ for (
     assert.deepEqual([state.files, state.oids], [files, oids], error.message);
     assert.deepEqual(state.pool.filter((name) => !pool.includes(name) && name !== "c-1.rs"), [], error.message);
   }
-  assert(room > 0);
+  // A removal has the reserve to work in.
+  assert.equal(room === 0, String(work).includes("remove"));
   const { changed, missing } = await box.root.verify();
   assert.deepEqual([changed, missing], [[], []]);
   assertNoneLost(box.root.path, ["unowned bytes"]);

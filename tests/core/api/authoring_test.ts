@@ -155,7 +155,7 @@ Deno.test("init writes a cookbook that builds, and overwrites nothing", async ()
   await box.root.install("greeting", { build: folder });
   assert.deepEqual(box.files(), { "share/greeting": "hello\n" });
 
-  const theirs = { "deno.jsonc": "{}", "cookbook.ts": "mine", ".vscode/settings.json": "mine" };
+  const theirs = { "deno.jsonc": "{}", "cookbook.ts": "mine", "rs.config.ts": "mine", ".vscode/settings.json": "mine" };
   box.write(Object.fromEntries(Object.entries(theirs).map(([name, text]) => [`theirs/${name}`, text])));
   assert.deepEqual((await box.root.init(`${box.dir}/theirs`)).created, []);
   assert.deepEqual(readFiles(`${box.dir}/theirs`), theirs);

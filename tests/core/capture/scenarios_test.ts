@@ -43,14 +43,16 @@ async function play(box: Sandbox, scenario: Scenario): Promise<unknown> {
   assert.deepEqual(packed.map(({ path, kind }) => kind === "folder" ? `${path}/` : path).sort(), scenario.paths);
   const found = box.files();
   assert.deepEqual(Object.fromEntries(Object.keys(files).map((path) => [path, found[path]])), files);
-  assert.match(box.warnings().join("\n"), scenario.warning ?? /^$/);
+  // Only a scan cannot tell whether the user edited a file along with the install.
+  const warnings = box.warnings().filter((it) => !it.includes("In case you did so too"));
+  assert.match(warnings.join("\n"), scenario.warning ?? /^$/);
   const { added, ...faults } = await root.verify();
   assert.deepEqual(faults, { changed: [], missing: [] });
   const installed = tree();
 
   await root.remove("new-2");
   assert.deepEqual(tree(), before);
-  return { packed, added, installed, warnings: box.warnings() };
+  return { packed, added, installed, warnings };
 }
 
 for (const [name, scenario] of Object.entries(SCENARIOS)) underBoth(name, (box) => play(box, scenario));
