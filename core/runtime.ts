@@ -1,10 +1,10 @@
 import { RsError } from "./error.ts";
 
 /**
- * The oldest Deno that rs works on. Earlier ones lack `stripTypeScriptTypes` (until 2.8.2), or leave an `import()` out
- * of their audit of permissions. `bin/rs` and `package.json` state the same version.
+ * The oldest Deno that rs works on. Earlier ones cannot import JSON while module hooks are registered, and
+ * lack more before 2.8.3. `bin/rs` and `package.json` state the same version.
  */
-export const MINIMUM_DENO = "2.8.3";
+export const MINIMUM_DENO = "2.9.0";
 
 /** Refuses a Deno that is too old, which would otherwise fail in the middle of a command. */
 export function checkDeno(version: string = Deno.version.deno): void {

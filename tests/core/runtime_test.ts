@@ -3,8 +3,8 @@ import { checkDeno, MINIMUM_DENO } from "../../core/runtime.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { CHECKOUT, run, sandbox } from "../support/sandbox.ts";
 
-const TOO_OLD = ["1.46.3", "2.6.10", "2.7.14", "2.8.2"];
-const NEW_ENOUGH = [MINIMUM_DENO, `${MINIMUM_DENO}+1a2b3c4`, "2.8.10", "2.10.0", "3.0.0-rc.1"];
+const TOO_OLD = ["1.46.3", "2.6.10", "2.7.14", "2.8.10"];
+const NEW_ENOUGH = [MINIMUM_DENO, `${MINIMUM_DENO}+1a2b3c4`, "2.9.10", "2.10.0", "3.0.0-rc.1"];
 
 Deno.test("a Deno below the stated minimum is refused by its version", () => {
   assert.equal(manifest.engines.deno, `>=${MINIMUM_DENO}`);
