@@ -29,7 +29,8 @@ import {
   type RecipeOrigin,
 } from "./loaded_recipe.ts";
 import { loadModule } from "./module.ts";
-import type { ProvidedPackage, Provider, ProviderContext } from "./provider.ts";
+import { describeTo, findRequest, isFromRecipe, unprefix } from "./provided_package.ts";
+import type { Provider, ProviderContext } from "./provider.ts";
 import { type ProviderCall, withProviderCall } from "./provider_call.ts";
 import { answersTo, findPin, splitPrefix, withoutVersion } from "./requests.ts";
 import type { Recipe, RecipeOptions } from "./types.ts";
@@ -307,35 +308,6 @@ function isResolution(answer: object): answer is Resolution {
 
 function isLoaded(answer: object): answer is LoadedRecipe {
   return "entry" in answer && "origin" in answer;
-}
-
-function unprefix({ name }: AnyProvider, request: string): string {
-  const { prefix, rest } = splitPrefix(request);
-  return prefix === name ? rest : request;
-}
-
-/** Whether `install` built a package, whatever the user has added to it since. */
-function isFromRecipe({ origin, base }: Package): boolean {
-  return origin === "install" || base !== undefined && base.provider !== "compile";
-}
-
-/** What the user, or else a project or another package, asked for. */
-function findRequest({ name, direct, projects }: Package, { ledger }: Store): string {
-  return direct ?? projects?.[0].request ??
-    ledger.installed().flatMap(({ needs }) => needs).find((need) => need.name === name)?.request ?? name;
-}
-
-function describeTo(provider: AnyProvider, pkg: Package, store: Store): ProvidedPackage {
-  const { oid, name, version } = pkg;
-  return {
-    oid,
-    name,
-    version,
-    // Lazy, because finding it reads every package's edges.
-    get request(): string {
-      return unprefix(provider, findRequest(pkg, store));
-    },
-  };
 }
 
 /** A dependency by name is met by the version that is there, which only `--latest` replaces. */

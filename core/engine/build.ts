@@ -15,7 +15,7 @@ import { LogFile } from "./build_log.ts";
 import { captureInstall } from "./capture_install.ts";
 import { keepOnlyDeclared } from "./clean_room.ts";
 import type { Engine } from "./engine.ts";
-import type { GraphNode } from "./graph.ts";
+import type { GraphNode } from "./graph_node.ts";
 import type { PendingPackage } from "./install_queue.ts";
 import type { Keys } from "./keys.ts";
 import { addLinkEdges } from "./link_edges.ts";

@@ -1,6 +1,6 @@
 import { reachable } from "../ledger/liveness.ts";
 import type { Engine } from "./engine.ts";
-import type { GraphNode } from "./graph.ts";
+import type { GraphNode } from "./graph_node.ts";
 
 /**
  * Takes out of the root all that a package on trial does not reach, such as what its dependencies were built with:

@@ -6,7 +6,7 @@ import { within } from "../paths.ts";
 import { basename, dirname, join } from "../posix.ts";
 import { listSome } from "../text.ts";
 import type { Engine } from "./engine.ts";
-import type { GraphNode } from "./graph.ts";
+import type { GraphNode } from "./graph_node.ts";
 import { packageIdentity } from "./keys.ts";
 
 /** Makes a runtime edge of each package whose library a new one needs, and reports what nothing supplies. */

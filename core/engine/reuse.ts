@@ -9,7 +9,7 @@ import type { Offer } from "../share/shared_caches.ts";
 import type { Blueprint } from "./blueprint.ts";
 import type { Engine } from "./engine.ts";
 import type { Earlier, Freshness } from "./freshness.ts";
-import type { GraphNode } from "./graph.ts";
+import type { GraphNode } from "./graph_node.ts";
 import type { PendingPackage } from "./install_queue.ts";
 import { isSameRecipe, type Keys, relocateRequests, restoreSecrets } from "./keys.ts";
 

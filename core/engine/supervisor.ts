@@ -15,7 +15,7 @@ import { scanLog } from "../transaction/scan_log.ts";
 import type { Blueprint, Resident } from "./blueprint.ts";
 import type { BuildEnvironment, SharedTrace, Supervisor, TraceOptions } from "./build_environment.ts";
 import type { Engine } from "./engine.ts";
-import type { GraphNode } from "./graph.ts";
+import type { GraphNode } from "./graph_node.ts";
 import { findOldVersionPaths } from "./hidden.ts";
 import { PURE_FOLDER, PureRoot } from "./pure_root.ts";
 
