@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { isFolder, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
+import { listIfFolder, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
 import type { OpenFile } from "../fs/types.ts";
 import type { Layout } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
@@ -98,7 +98,7 @@ function splitLines(output: string): string[] {
 /** The oids that have a log, newest first. */
 export function loggedOids(layout: Layout): string[] {
   const folder = `${layout.home}/logs`;
-  return (isFolder(folder) ? disk.list(`${folder}/`) : []).filter(({ name }) => name.endsWith(".log"))
+  return listIfFolder(folder).filter(({ name }) => name.endsWith(".log"))
     .sort((a, b) => b.ctime - a.ctime).map(({ name }) => name.slice(0, -4));
 }
 

@@ -264,3 +264,14 @@ export function readCached<Noted, T>(file: string, revive: (noted: Noted) => T):
     return undefined;
   }
 }
+
+/** What is in a folder, which may be reached through a symlink. Where there is none, that is nothing. */
+export function listIfFolder(folder: string): Child[] {
+  return isFolder(folder) ? disk.list(`${folder}/`) : [];
+}
+
+/** The group that shares a folder, if one does: the folder is setgid, and the group may write in it. */
+export function findSharingGroup(folder: string): number | undefined {
+  const stat = disk.lstat(folder);
+  return stat && (stat.mode & 0o2020) === 0o2020 ? stat.gid : undefined;
+}

@@ -2,7 +2,7 @@ import { attempt, errnoOf, toRsError } from "../error.ts";
 import { nameOf } from "../paths.ts";
 import type { Freed } from "../results.ts";
 import { disk } from "./disk.ts";
-import { isFolder, makeFolders, removeTree, walk } from "./files.ts";
+import { findSharingGroup, isFolder, listIfFolder, makeFolders, removeTree, walk } from "./files.ts";
 import { tryLock, unlockOnDispose } from "./lock.ts";
 import type { Kind } from "./types.ts";
 
@@ -47,7 +47,7 @@ export function useHome(home: string): Disposable {
  */
 function restrictHome(home: string): void {
   makeFolders(home);
-  const outsiders = disk.lstat(home)!.mode & 0o2000 && disk.lstat(home)!.mode & 0o020 ? 0o007 : 0o077;
+  const outsiders = findSharingGroup(home) === undefined ? 0o077 : 0o007;
   for (const { folder } of Object.values(AREAS)) {
     // It may be another user's.
     attempt(() => {
@@ -104,7 +104,7 @@ function isEndedBuild(path: string, alone: boolean): boolean {
 function listItems(home: string): Item[] {
   return (["downloads", "builds", "logs", "cache"] as const).flatMap((area) => {
     const folder = `${home}/${AREAS[area].folder}`;
-    return (isFolder(folder) ? disk.list(`${folder}/`) : []).flatMap(({ name, kind, size, mtime }) => {
+    return listIfFolder(folder).flatMap(({ name, kind, size, mtime }) => {
       const path = `${folder}/${name}`;
       if (!TEMPORARY.test(name) && !(AREAS[area].names.test(name) && isMadeByRs(area, path, kind))) return [];
       return { area, path, bytes: kind === "folder" ? measureFolder(path) : size, age: Date.now() - mtime };

@@ -1,7 +1,7 @@
 import type { Context } from "../context.ts";
 import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { isFolder } from "../fs/files.ts";
+import { isFolder, listIfFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
 import { within } from "../paths.ts";
 import { DamagedDatabase } from "./database.ts";
@@ -13,8 +13,7 @@ export class LostLedger extends RsError {}
 /** Whether a ledger has been deleted or emptied. Only a commit puts a file in `kept`, or in the root's own pool. */
 export function isLost({ state, db, pool }: Layout, ledger: Ledger): boolean {
   if (ledger.committed() !== "") return false;
-  const names = (folder: string): string[] =>
-    isFolder(folder) ? attempt(() => disk.list(`${folder}/`).map(({ name }) => name)) ?? [] : [];
+  const names = (folder: string): string[] => attempt(() => listIfFolder(folder).map(({ name }) => name)) ?? [];
   // With `--db`, what is in `.rs` may be another ledger's.
   if (within(state, db) === undefined && disk.lstat(`${state}/ledger.db`)) return false;
   // Other roots that use this one's pool may have filled it.

@@ -16,7 +16,7 @@ const [DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH] = [1, 5, 15, 29];
 const MOST_BYTES = 2 ** 20;
 
 /** Whether a file starts as a linked ELF program or library does. */
-export function isLinkedElf(head: Uint8Array): boolean {
+function isLinkedElf(head: Uint8Array): boolean {
   return head.length > 18 && head[0] === 0x7f && head[1] === 0x45 && head[2] === 0x4c && head[3] === 0x46 &&
     [2, 3].includes(head[16] | head[17]);
 }

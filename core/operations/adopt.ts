@@ -2,7 +2,7 @@ import { stripArchiveExtension } from "../archive/extension.ts";
 import type { Context } from "../context.ts";
 import { errnoOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { isFolder, removeTree } from "../fs/files.ts";
+import { listIfFolder, removeTree } from "../fs/files.ts";
 import { lock } from "../fs/lock.ts";
 import { findBuild, type Package } from "../ledger/records.ts";
 import { usedByOthers } from "../ledger/shared_pool.ts";
@@ -82,5 +82,5 @@ function listOrphans({ ledger }: Store): Package[] {
 }
 
 function listFiles(folder: string, test: (name: string) => boolean): string[] {
-  return (isFolder(folder) ? disk.list(`${folder}/`) : []).flatMap(({ name }) => test(name) ? `${folder}/${name}` : []);
+  return listIfFolder(folder).flatMap(({ name }) => test(name) ? `${folder}/${name}` : []);
 }

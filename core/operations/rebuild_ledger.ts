@@ -9,7 +9,7 @@
 
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { isFolder } from "../fs/files.ts";
+import { isFolder, listIfFolder } from "../fs/files.ts";
 import { topRank } from "../ledger/ledger.ts";
 import type { Package } from "../ledger/records.ts";
 import { readSpareRecords } from "../ledger/spare_records.ts";
@@ -63,7 +63,7 @@ export function rebuildLedger(transaction: Transaction): void {
 
 function readCandidates(store: Store): Candidate[] {
   const { pool, layout, context } = store;
-  const files = isFolder(pool.folder) ? disk.list(`${pool.folder}/`).filter(({ name }) => name.endsWith(".rs")) : [];
+  const files = listIfFolder(pool.folder).filter(({ name }) => name.endsWith(".rs"));
   const [cached, records] = [readCache(new BuildCache(layout)), readSpareRecords(store)];
   return files.sort((a, b) => a.mtime - b.mtime).flatMap(({ name, mtime }) => {
     const oid = name.slice(0, -".rs".length);
@@ -109,7 +109,7 @@ function describePackage(oid: string, { digest, about }: Manifest, time: number,
 }
 
 function readCache(cache: BuildCache): Map<string, CachedBuild> {
-  const keys = isFolder(cache.folder) ? disk.list(`${cache.folder}/`).map(({ name }) => name) : [];
+  const keys = listIfFolder(cache.folder).map(({ name }) => name);
   return new Map(keys.flatMap((key) => cache.find(key)).map((built) => [`${built.oid}@${built.digest}`, built]));
 }
 

@@ -22,6 +22,7 @@ import {
   createLock,
   formatLock,
   type Lock,
+  mapRequests,
   readLock,
   refuseDifferences,
   toLockKey,
@@ -109,9 +110,7 @@ async function readRequests(resolver: Resolver, profile: string, packages: reado
 /** The locked names that some words stand for. */
 function findMoving(file: string, lock: Lock | undefined, words: string[]): Set<string> {
   if (!lock) return new Set();
-  const requests = new Map(
-    [...Object.values(lock.packages).map(({ needs = {} }) => needs), lock.requests].flatMap(Object.entries),
-  );
+  const requests = mapRequests(lock);
   return new Set(words.map((word) => {
     if (lock.packages[word] || lock.cookbooks[toLockKey(file, word)]) return word;
     const key = toLockKey(file, locateRequest(word, Deno.cwd()));

@@ -31,6 +31,11 @@ export function createLock(): Lock {
   return { cookbooks: Object.create(null), requests: Object.create(null), packages: Object.create(null) };
 }
 
+/** Every request in a lock, by its key, with the name that meets it. The project's own come last, and so win. */
+export function mapRequests({ requests, packages }: Lock): Map<string, string> {
+  return new Map([...Object.values(packages).map(({ needs = {} }) => needs), requests].flatMap(Object.entries));
+}
+
 /** A request or a cookbook without any secret, and without any path but one within the lock's own folder. */
 export function toLockKey(file: string, request: string): string {
   const [, prefix = "", path] = /^((?:[\w-]+:)?(?:git\+)?)(?:file:\/\/)?(\/(?!\/).*)$/s.exec(request) ?? [];

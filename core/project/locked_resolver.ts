@@ -12,7 +12,7 @@ import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import { comparePins, type Lock, refuseDifferences, toLockKey } from "./lock_file.ts";
+import { comparePins, type Lock, mapRequests, refuseDifferences, toLockKey } from "./lock_file.ts";
 
 /** How a lock is to be used. */
 export interface Locking {
@@ -34,10 +34,7 @@ export class LockedResolver implements RequestResolver {
   readonly #pins = new WeakMap<Blueprint, Promise<Pin>>();
 
   constructor(readonly resolver: Resolver, readonly fetcher: Fetcher, readonly locking: Locking) {
-    const { requests, packages } = locking.lock;
-    this.#names = new Map(
-      [...Object.values(packages).map(({ needs = {} }) => needs), requests].flatMap(Object.entries),
-    );
+    this.#names = mapRequests(locking.lock);
   }
 
   /** Takes in a recipe that the project holds. */

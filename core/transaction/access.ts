@@ -1,13 +1,7 @@
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { makeFolders } from "../fs/files.ts";
+import { findSharingGroup, makeFolders } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
-
-/** The group that shares a folder, if one does: the folder is setgid, and the group may write in it. */
-export function findSharingGroup(folder: string): number | undefined {
-  const stat = disk.lstat(folder);
-  return stat && (stat.mode & 0o2020) === 0o2020 ? stat.gid : undefined;
-}
 
 /** Makes a folder for users' files, which only those who may change the root can enter. */
 export function makeRestrictedFolder({ root }: Layout, folder: string): void {

@@ -1,9 +1,9 @@
 import { disk } from "../fs/disk.ts";
+import { findSharingGroup } from "../fs/files.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { childOf, parentOf } from "../paths.ts";
 import { applyMetadata } from "../pool/entry.ts";
 import type { Revision } from "../pool/pool.ts";
-import { findSharingGroup } from "./access.ts";
 import { moveIntoPlace, removeIfEmpty } from "./place.ts";
 import type { Action, Plan } from "./plan.ts";
 import { Stage } from "./stage.ts";

@@ -4,7 +4,7 @@
 import type { Context } from "../context.ts";
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { createFile, isFolder, readBytes, replaceFile } from "../fs/files.ts";
+import { createFile, isFolder, listIfFolder, readBytes, replaceFile } from "../fs/files.ts";
 import { decodeName, encodeName } from "../fs/names.ts";
 import { exists } from "../layout.ts";
 import { Ledger } from "../ledger/ledger.ts";
@@ -59,5 +59,5 @@ function scrubHome(home: string): void {
 }
 
 function listFolder(folder: string): string[] {
-  return isFolder(folder) ? disk.list(`${folder}/`).map(({ name }) => `${folder}/${name}`) : [];
+  return listIfFolder(folder).map(({ name }) => `${folder}/${name}`);
 }
