@@ -13,6 +13,10 @@ const SPECIAL_TARGETS = new Set([".PHONY", ".SUFFIXES", ".NOTPARALLEL", ".NO_PAR
 const INERT_VARIABLES = new Set([
   ...["PREFIX", "DESTDIR", "NAME", "VERSION", "MAKE", "PERL", "TAR", "ZIP"],
   ...["CC", "LD", "AR", "RANLIB", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LIBS", "INC", "OPTIMIZE"],
+  // MakeMaker's names for its own tools and settings, which users and CI services also export.
+  ...["CI", "CP", "MV", "RM_F", "RM_RF", "ECHO", "TOUCH", "CHMOD", "TRUE", "FALSE", "NOOP", "COMPRESS", "SHAR"],
+  ...["SUFFIX", "TARFLAGS", "ZIPFLAGS", "DISTNAME", "OBJECT", "DEFINE", "OSNAME", "OSVERS", "LIBC", "SO", "CCFLAGS"],
+  ...["TEST_VERBOSE", "TEST_TYPE", "TEST_FILE", "TEST_FILES", "MAKEFILE", "LINKTYPE", "INSTALLDIRS"],
 ]);
 /** The variables through which make takes options. */
 const OPTION_VARIABLES = new Set(["MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS"]);

@@ -255,3 +255,10 @@ Deno.test("blib is copied after a build that compiles, unless the install does m
   // make runs a line with a plus even in a dry run.
   assert.equal(box.files().hooked, "hooked\n");
 });
+
+Deno.test("a variable that a CI service sets, and MakeMaker assigns too, does not stop the shortcut", async () => {
+  await using box = await cpanSandbox({ "Stock-1": generated("Stock", {}) });
+  Object.assign(box.env, { CI: "true", TEST_VERBOSE: "1" });
+  assert.equal((await box.rs("install", "Stock", "--no-test")).code, 0);
+  assert(await wasCutShort(box, "Stock"));
+});
