@@ -1,4 +1,4 @@
-import { checkAborted, messageOf, RsError } from "../error.ts";
+import { attempt, checkAborted, messageOf, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders, readChunks } from "../fs/files.ts";
 import { ByteReader } from "./byte_reader.ts";
@@ -7,7 +7,9 @@ import { runDecompressor } from "./decompressor.ts";
 import { detectFormat, type Format } from "./format.ts";
 import { gunzip, gunzipSmall } from "./gzip.ts";
 import { type Pace, startPace } from "./pace.ts";
+import { Quota } from "./quota.ts";
 import { SourceTree } from "./source_tree.ts";
+import { BLOCK, isTarHeader } from "./tar_format.ts";
 import { TarReader } from "./tar_reader.ts";
 import { unzip } from "./zip.ts";
 
@@ -39,6 +41,37 @@ export async function unpack(archive: string, into: string, signal?: AbortSignal
     const reason = messageOf(error).replace(/^Cannot/, "cannot");
     throw new RsError(code, `Cannot unpack ${archive}: ${reason}`, details, cause);
   }
+}
+
+/**
+ * The same, for what may be no archive. It is then put in `into` as `name`, executable if it is a program, and without
+ * the compression that `name` ends in.
+ */
+export async function unpackOrCopy(file: string, name: string, into: string, signal: AbortSignal): Promise<string> {
+  const head = await readHead(readChunks(file));
+  const format = attempt(() => detectFormat(head));
+  const packed = format && format !== "tar" && format !== "zip" ? format : undefined;
+  const inner = packed ? await readHead(decompress(packed, readChunks(file))).catch(() => undefined) : head;
+  // Where a compressed file cannot be read, unpacking says why.
+  if (format === "zip" || !inner || isTarHeader(inner)) return await unpack(file, into, signal);
+  const plain = packed ? name.replace(/(?<=.)\.(gz|xz|bz2|zst|lzma|Z)$/, "") : name;
+  const start = String.fromCharCode(...(plain === name ? head : inner).subarray(0, 4));
+  const isProgram = start === "\x7fELF" || start.startsWith("#!");
+  using output = disk.open(`${into}/${plain}`, "create", isProgram ? 0o755 : 0o644);
+  const quota = new Quota();
+  for await (const chunk of packed && plain !== name ? decompress(packed, readChunks(file)) : readChunks(file)) {
+    checkAborted(signal);
+    quota.admitBytes(chunk.length);
+    output.write(chunk);
+  }
+  return into;
+}
+
+/** At least a tar's first block, if there is that much. */
+async function readHead(chunks: Chunks): Promise<Uint8Array> {
+  const bytes: number[] = [];
+  for await (const chunk of chunks) if (bytes.push(...chunk.subarray(0, BLOCK)) >= BLOCK) break;
+  return Uint8Array.from(bytes);
 }
 
 /** Reads an archive to its end without writing anything. Errors are bare causes. */

@@ -1,17 +1,43 @@
+import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import { createFile, isFile, isFolder, readBytes, removeTree } from "../fs/files.ts";
+import { sha256 } from "../hash.ts";
+import { redactUrl } from "../secrets.ts";
 import { decodeText, utf16Order } from "../text.ts";
+import type { Blueprint } from "./blueprint.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 
-/** A patch file's bytes. */
-export function readPatch(file: string): Uint8Array {
+type Patch = Blueprint["patches"][number];
+
+/** A patch's hash. That of a download is known beforehand. */
+export function hashPatch(patch: Patch): string {
+  return typeof patch === "string" ? sha256(readPatch(patch)) : patch.sha256;
+}
+
+/** A patch's path or URL, for messages. */
+export function namePatch(patch: Patch): string {
+  return typeof patch === "string" ? patch : redactUrl(patch.urls[0]);
+}
+
+/** The file of a patch, which is downloaded if it has to be. */
+export async function obtainPatch(context: BuildContext, patch: Patch): Promise<string> {
+  return typeof patch === "string" ? patch : await (await import("../fetch/downloads.ts")).obtain(context, patch);
+}
+
+function readPatch(file: string): Uint8Array {
   if (!isFile(file)) throw new RsError("not-found", `The patch ${file} does not exist`);
   return readBytes(file);
 }
 
 /** Applies a patch to the source at whichever of `-p1` and `-p0` fits. */
-export async function applyPatch(buildEnv: BuildEnvironment, file: string): Promise<void> {
-  const bytes = readPatch(file);
+export async function applyPatch(buildEnv: BuildEnvironment, patch: Patch): Promise<void> {
+  const [file, bytes] = [namePatch(patch), readPatch(await obtainPatch(buildEnv.context, patch))];
+  // The program takes that for a success.
+  if (decodeText(bytes).trim() === "") {
+    throw new RsError("bad-input", `the patch ${file} is empty`, {
+      hint: "Write it again, or take it out of the recipe.",
+    });
+  }
   const text = decodeText(bytes).replace(/\n*$/, "\n");
   // Only the hunks get CRLF: in a header it would be part of the file's name.
   const crlf = text.replace(/^(?!--- |\+\+\+ )[-+ ].*(?=\n(?!\\))/gm, "$&\r");

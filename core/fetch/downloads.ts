@@ -1,9 +1,11 @@
 import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { hashFile, isFile, removeTree } from "../fs/files.ts";
+import { hashFile, isFile, listIfFolder, removeTree } from "../fs/files.ts";
 import { markUsed } from "../fs/home.ts";
 import { sha256 } from "../hash.ts";
+import { realPath } from "../layout.ts";
+import { SystemView } from "../observe/system_view.ts";
 import { fileURLToPath } from "../posix.ts";
 import { redactUrl, splitUserinfo } from "../secrets.ts";
 import { findDamage } from "./damage.ts";
@@ -80,12 +82,25 @@ export function isCausedByDamage(error: RsError): boolean {
   return error.cause instanceof RsError;
 }
 
+/** By its name, or else by its hash. A namesake with other content is an error only if there is no true copy. */
 function findDistfile(context: BuildContext, { urls, sha256: hash }: Download): string | undefined {
   const names = urls.filter((url) => !url.startsWith("/")).map(urlFileName);
-  const file = context.distfiles.flatMap((folder) => names.map((name) => `${folder}/${name}`)).find(isFile);
-  const found = file && hash && hashFile(file);
-  if (found && found !== hash) throw mismatchError(file, found, hash);
+  const named = context.distfiles.flatMap((folder) => names.map((name) => `${folder}/${name}`)).filter(isFile);
+  if (!hash || names.length === 0) return named[0];
+  const file = named.find((file) => hashFile(file) === hash) ?? findByHash(context, hash);
+  if (!file && named.length > 0) throw mismatchError(named[0], hashFile(named[0]), hash);
   return file;
+}
+
+/** The hashes of the distfiles are kept by stamp, so that each is read once and not for every download. */
+function findByHash({ distfiles, layout }: BuildContext, hash: string): string | undefined {
+  const files = distfiles.flatMap((folder) => listIfFolder(realPath(folder)).map(({ name }) => `${folder}/${name}`))
+    .filter(isFile);
+  if (files.length === 0) return;
+  using system = new SystemView(layout);
+  return files.find((file) =>
+    system.describe(file, "content").startsWith(hash.slice(0, 32)) && hashFile(file) === hash
+  );
 }
 
 /** A cached copy that proves bad is removed. Earlier releases of rs cached whatever a server sent. */

@@ -6,7 +6,7 @@ import { sha256 } from "../hash.ts";
 import { Processes } from "../process/processes.ts";
 import { redactUrl } from "../secrets.ts";
 import { readText } from "../text.ts";
-import { gitSource } from "./source.ts";
+import { gitSource } from "./git_source.ts";
 
 /** A cookbook's repository at one commit. */
 export interface Checkout {

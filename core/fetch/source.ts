@@ -1,14 +1,13 @@
 import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { copyTree, hashFile, isFile, isFolder, readBytes, removeTree, replaceFile, walk } from "../fs/files.ts";
-import { decodeName, encodeName } from "../fs/names.ts";
+import { copyTree, hashFile, isFile, isFolder, removeTree, walk } from "../fs/files.ts";
 import { startSha256 } from "../hash.ts";
 import { realPath } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import type { HookInfo } from "../plugins.ts";
 import type { Processes } from "../process/processes.ts";
-import { redactText, redactUrl } from "../secrets.ts";
+import { redactUrl } from "../secrets.ts";
 import { cachedCopy, type Download, obtain } from "./downloads.ts";
 
 /** What a source needs to fetch itself. */
@@ -23,8 +22,10 @@ export interface Fetcher {
 export interface Source {
   /** Its hash is not known beforehand, so `identify` may have to download it. */
   unhashed?: boolean;
-  /** It is an archive at a URL or path, and not one that a provider finds on its own mirror. */
-  byUrl?: boolean;
+  /** Its files at a URL or path. One that a provider finds on its own mirror is not among them. */
+  downloads?: Download[];
+  /** It has a part that is no file, such as a git repository, beside those. */
+  hasTree?: boolean;
   /** Where it comes from, as a lock file may say. A place on this machine has no `url`. */
   place?: { url?: string; ref?: string };
   /** The same source, held to what `identify` once gave. Only one that can change by itself has this. */
@@ -47,33 +48,33 @@ export const NO_SOURCE: Source = {
   unpack: (_, into) => Promise.resolve(into),
 };
 
-/** An archive, downloaded or local. */
-export function archiveSource(wanted: Download): Source {
+/** An archive, downloaded or local. With `fileName`, it may also be a single file, which gets that name. */
+export function archiveSource(wanted: Download, fileName?: string): Source {
   const url = wanted.urls.find(isRemote);
   return {
-    ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256),
-    byUrl: true,
+    ...lazyArchive(({ context }) => obtain(context, wanted), wanted.sha256, fileName),
+    downloads: [wanted],
     place: { url: url && redactUrl(url) },
     ...url && !wanted.sha256 && {
-      pin: (sha256) => pinArchive(wanted, sha256),
+      pin: (sha256) => pinArchive(wanted, sha256, fileName),
       forget: ({ context }) => removeTree(cachedCopy(context, wanted)),
     },
   };
 }
 
 /** The download from before the pin serves, if it is the pinned one. */
-function pinArchive(wanted: Download, sha256: string): Source {
+function pinArchive(wanted: Download, sha256: string, fileName?: string): Source {
   const find = ({ context }: Fetcher): Promise<string> => {
     const earlier = cachedCopy(context, wanted);
     return isFile(earlier) && hashFile(earlier) === sha256
       ? Promise.resolve(earlier)
       : obtain(context, { ...wanted, sha256 });
   };
-  return { ...archiveSource({ ...wanted, sha256 }), ...lazyArchive(find, sha256) };
+  return { ...archiveSource({ ...wanted, sha256 }), ...lazyArchive(find, sha256, fileName) };
 }
 
 /** An archive that `find` comes up with when it is needed. With its hash known, that may be never. */
-export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?: string): Source {
+export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?: string, fileName?: string): Source {
   let found: Promise<string> | undefined;
   const fetch = (fetcher: Fetcher): Promise<string> => found ??= find(fetcher);
   return {
@@ -81,8 +82,9 @@ export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?
     fetch,
     identify: async (fetcher) => sha256 ?? hashFile(await fetch(fetcher)),
     async unpack(fetcher, into): Promise<string> {
-      const { unpack } = await import("../archive/unpack.ts");
-      return unpack(await fetch(fetcher), into, fetcher.context.signal);
+      const [{ unpack, unpackOrCopy }, file] = [await import("../archive/unpack.ts"), await fetch(fetcher)];
+      const { signal } = fetcher.context;
+      return fileName ? unpackOrCopy(file, fileName, into, signal) : unpack(file, into, signal);
     },
   };
 }
@@ -126,68 +128,7 @@ export function preparedSource(folder: string): Source {
   return { identify: NO_SOURCE.identify, unpack: () => Promise.resolve(realPath(folder)) };
 }
 
-/** A branch, tag or commit of a git repository. */
-export function gitSource(url: string, ref = "HEAD"): Source {
-  if (ref.startsWith("-")) throw new RsError("bad-input", `${JSON.stringify(ref)} is not a git ref`);
-  let commit: string | undefined;
-
-  function git({ context, processes }: Fetcher, ...args: string[]): Promise<string> {
-    if (context.offline && isRemote(url)) {
-      throw new RsError("download", `${redactUrl(url)} cannot be reached, because --offline was given`);
-    }
-    // Run from a git hook, these would point git at the user's own repository.
-    const { GIT_DIR: _, GIT_WORK_TREE: _tree, GIT_INDEX_FILE: _index, ...env } = Deno.env.toObject();
-    const spawn = { env: { ...env, GIT_TERMINAL_PROMPT: "0" }, signal: context.signal };
-    return processes.output(
-      ["git", "-c", "advice.detachedHead=false", ...args],
-      `check out ${ref} of ${redactUrl(url)}`,
-      spawn,
-    );
-  }
-
-  const place = { url: isRemote(url) ? redactUrl(url) : undefined, ref };
-  return {
-    place,
-    pin: (identity) => ({ ...gitSource(url, identity), place }),
-    // An abbreviated commit says all that there is to say.
-    async identifyContent(fetcher): Promise<string> {
-      return (await this.identify(fetcher)).replace(/.*#/s, "");
-    },
-    async identify(fetcher): Promise<string> {
-      if (/^[0-9a-f]{40,64}$/.test(ref)) return ref;
-      const rows = (await git(fetcher, "ls-remote", "--", url, ref, `${ref}^{}`)).split("\n").map((row) =>
-        row.split("\t")
-      );
-      const names = [ref, `refs/tags/${ref}`, `refs/heads/${ref}`].flatMap((name) => [`${name}^{}`, name]);
-      commit ??= names.map((name) => rows.find((row) => row[1] === name)?.[0]).find((found) => found);
-      if (!commit && !/^[0-9a-f]{4,}$/.test(ref)) {
-        throw new RsError("not-found", `${redactUrl(url)} has no branch or tag ${ref}`);
-      }
-      return commit ?? `${redactUrl(url)}#${ref}`;
-    },
-    async unpack(fetcher, into): Promise<string> {
-      if (!commit) await this.identify(fetcher);
-      await git(fetcher, "clone", "--quiet", "--no-checkout", "--no-hardlinks", "--", url, into);
-      await git(fetcher, "-C", into, "checkout", "--quiet", commit ?? ref, "--");
-      if (disk.lstat(`${into}/.gitmodules`)) {
-        await git(fetcher, "-C", into, "submodule", "update", "--init", "--recursive");
-      }
-      // A failed build's folder is kept, and git has written the URL into it.
-      if (redactUrl(url) !== url) redactClone(into);
-      return into;
-    },
-  };
-}
-
 /** Whether a URL leads off this machine. */
 export function isRemote(url: string): boolean {
   return !/^(\/|file:)/.test(url);
-}
-
-function redactClone(folder: string): void {
-  for (const [path, { kind }] of walk(`${folder}/.git`, (path) => nameOf(path) === "objects")) {
-    if (kind !== "file" || !/(^|\/)(config|FETCH_HEAD|logs\/.*)$/.test(path)) continue;
-    const file = `${folder}/.git/${path}`;
-    replaceFile(file, encodeName(redactText(decodeName(readBytes(file)))));
-  }
 }

@@ -6,7 +6,8 @@ import type { Resolver } from "../dsl/resolver.ts";
 import { type Blueprint, ignoreNotFoundYet } from "../engine/blueprint.ts";
 import { withTemporaryRoot } from "../engine/temporary_root.ts";
 import { checkAborted, RsError } from "../error.ts";
-import { type Fetcher, NO_SOURCE } from "../fetch/source.ts";
+import { obtain, urlFileName } from "../fetch/downloads.ts";
+import { NO_SOURCE } from "../fetch/source.ts";
 import { hashFile, isFile, readBytes, replaceFile } from "../fs/files.ts";
 import { useHome } from "../fs/home.ts";
 import { basename, resolve } from "../posix.ts";
@@ -47,21 +48,26 @@ export async function fetch(
     return [...runtime, ...build, ...discovered ?? []];
   });
   const archives = new Map<Blueprint, FetchedArchive>();
-  for (const blueprint of closure.filter(({ source }) => source !== NO_SOURCE)) {
-    const { oid } = blueprint;
-    const { file, name } = await fetchArchive(fetcher, blueprint) ?? {};
-    if (!file || !name) {
+  for (const blueprint of closure) {
+    const { oid, source, patches } = blueprint;
+    const file = await source.fetch?.(fetcher);
+    if (typeof file === "string") archives.set(blueprint, { oid, name: nameDownload(context, file), file });
+    else if (source.hasTree ?? source !== NO_SOURCE) {
       lacks(oid, "its source is a folder or a git repository, which a mirror cannot hold");
-      continue;
     }
-    archives.set(blueprint, { oid, name, file });
     // An install looks among the distfiles for what it would download by URL.
-    if (!blueprint.source.byUrl) continue;
-    const target = `${result.dir}/distfiles/${name}`;
-    const there = isFile(target);
-    if (!there && !context.dry) replaceFile(target, readBytes(file));
-    if (!there || hashFile(target) === hashFile(file)) result.files.push({ oid, path: `distfiles/${name}` });
-    else lacks(oid, `another archive is already there as ${target}`);
+    for (const wanted of [...source.downloads ?? [], ...patches.filter((it) => typeof it !== "string")]) {
+      const file = await obtain(context, wanted);
+      const isTaken = (name: string): boolean =>
+        isFile(`${result.dir}/distfiles/${name}`) && hashFile(`${result.dir}/distfiles/${name}`) !== hashFile(file);
+      // One that has a hash is found under any name.
+      const own = urlFileName(wanted.urls[0]);
+      const name = wanted.sha256 && (own === "" || isTaken(own)) ? `${wanted.sha256.slice(0, 12)}-${own}` : own;
+      const target = `${result.dir}/distfiles/${name}`;
+      if (isTaken(name)) lacks(oid, `another archive is already there as ${target}`);
+      else result.files.push({ oid, path: `distfiles/${name}` });
+      if (!isFile(target) && !context.dry) replaceFile(target, readBytes(file));
+    }
   }
   for (const provider of resolver.providers) {
     const own = [...archives].flatMap(([blueprint, archive]) => blueprint.provider === provider.name ? archive : []);
@@ -110,13 +116,7 @@ async function resolveClosure(
   return [...found.values()];
 }
 
-/** A source's archive, with the name that it has where it came from. */
-async function fetchArchive(
-  fetcher: Fetcher,
-  { source }: Blueprint,
-): Promise<{ file: string; name: string } | undefined> {
-  const file = await source.fetch?.(fetcher);
-  if (typeof file !== "string") return;
-  const downloaded = file.startsWith(`${fetcher.context.layout.home}/downloads/`);
-  return { file, name: downloaded ? basename(file).replace(/^[\da-f]+-/, "") : basename(file) };
+/** The name that a file has where it came from. */
+function nameDownload({ layout }: BuildContext, file: string): string {
+  return file.startsWith(`${layout.home}/downloads/`) ? basename(file).replace(/^[\da-f]+-/, "") : basename(file);
 }

@@ -151,7 +151,7 @@ export function refuseDifferences(file: string, differences: string[]): void {
 function isLockedPackage(value: object): value is LockedPackage {
   const { needs = {}, ...fields }: Record<string, unknown> = { ...value };
   return isTable(needs, isText) && isTable(fields, isText) && "version" in fields && "provider" in fields &&
-    /^[\da-f]*$/.test(fields.source ?? "");
+    /^[\da-f+]*$/.test(fields.source ?? "");
 }
 
 function isTable<T>(value: unknown, isItem: (item: unknown) => item is T): value is Record<string, T> {
