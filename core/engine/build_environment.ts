@@ -127,6 +127,14 @@ export class BuildEnvironment {
     return await blueprint.plan(this);
   }
 
+  /** Lays out the steps in a folder where those before the install have run. */
+  async reenter({ top, dir }: Pick<BuildEnvironment, "top" | "dir">): Promise<BuildSteps> {
+    this.top = top;
+    const steps = await this.blueprint.plan(this);
+    this.dir = dir;
+    return steps;
+  }
+
   /** Where and how the current step runs. */
   workplace(): Workplace {
     return { oid: this.blueprint.oid, dir: this.dir, env: { ...this.env, ...this.#current?.env, PWD: this.dir } };
