@@ -2,6 +2,7 @@ import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
+import { LIBRARY_FOLDERS, listLibraryFolders, PKG_CONFIG_FOLDERS } from "../platform.ts";
 
 // Inherited from the user's shell, these would send an install elsewhere or change what it does.
 const MISLEADING = [
@@ -22,10 +23,10 @@ export function rootEnvironment({ place, destdir }: Layout, base: Record<string,
     prepend("PATH", "bin", "sbin"),
     prepend("MANPATH", "share/man", "man"),
     prepend("INFOPATH", "share/info"),
-    prepend("PKG_CONFIG_PATH", "lib/pkgconfig", "share/pkgconfig"),
+    prepend("PKG_CONFIG_PATH", ...PKG_CONFIG_FOLDERS),
     prepend("PERL5LIB", "lib/perl5"),
     // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
-    ...destdir ? [prepend("LD_LIBRARY_PATH", "lib")] : [],
+    ...destdir ? [prepend("LD_LIBRARY_PATH", ...LIBRARY_FOLDERS)] : [],
   ]);
 }
 
@@ -61,11 +62,11 @@ function addLinking(env: Record<string, string>, { place, prefix }: Layout, boot
   const add = (name: string, separator: string, ...values: string[]): void => {
     env[name] = [...values, env[name]].filter(Boolean).join(separator);
   };
-  const lib = `${prefix === "/" ? "" : prefix}/lib`;
+  const [libs, placed] = [prefix, place].map(listLibraryFolders);
   // These reach even a Makefile that ignores the flags, and cope with any character but a colon.
   add("CPATH", ":", `${place}/include`);
-  add("LIBRARY_PATH", ":", `${place}/lib`);
-  add("LD_RUN_PATH", ":", lib);
+  add("LIBRARY_PATH", ":", ...placed);
+  add("LD_RUN_PATH", ":", ...libs);
   add("CMAKE_PREFIX_PATH", ":", place);
   add("ACLOCAL_PATH", ":", `${place}/share/aclocal`);
   // Flags are split into words by whoever reads them.
@@ -75,9 +76,14 @@ function addLinking(env: Record<string, string>, { place, prefix }: Layout, boot
       /^ld(-linux|-musl|64).*\.so\.\d+$/.test(name)
     )
     : undefined;
-  add("LDFLAGS", " ", `-Wl,-rpath,${lib}`, loader ? `-Wl,--dynamic-linker=${lib}/${loader}` : "");
+  add(
+    "LDFLAGS",
+    " ",
+    ...libs.map((lib) => `-Wl,-rpath,${lib}`),
+    loader ? `-Wl,--dynamic-linker=${libs[0]}/${loader}` : "",
+  );
   // -L comes before a project's own folders, where an older version of its library would win, so only when needed.
   if (!flags) return;
   add("CPPFLAGS", " ", `-I${place}/include`);
-  add("LDFLAGS", " ", `-L${place}/lib`);
+  add("LDFLAGS", " ", ...placed.filter((lib, index) => index === 0 || isFolder(lib)).map((lib) => `-L${lib}`));
 }

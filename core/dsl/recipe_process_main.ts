@@ -3,6 +3,7 @@
 import { ImportHooks } from "./import_hooks.ts";
 import type { RunScript } from "./shell.ts";
 import {
+  callStep,
   copyEnvironment,
   type HostMessage,
   type ModuleAddress,
@@ -11,7 +12,6 @@ import {
   type StepHost,
   toError,
   toFailure,
-  toStepContext,
 } from "./step_host.ts";
 import type { Entry, RecipeOptions } from "./types.ts";
 
@@ -145,7 +145,7 @@ async function runStep(message: HostMessage & { type: "step" }): Promise<void> {
     log: (message) => send({ type: "log", message: String(message) }),
   };
   using _home = withVariables(message.home);
-  await inView(view, async () => await step(toStepContext(host, controller.signal)));
+  await inView(view, () => callStep(step, host, controller.signal));
 }
 
 function receive(message: HostMessage): void {

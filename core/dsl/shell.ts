@@ -1,6 +1,7 @@
 import { RsError } from "../error.ts";
 import { CommandFailed, type Exit } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
+import type { StartedWork } from "./started_work.ts";
 import type { Command, CommandResult, Shell } from "./types.ts";
 
 /** Runs the script that follows, stopping at the first failure, even one inside a pipeline. */
@@ -8,30 +9,60 @@ export const BASH: readonly string[] = ["bash", "--noprofile", "--norc", "-e", "
 
 const HERE_DOCUMENT = /^<<<|^<<-?[ \t]*((?:'[^']*'|"[^"]*"|[^\s'";&|<>()])+)/;
 
+const ESCAPES: Record<string, string> = {
+  ...{ n: "\n", r: "\r", t: "\t", b: "\b", f: "\f", v: "\v", 0: "\0", "\n": "" },
+  ...{ "\\": "\\", "`": "`", $: "$", '"': '"', "'": "'" },
+};
+
 type Value = Parameters<Shell>[1];
 
 /** Runs a script, which the log shows as `shown`. */
 export type RunScript = (script: string, shown: string) => Promise<Exit & CommandResult>;
 
-/** The `$` of a step. */
-export function createShell(run: RunScript): Shell {
+/** The `$` of a step. `started` keeps the commands, so that one which nobody awaits still counts. */
+export function createShell(run: RunScript, started: StartedWork): Shell {
   return (parts, ...values): Command => {
     const { script, shown } = compose(parts, values);
     const ended = run(script, shown);
     const resultOf = ({ code, stdout, stderr }: CommandResult): CommandResult => ({ code, stdout, stderr });
-    const checked = ended.then((end) => end.code === 0 ? resultOf(end) : Promise.reject(new CommandFailed(end)));
-    // With noThrow, nobody awaits this one.
-    checked.catch(() => {});
+    const checked = started.add(
+      ended.then((end) => end.code === 0 ? resultOf(end) : Promise.reject(new CommandFailed(end))),
+    );
     return Object.assign(checked, {
-      text: async () => (await checked).stdout.replace(/\n+$/, ""),
-      noThrow: () => ended.then(resultOf),
+      text: () => checked.then(({ stdout }) => stdout.replace(/\n+$/, "")),
+      noThrow(): Promise<CommandResult> {
+        started.release(checked);
+        const result = ended.then(resultOf);
+        // It may be a server, which is simply ended with the step.
+        result.catch(() => {});
+        return result;
+      },
     });
   };
 }
 
+/**
+ * A template's texts, with JavaScript's own escapes applied and every other backslash left for bash. A text that
+ * JavaScript cannot read, as with `\1` in it, goes as it is written.
+ */
+function readTemplate(parts: TemplateStringsArray): string[] {
+  // `$\{NAME\}` is a way to write bash's own `${NAME}`.
+  let braces = 0;
+  const apply = (piece: string): string => {
+    if (/^\\?\$\\?\{$/.test(piece)) return (braces++, "${");
+    if (braces > 0 && /^\\?\}$/.test(piece)) return (braces--, "}");
+    if (/^\\[xu]/.test(piece)) return String.fromCodePoint(parseInt(piece.replace(/[\\xu{}]/g, ""), 16));
+    return piece[0] === "\\" ? ESCAPES[piece[1]] ?? piece : piece;
+  };
+  return parts.map((part, index) => {
+    const raw = parts.raw?.[index] ?? part;
+    return part === undefined || raw === part ? raw : raw.replace(/\\?\$\\?\{|\\(?:x..|u\{.+?\}|u....|.)|\}/gs, apply);
+  });
+}
+
 /** Values reach bash as variables and never as script, so no quoting in the template can let them loose. */
 function compose(parts: TemplateStringsArray, values: Value[]): { script: string; shown: string } {
-  const texts = parts.map((part, index) => part ?? parts.raw[index]);
+  const texts = readTemplate(parts);
   let [prelude, script, shown] = ["", texts[0], texts[0]];
   const literals: { start: number; end: number; delimiter: string }[] = [];
   for (const [index, value] of values.entries()) {

@@ -1,20 +1,38 @@
 import { type ErrorCode, type ErrorDetails, messageOf, RsError } from "../error.ts";
+import { resolve } from "../posix.ts";
 import { CommandFailed, type Exit } from "../process/processes.ts";
+import { replaceText } from "./replace_text.ts";
 import { createShell, type RunScript } from "./shell.ts";
+import { StartedWork } from "./started_work.ts";
 import type { StepContext } from "./types.ts";
 
 /** What a step that is a function can ask of its build. In the recipe's own process, each call is a message. */
 export interface StepHost {
-  facts: Pick<StepContext, "prefix" | "root" | "jobs" | "bootstrap" | "dir">;
+  facts: Pick<StepContext, "prefix" | "destdir" | "root" | "jobs" | "bootstrap" | "dir">;
   env: Record<string, string>;
   run: RunScript;
   need(requests: string[]): Promise<void>;
   log(message: string): void;
 }
 
-/** What the function is given. */
-export function toStepContext({ facts, env, run, need, log }: StepHost, signal: AbortSignal): StepContext {
-  return { ...facts, env, log, signal, $: createShell(run), need: (...requests) => need(requests) };
+/** Calls a step's function, and waits for all that it has started. */
+export async function callStep(
+  step: (context: StepContext) => unknown,
+  host: StepHost,
+  signal: AbortSignal,
+): Promise<void> {
+  const { facts, env, run, need, log } = host;
+  const started = new StartedWork();
+  await step({
+    ...facts,
+    env,
+    log,
+    signal,
+    $: createShell(run, started),
+    need: (...requests) => started.add(need(requests)),
+    replace: (file, from, to) => started.add(Promise.try(() => replaceText(resolve(facts.dir, file), from, to))),
+  });
+  await started.finish();
 }
 
 /** An error on its way between rs and the recipe's process. */

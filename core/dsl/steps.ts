@@ -8,8 +8,9 @@ import { prepareEnvironment } from "./environment.ts";
 import { type LoadedRecipe, locateRequest, type RecipeOrigin } from "./loaded_recipe.ts";
 import { findLoaded } from "./module.ts";
 import { RecipeProcess } from "./recipe_process.ts";
+import { warnOfStrayBytes, warnOfVariables } from "./recipe_warnings.ts";
 import { BASH } from "./shell.ts";
-import { type StepHost, toStepContext } from "./step_host.ts";
+import { callStep, type StepHost } from "./step_host.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
 import type { Style, StyleContext } from "./styles/style.ts";
 import type { Answers } from "./types.ts";
@@ -26,6 +27,7 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     throw new RsError("bad-input", `The source of ${buildEnv.blueprint.oid} has no folder ${entry.subdir}`);
   }
   const { layout } = buildEnv.context;
+  warnOfStrayBytes(buildEnv.context, origin);
   let chosen: Style | undefined;
   // Not before it is needed: preConfigure may generate the very files that tell.
   const style = (): Style => chosen ??= provided ?? STYLES[entry.style ?? detectStyle(source)];
@@ -33,7 +35,9 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     buildEnv,
     layout,
     source,
-    dir: source,
+    get dir(): string {
+      return buildEnv.dir;
+    },
     run: (...argv) => buildEnv.run(argv, { cwd: styleContext.dir }),
   };
   buildEnv.dir = source;
@@ -64,7 +68,7 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     if (name !== "configure") return;
     const byDefault = entry.configure === undefined || Array.isArray(entry.configure);
     if (!(entry.separateBuild ?? (byDefault && style().separateBuild))) return;
-    makeFolders(buildEnv.dir = styleContext.dir = `${buildEnv.scratch}/build`);
+    makeFolders(buildEnv.dir = `${buildEnv.scratch}/build`);
     buildEnv.share(styleContext.dir);
   }
 
@@ -84,8 +88,9 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
         const host = createHost(styleContext, origin.folder);
         await (functions.includes(name)
           ? resident!.run(name, String(value), host)
-          : value(toStepContext(host, buildEnv.signal)));
+          : callStep(value, host, buildEnv.signal));
       } else if (value !== false && (hasDefault || name === "test")) {
+        if (!provided) warnOfVariables(buildEnv, name, value ?? [], style());
         await style()[name]?.(styleContext, value ?? [], entry);
       }
       if (name === "configure") await provided?.configured?.(styleContext);
@@ -122,10 +127,10 @@ function isFromModule(step: unknown, { module }: RecipeOrigin): boolean {
   return typeof step === "function" && module !== undefined && findLoaded(module) !== undefined;
 }
 
-function createHost({ buildEnv, dir, layout: { prefix, root } }: StyleContext, folder: string): StepHost {
+function createHost({ buildEnv, dir, layout: { prefix, root, destdir = "" } }: StyleContext, folder: string): StepHost {
   const { jobs, bootstrap } = buildEnv.context;
   return {
-    facts: { prefix, root, jobs, bootstrap, dir },
+    facts: { prefix, destdir, root, jobs, bootstrap, dir },
     env: buildEnv.env,
     run: (script, shown) => buildEnv.capture([...BASH, script], { cwd: dir, shown }),
     need: (requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),

@@ -5,7 +5,7 @@ import { readBytes } from "../fs/files.ts";
 import { decodeName } from "../fs/names.ts";
 import type { Store } from "../ledger/store.ts";
 import { LIMITS } from "../limits.ts";
-import { readElf } from "../observe/elf.ts";
+import { countAppendedBytes, readElf } from "../observe/elf.ts";
 import { type Link, LinkChecker } from "../observe/linkage.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
@@ -96,6 +96,13 @@ export async function strip({ context, processes }: Fetcher, { base, paths }: Ca
   for (const file of paths.map((path) => childOf(base, path))) {
     const stat = disk.lstat(file);
     if (stat?.kind !== "file" || !readElf(file)) continue;
+    if (countAppendedBytes(file) > 0) {
+      context.emit({
+        type: "warning",
+        message: `${within(base, file)} is not stripped, since that would cut off the data at its end`,
+      });
+      continue;
+    }
     disk.chmod(file, stat.mode | 0o200);
     // One for another machine is simply left as it is.
     await processes.run(["strip", "--strip-unneeded", "--", file], { signal: context.signal, onOutput: () => {} });

@@ -13,6 +13,7 @@ export interface Elf {
 
 const [PT_LOAD, PT_DYNAMIC, PT_INTERP] = [1, 2, 3];
 const [DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH] = [1, 5, 15, 29];
+const SHT_NOBITS = 8;
 const MOST_BYTES = 2 ** 20;
 
 /** Whether a file starts as a linked ELF program or library does. */
@@ -23,6 +24,21 @@ function isLinkedElf(head: Uint8Array): boolean {
 
 /** Reads a file's dynamic section. Undefined if it is no linked ELF file, or a damaged one. */
 export function readElf(path: string): Elf | undefined {
+  return inspect(path, parse);
+}
+
+/** How many bytes follow the last part of an ELF file, as the payload of a packed program does. */
+export function countAppendedBytes(path: string): number {
+  return inspect(path, (read) => {
+    const { word, header, segments, sections, sectionsEnd } = readTables(read);
+    const ends = [...segments, ...sections()].map(({ offset, length }) => offset + length);
+    return Deno.statSync(path).size - Math.ceil(Math.max(header.length, sectionsEnd, ...ends) / word) * word;
+  }) ?? 0;
+}
+
+type Read = (offset: number, length: number) => Uint8Array;
+
+function inspect<T>(path: string, parse: (read: Read) => T): T | undefined {
   try {
     if (!Deno.statSync(path).isFile) return;
     using file = Deno.openSync(path);
@@ -36,9 +52,26 @@ export function readElf(path: string): Elf | undefined {
   }
 }
 
-function parse(read: (offset: number, length: number) => Uint8Array): Elf | undefined {
+interface Part {
+  type: number;
+  offset: number;
+  address: number;
+  length: number;
+}
+
+interface Tables {
+  header: Uint8Array;
+  /** The size of an address. */
+  word: number;
+  number(bytes: Uint8Array, at: number, size: number): number;
+  segments: Part[];
+  /** Those that take room in the file. */
+  sections(): Part[];
+  sectionsEnd: number;
+}
+
+function readTables(read: Read): Tables {
   const head = read(0, 64);
-  if (!isLinkedElf(head)) return;
   const [wide, little] = [head[4] === 2, head[5] === 1];
   const word = wide ? 8 : 4;
   const number = (bytes: Uint8Array, at: number, size: number): number => {
@@ -49,13 +82,31 @@ function parse(read: (offset: number, length: number) => Uint8Array): Elf | unde
       ? view.getUint32(at, little)
       : view.getUint16(at, little);
   };
+  /** `fields` say which words of a row hold its offset, address and length. */
+  const readTable = (start: number, sizeAt: number, typeAt: number, fields: number[]): Part[] => {
+    const [size, count] = [number(head, sizeAt, 2), number(head, sizeAt + 2, 2)];
+    const table = read(start, size * count);
+    return Array.from({ length: count }, (_, index) => {
+      const [offset, address, length] = fields.map((at) => number(table, index * size + at, word));
+      return { type: number(table, index * size + typeAt, 4), offset, address, length };
+    });
+  };
+  const [start, sizeAt] = [number(head, 24 + 2 * word, word), 34 + 3 * word];
+  return {
+    header: head,
+    word,
+    number,
+    segments: readTable(number(head, 24 + word, word), sizeAt - 4, 0, [word, 2 * word, 4 * word]),
+    sections: () =>
+      readTable(start, sizeAt, 4, [8 + 2 * word, 8 + word, 8 + 3 * word]).filter(({ type }) => type !== SHT_NOBITS),
+    sectionsEnd: start + number(head, sizeAt, 2) * number(head, sizeAt + 2, 2),
+  };
+}
+
+function parse(read: Read): Elf | undefined {
+  if (!isLinkedElf(read(0, 64))) return;
+  const { header: head, word, number, segments } = readTables(read);
   const text = (offset: number): string => new TextDecoder().decode(read(offset, 8192)).split("\0", 1)[0];
-  const [size, count] = [number(head, wide ? 54 : 42, 2), number(head, wide ? 56 : 44, 2)];
-  const table = read(number(head, 24 + word, word), size * count);
-  const segments = Array.from({ length: count }, (_, index) => {
-    const [offset, address, , length] = [1, 2, 3, 4].map((field) => number(table, index * size + field * word, word));
-    return { type: number(table, index * size, 4), offset, address, length };
-  });
   const [dynamic, interpreter] = [PT_DYNAMIC, PT_INTERP].map((type) =>
     segments.find((it) => it.type === type && it.length > 0)
   );

@@ -3,6 +3,7 @@ import { readBytes } from "../fs/files.ts";
 import { decodeName } from "../fs/names.ts";
 import type { Layout } from "../layout.ts";
 import { childOf, nameOf, within } from "../paths.ts";
+import { listLibraryFolders } from "../platform.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { dirname, join, normalize } from "../posix.ts";
 import { type Elf, readElf } from "./elf.ts";
@@ -39,9 +40,10 @@ export class LinkChecker {
       if (!elf) return [];
       // A library also finds what the program that loads it does, or has loaded.
       const hosts = (library: string): string[] =>
-        elf.interpreter
-          ? []
-          : [`${place}/lib/${library}`, ...own.get(library)?.map((it) => childOf(root, it.path)) ?? []];
+        elf.interpreter ? [] : [
+          ...listLibraryFolders(place).map((it) => `${it}/${library}`),
+          ...own.get(library)?.map((it) => childOf(root, it.path)) ?? [],
+        ];
       return [...elf.needed, ...elf.interpreter ? [elf.interpreter] : []].flatMap((library): Link[] => {
         const places = [...this.#search(library, elf, childOf(root, path)), ...hosts(library)];
         const found = places.find((it) => this.#read(it)?.machine === elf.machine);
@@ -86,7 +88,7 @@ export class LinkChecker {
       destdir && within(destdir, path) === undefined ? [join(destdir, path), path] : [path];
     if (library.includes("/")) return library.startsWith("/") ? both(library) : [];
     const folders = runpath.map((it) => normalize(it.replace(/\$(ORIGIN\b|\{ORIGIN\})/g, () => dirname(file))));
-    const staged = destdir ? [`${place}/lib`, ...DEFAULT_FOLDERS.map((it) => join(destdir, it))] : [];
+    const staged = destdir ? [...listLibraryFolders(place), ...DEFAULT_FOLDERS.map((it) => join(destdir, it))] : [];
     const system = [
       ...(this.#cache ??= readLoaderCache()).get(library) ?? [],
       ...DEFAULT_FOLDERS.map((it) => `${it}/${library}`),

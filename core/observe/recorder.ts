@@ -307,7 +307,7 @@ export class Recorder {
         lib: /\/(lib[^/]+\.(?:so|a)|cmake)(?:\/|$)/,
         pkgconfig: /\/([^/]+\.pc)$/,
         aclocal: /\/aclocal\/(.+)/,
-      }[nameOf(folder)];
+      }[/^lib64$|-linux-/.test(nameOf(folder)) ? "lib" : nameOf(folder)];
       for (const name of pattern ? outside.flatMap((path) => pattern.exec(path)?.[1] ?? []) : []) {
         const path = childOf(folder, name);
         if (this.#installed.get(path)?.kind !== "folder") this.#observations.root[path] ??= "absent";

@@ -1,4 +1,6 @@
 import { checkAborted, RsError, toRsError } from "../error.ts";
+import { isFile, readChunks } from "../fs/files.ts";
+import { readElf } from "../observe/elf.ts";
 
 /** Runs a program on the caller's terminal, with `env` added to the environment. */
 export async function exec(
@@ -14,6 +16,19 @@ export async function exec(
     return { code };
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw toRsError(error, `run ${program}`);
-    throw new RsError("not-found", `${program} is neither in the root nor on the PATH`, {}, error);
+    throw new RsError("not-found", explainNotFound(program, env.PATH), {}, error);
   }
+}
+
+/** The kernel gives the same error for a missing program as for a missing loader or interpreter. */
+function explainNotFound(program: string, path = ""): string {
+  const file = (program.includes("/") ? [program] : path.split(":").map((folder) => `${folder}/${program}`)).find(
+    isFile,
+  );
+  if (!file) return `${program} is neither in the root nor on the PATH`;
+  const loader = readElf(file)?.interpreter;
+  const [head] = readChunks(file);
+  const [, interpreter] = /^#![ \t]*([^ \t\n]+)/.exec(new TextDecoder().decode(head?.subarray(0, 256))) ?? [];
+  const lacked = loader ? `loader ${loader}` : `interpreter ${JSON.stringify(interpreter)}`;
+  return `${file} cannot run, since this machine lacks its ${lacked}`;
 }

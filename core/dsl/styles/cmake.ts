@@ -1,3 +1,4 @@
+import { listLibraryFolders } from "../../platform.ts";
 import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 /** CMake, with its default generator. */
@@ -6,7 +7,7 @@ export const cmake: Style = {
   configure: ({ source, layout: { prefix }, run }, args) =>
     run(
       ...["cmake", "-S", source, "-B", ".", `-DCMAKE_INSTALL_PREFIX=${prefix}`, "-DCMAKE_BUILD_TYPE=Release"],
-      ...["-DCMAKE_INSTALL_LIBDIR=lib", `-DCMAKE_INSTALL_RPATH=${prefix}/lib`, ...args],
+      ...["-DCMAKE_INSTALL_LIBDIR=lib", `-DCMAKE_INSTALL_RPATH=${listLibraryFolders(prefix).join(";")}`, ...args],
     ),
   make: (step, args) =>
     step.run("cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []),

@@ -1,4 +1,4 @@
-import { join } from "../../posix.ts";
+import { listLibraryFolders } from "../../platform.ts";
 import { quote } from "../../process/quote.ts";
 import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
@@ -8,8 +8,10 @@ export const meson: Style = {
   async configure({ buildEnv: { env }, source, dir, layout, run }, args): Promise<void> {
     // Meson installs with only the rpaths that LDFLAGS names. Unlike make, it reads quotes there, so any prefix will do.
     const { LDFLAGS = "" } = env;
-    const rpath = `-Wl,-rpath,${join(layout.prefix, "lib")}`;
-    if (!LDFLAGS.includes(rpath) && !layout.prefix.includes(",")) env.LDFLAGS = `${quote(rpath)} ${LDFLAGS}`;
+    const rpaths = listLibraryFolders(layout.prefix).map((lib) => `-Wl,-rpath,${lib}`);
+    if (!LDFLAGS.includes(rpaths[0]) && !layout.prefix.includes(",")) {
+      env.LDFLAGS = [...rpaths.map(quote), LDFLAGS].join(" ");
+    }
     await run(
       ...["meson", "setup", `--prefix=${layout.prefix}`, "--libdir=lib", "--buildtype=release", ...args],
       ...[dir === source ? "build" : ".", source],

@@ -10,7 +10,7 @@ export interface StyleContext {
   /** The folder with the build files. */
   source: string;
   /** The folder that steps run in: `source`, or from `configure` on the separate build folder. */
-  dir: string;
+  readonly dir: string;
   /** Runs a program in `dir`. */
   run(...argv: string[]): Promise<void>;
 }
