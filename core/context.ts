@@ -10,6 +10,8 @@ export interface BuildContext extends Context {
   compileIn: string;
   compileAs?: string;
   distfiles: string[];
+  /** By name: the paths that take the place of recipes' own sources. */
+  sources: Map<string, string>;
   bootstrap: boolean;
   strip: boolean;
   test: boolean;
@@ -25,6 +27,8 @@ export interface BuildContext extends Context {
   pure: boolean;
   /** Build the requests themselves whatever is cached. */
   rebuild: boolean;
+  /** Go on in the folders of builds whose install or test failed. */
+  resume: boolean;
   /** Seconds that one step may take. */
   timeout?: number;
   /** Bytes that the caches in `home` may take. */

@@ -3,8 +3,18 @@
 /** How a package came into the root. */
 export type Origin = "install" | "compile" | "diff" | "patch";
 
+/** What a recipe says about its software. */
+export interface About {
+  /** One line that says what it is. */
+  description?: string;
+  /** The URL of the project's site. */
+  homepage?: string;
+  /** An SPDX expression. */
+  license?: string;
+}
+
 /** A package, as `list`, `direct` and `orphan` give it. */
-export interface PackageInfo {
+export interface PackageInfo extends About {
   /** The owner id, such as `hello-2.10`. */
   oid: string;
   /** The name, without the version. */
@@ -19,6 +29,8 @@ export interface PackageInfo {
   time: string;
   /** The names of the packages that it needs at run time. */
   depends: string[];
+  /** The archive or folder that it was built from, where `source` put that in the place of its recipe's own. */
+  localSource?: string;
 }
 
 /** One path of a package. */
@@ -196,7 +208,7 @@ export interface Pushed {
 }
 
 /** An entry in a cookbook. */
-export interface RecipeInfo {
+export interface RecipeInfo extends About {
   name: string;
   /** Empty where it has none. */
   version: string;

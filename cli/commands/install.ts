@@ -19,6 +19,7 @@ export const command: Command = {
     "dry",
     "latest",
     "rebuild",
+    "resume",
     "version",
     "force",
     "keepGoing",

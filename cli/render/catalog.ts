@@ -9,7 +9,9 @@ export function formatMatches(
   { recipes = [], packages = [], modules = [], distributions = [], authors = [] }: Partial<Matches>,
 ): string[] {
   return formatTable([
-    ...recipes.map(({ name, version }) => ["recipe", name, version]),
+    ...recipes.map((
+      { name, version, description = "", license },
+    ) => ["recipe", name, version, license ? `${description} (${license})`.trim() : description]),
     ...packages.map(({ name, version }) => ["package", name, version]),
     ...modules.map(({ name, version, release }) => ["module", name, version, release]),
     ...distributions.map(({ name, version, release }) => ["distribution", name, version, release]),
@@ -21,7 +23,10 @@ export function formatMatches(
 export function formatInfo({ recipe, module, distribution, author, package: pkg }: Info): string[] {
   return [
     recipe && formatParagraph(`Recipe ${recipe.name}`, {
+      about: recipe.description,
       version: recipe.version,
+      homepage: recipe.homepage,
+      license: recipe.license,
       source: recipe.source,
       depends: recipe.depends.join(", "),
       "to build": recipe.buildDepends.join(", "),
@@ -36,7 +41,9 @@ export function formatInfo({ recipe, module, distribution, author, package: pkg 
     author &&
     formatParagraph(`Author ${author.id}`, { name: author.name, email: author.email, releases: author.releases }),
     pkg && formatParagraph(`Installed ${pkg.oid}`, {
+      ...!recipe && { about: pkg.description, homepage: pkg.homepage, license: pkg.license },
       since: pkg.time,
+      source: pkg.localSource && `${pkg.localSource} (by --source)`,
       reason: pkg.direct ? "you asked for it" : "a dependency",
       depends: pkg.depends.join(", "),
     }),

@@ -27,6 +27,9 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     compileIn,
     compileAs,
     distfiles: [options.distfiles ?? []].flat(),
+    sources: new Map(
+      [options.source ?? []].flat().map((it) => [it.slice(0, it.indexOf("=")), it.slice(it.indexOf("=") + 1)]),
+    ),
     bootstrap: !!options.bootstrap,
     strip: !!options.strip,
     test: !options.noTest,
@@ -39,6 +42,7 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     sandbox: !!options.sandbox,
     pure: !!options.pure,
     rebuild: !!options.rebuild,
+    resume: !!options.resume,
     timeout: options.timeout,
     cacheLimit: (options.cacheLimit ?? 5000) * 1e6,
     offline: !!options.offline,

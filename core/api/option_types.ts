@@ -15,8 +15,8 @@ export interface OptionType<T = unknown> {
   syntax?: "switch" | "count";
   /** Its flag may be given several times. */
   repeatable?: boolean;
-  /** Which texts in it are paths, to be made absolute: all but URLs, or only those with a slash. */
-  paths?: "all" | "with-slash";
+  /** Which texts in it are paths, to be made absolute: all but URLs, only those with a slash, or what follows a `=`. */
+  paths?: "all" | "with-slash" | "named";
 }
 
 /** One row of the table of options. */
@@ -70,6 +70,11 @@ export const TEXT: OptionType<string> = type("text", isText);
 export const TEXTS: Texts = type("text or a list of it", areTexts, { repeatable });
 export const PATH: OptionType<string> = type("a path", isText, { paths });
 export const PATHS: Texts = type("a path or a list of them", areTexts, { repeatable, paths });
+export const NAMED_PATHS: Texts = type(
+  "NAME=PATH, or a list of those",
+  (value) => [value].flat().every((it) => isText(it) && /^[^=]+=./s.test(it)),
+  { repeatable, paths: "named" },
+);
 export const PLACES: Texts = type("a URL, a path or a list of them", areTexts, { repeatable, paths });
 export const PROGRAMS: Texts = type("a program's name or path", areTexts, { repeatable, paths: "with-slash" });
 export const AMOUNT: OptionType<number> = type("a number above 0", (it) => typeof it === "number" && it > 0, {

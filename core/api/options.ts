@@ -7,6 +7,7 @@ import {
   COUNT,
   FACT_TYPES,
   IGNORE_TREE,
+  NAMED_PATHS,
   oneOf,
   type OptionTable,
   type OptionValues,
@@ -66,7 +67,14 @@ export const CORE_OPTIONS = {
     group: "build",
     help: "A cookbook, a folder of them, or git+URL#ref; the first wins",
   },
-  /** Folders searched by file name before any download. */
+  /** As `NAME=PATH`: builds that recipe from a local archive or folder, in place of its first source. */
+  source: {
+    type: NAMED_PATHS,
+    value: "NAME=PATH",
+    group: "build",
+    help: "Build a recipe from a local archive or checkout",
+  },
+  /** Folders searched by file name, and by hash, before any download. */
   distfiles: { type: PATHS, value: "DIR", general, group: "build", help: "Look here for sources before any download" },
   /** Builds at once, and make's `-j`. Default: the number of cores. */
   jobs: {
@@ -110,6 +118,8 @@ export const CORE_OPTIONS = {
   pure: { type: SWITCH, general, group: "build", help: "Build in isolation, so that the result can be reproduced" },
   /** `install`: build the requests whatever is cached, and replace the cached builds. */
   rebuild: { type: SWITCH, help: "Build the requests again, whatever is cached" },
+  /** Go on in the folder of a build whose install or test failed. The result is not cached. */
+  resume: { type: SWITCH, help: "Go on from a failed install or test step" },
   /** The seconds that one step may take, not counting its waits for dependencies. */
   timeout: { type: AMOUNT, value: "SECONDS", general, group: "build", help: "End a step that takes longer" },
   /** The megabytes that downloads, logs and cached builds may take. Default: 5000. */

@@ -48,6 +48,7 @@ function findRow(table: OptionTable, name: string): OptionRow | undefined {
 function resolvePaths(value: unknown, type: OptionType, folder: string): unknown {
   if (!type.paths) return value;
   if (Array.isArray(value)) return value.map((item) => resolvePaths(item, type, folder));
+  if (type.paths === "named") return String(value).replace(/(?<==).*/s, (path) => resolve(folder, expandHome(path)));
   const isPath = typeof value === "string" && !/^[\w+]+:\/\/|^git\+[^/]+:/.test(value) &&
     (type.paths === "all" || value.includes("/"));
   return isPath ? resolve(folder, expandHome(value)) : value;

@@ -5,12 +5,13 @@ import { parsePattern } from "../search_pattern.ts";
 import { redactUrl } from "../secrets.ts";
 import { isGitCookbook } from "./cookbook_files.ts";
 import { BUNDLED, type Cookbooks } from "./cookbooks.ts";
-import type { LoadedRecipe } from "./loaded_recipe.ts";
+import { describeAbout, listSources, type LoadedRecipe } from "./loaded_recipe.ts";
 import type { Provider } from "./provider.ts";
 import { getProviderCall } from "./provider_call.ts";
+import { withoutInlinePrefix } from "./requests.ts";
 
 /**
- * The provider of all cookbook entries. It takes a name, `name@version`, or an oid. `load` gives the cookbooks of this
+ * The provider of all cookbook entries. It takes a name, `name@version`, `name@range` or an oid. `load` gives the cookbooks of this
  * command, and `loadRemembered` the one that an installed package came from.
  */
 export function cookbookProvider(
@@ -41,9 +42,11 @@ export function cookbookProvider(
     },
     async search(text): Promise<{ recipes: RecipeInfo[] }> {
       const [cookbooks, pattern] = [await load(), parsePattern(text)];
-      const names = cookbooks.names().filter((name) => pattern.test(name)).sort();
+      const recipes = await Promise.all(cookbooks.names().sort().map((name) => describeRecipe(cookbooks, name)));
       return {
-        recipes: (await Promise.all(names.map((name) => describeRecipe(cookbooks, name)))).flatMap((it) => it ?? []),
+        recipes: recipes.flatMap((it) =>
+          it && [it.name, it.description ?? it.name].some((text) => pattern.test(text)) ? it : []
+        ),
       };
     },
   };
@@ -71,13 +74,15 @@ function isSameCookbook(own: string, other = ""): boolean {
 export async function describeRecipe(cookbooks: Cookbooks, name: string): Promise<RecipeInfo | undefined> {
   const loaded = await cookbooks.find(name);
   if (!loaded) return;
-  const { version = "", source, depends = [], buildDepends = [] } = loaded.entry;
+  const { version = "", depends = [], buildDepends = [] } = loaded.entry;
+  const [source] = listSources(loaded.entry);
   const [where] = [source?.url ?? source?.file ?? source?.git ?? source?.dir].flat();
   return {
     name,
     version,
+    ...describeAbout(loaded.entry),
     ...where && { source: redactUrl(where) },
-    depends: [...depends],
-    buildDepends: [...buildDepends],
+    depends: depends.map(withoutInlinePrefix),
+    buildDepends: buildDepends.map(withoutInlinePrefix),
   };
 }

@@ -7,12 +7,14 @@ import { findModules, isGitCookbook } from "./cookbook_files.ts";
 import {
   evaluate,
   findOrigin,
+  listSources,
   type LoadedRecipe,
   loadEntry,
   moduleOrigin,
   type RecipeOrigin,
 } from "./loaded_recipe.ts";
 import type { Cookbook, Entry, Recipe, RecipeOptions } from "./types.ts";
+import { satisfies } from "./version_range.ts";
 
 interface Definition {
   value: unknown;
@@ -30,11 +32,14 @@ export interface CookbookReader {
   onFault?(error: RsError): void | Promise<void>;
 }
 
+/** A recipe of the bundled cookbook. Its steps are data and scripts, since it has no module that a build could load. */
+export type BundledRecipe = Recipe | ((options: RecipeOptions) => Recipe);
+
 /** Stands for the bundled cookbook where a package remembers its own. */
 export const BUNDLED = "bundled";
 
 // What identifies a release, as against how it is built.
-const NOT_BORROWED: (keyof Entry)[] = ["name", "version", "source", "patches"];
+const NOT_BORROWED: (keyof Entry)[] = ["name", "version", "source", "patches", "description", "homepage", "license"];
 
 /** The user's cookbooks and the bundled one, as one table. An entry is checked when it is used. */
 export class Cookbooks {
@@ -47,7 +52,7 @@ export class Cookbooks {
   /** Loads modules, folders of them, and tables. Earlier ones win. */
   static async load(
     given: (string | Cookbook)[],
-    bundled: Recipe[],
+    bundled: BundledRecipe[],
     options: RecipeOptions,
     reader: CookbookReader,
   ): Promise<Cookbooks> {
@@ -71,17 +76,25 @@ export class Cookbooks {
 
   /**
    * An entry by name, with aliases followed: the newest in the first cookbook that has the name or, with `version`, the
-   * first that has that. `cookbook` limits the search to one.
+   * first that has that version or range. `cookbook` limits the search to one.
    */
   async find(name: string, version?: string, cookbook?: string): Promise<LoadedRecipe | undefined> {
     const pages = this.#pages.get(name)?.filter(({ origin }) => !cookbook || origin.cookbook === cookbook) ?? [];
-    let newest: LoadedRecipe | undefined;
-    for (const page of version === undefined ? pages.filter(({ rank }) => rank === pages[0].rank) : pages) {
-      const loaded = await this.#read(page, [name]);
-      if (version !== undefined && loaded.entry.version === version) return loaded;
-      if (!newest || compareRecipeVersions(loaded.entry.version ?? "", newest.entry.version ?? "") > 0) newest = loaded;
+    for (const alike of Map.groupBy(pages, ({ rank }) => rank).values()) {
+      const loaded = await Promise.all(alike.map((page) => this.#read(page, [name])));
+      const [newest] = loaded
+        .filter(({ entry }) =>
+          version === undefined || entry.version !== undefined && satisfies(entry.version, version)
+        )
+        .sort((a, b) => compareRecipeVersions(b.entry.version ?? "", a.entry.version ?? ""));
+      if (newest) return newest;
     }
-    return version === undefined ? newest : undefined;
+  }
+
+  /** The versions that all cookbooks have of a name. */
+  async listVersions(name: string): Promise<string[]> {
+    const loaded = await Promise.all(this.#pages.get(name)?.map((page) => this.#read(page, [name])) ?? []);
+    return [...new Set(loaded.flatMap(({ entry }) => entry.version ?? []))].sort(compareRecipeVersions);
   }
 
   async #addPath(given: string, rank: number, { loadFile, checkOut, onFault }: CookbookReader): Promise<void> {
@@ -97,8 +110,7 @@ export class Cookbooks {
         for (const [name, [page]] of found.#pages) {
           // An alias may lead to another file, and is checked once all are read.
           if (typeof evaluate(page.value, this.options, `${file}: ${name}`) === "string" && !isNested) continue;
-          const dir = (await found.#read(page, [name])).entry.source?.dir;
-          if (dir) sources.add(dir);
+          for (const { dir } of listSources((await found.#read(page, [name])).entry)) if (dir) sources.add(dir);
         }
       } catch (error) {
         // Folders below may hold other modules too, such as helpers, which must not make the cookbook unusable.
@@ -116,7 +128,7 @@ export class Cookbooks {
     const label = `${origin.label}: ${name}`;
     const entry = evaluate(value, this.options, label);
     if (typeof entry !== "string") {
-      const loaded = await loadEntry(entry, { ...origin, label });
+      const loaded = await loadEntry(entry, { ...origin, label }, this.options);
       return { ...loaded, entry: { ...loaded.entry, name: loaded.entry.name ?? name } };
     }
     const chain = [...trail, entry].join(" → ");
@@ -152,7 +164,7 @@ export class Cookbooks {
 export function isRecipe(value: object): value is Entry {
   const { name, version, source }: Record<string, unknown> = { ...value };
   return typeof name === "string" || ["string", "number"].includes(typeof version) ||
-    ["url", "file", "git", "dir"].some((key) => key in Object(source));
+    ["url", "file", "git", "dir"].some((key) => key in Object([source].flat()[0]));
 }
 
 function nameFromFile({ label }: RecipeOrigin, inFolder: boolean): string {

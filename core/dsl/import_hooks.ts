@@ -6,7 +6,11 @@ import { realPath } from "../layout.ts";
 import { fileURLToPath, pathToFileURL } from "../posix.ts";
 import { decodeText, readText, utf16Order } from "../text.ts";
 
-const LIBRARY = new URL("../../mod.ts", import.meta.url).href;
+/** The names under which users' modules import rs, and where each leads. */
+export const LIBRARY_IMPORTS: Readonly<Record<string, string>> = {
+  "@rs/build": new URL("../../mod.ts", import.meta.url).href,
+  "@rs/build/cookbook": new URL("../../recipes/cookbook/mod.ts", import.meta.url).href,
+};
 const OUR_CODE = new RegExp(`^${RegExp.escape(new URL("../..", import.meta.url).href)}(mod\\.ts|core/|recipes/)`);
 
 /** What loading a module came to. */
@@ -29,8 +33,8 @@ export class ImportHooks implements ImportGraph, Disposable {
       resolve: (specifier, context, next) => {
         if (!context.parentURL?.endsWith(this.#mark)) return next(specifier, context);
         const isPath = /^(\.{0,2}\/|file:)/.test(specifier);
-        const known = specifier === "@rs/build"
-          ? LIBRARY
+        const known = Object.hasOwn(LIBRARY_IMPORTS, specifier)
+          ? LIBRARY_IMPORTS[specifier]
           : isPath
           ? new URL(specifier, context.parentURL).href
           : this.resolved[specifier];

@@ -1,9 +1,13 @@
 import { messageOf, RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
 import { dirname, fileURLToPath, resolve } from "../posix.ts";
+import type { About } from "../results.ts";
 import { declaringFile } from "./define.ts";
 import { findLoaded, isModule } from "./module.ts";
-import type { Entry, RecipeOptions, Source } from "./types.ts";
+import { checkRange, INLINE_PREFIX } from "./requests.ts";
+import type { Dependency, Entry, RecipeOptions, Source } from "./types.ts";
+
+const NOT_FINGERPRINTED = new Set(["source", "patches", "config", "description", "homepage", "license"]);
 
 /** Where a recipe came from. */
 export interface RecipeOrigin {
@@ -20,10 +24,18 @@ export interface RecipeOrigin {
   bundled?: boolean;
 }
 
-/** A checked entry whose paths are absolute. */
+/** A checked entry whose paths are absolute, and whose dependencies are all requests. */
+export interface LoadedEntry extends Entry {
+  depends?: readonly string[];
+  buildDepends?: readonly string[];
+}
+
+/** An entry, and where it came from. */
 export interface LoadedRecipe {
-  entry: Entry;
+  entry: LoadedEntry;
   origin: RecipeOrigin;
+  /** The dependencies that it gave as recipes. The request for each is `recipe:NAME`. */
+  inline?: LoadedRecipe[];
 }
 
 /** The origin of a value that a program handed over. */
@@ -47,31 +59,67 @@ export function evaluate(value: unknown, options: RecipeOptions, label: string):
   }
 }
 
-/** Checks an entry, and makes its paths absolute. */
-export async function loadEntry(value: unknown, origin: RecipeOrigin): Promise<LoadedRecipe> {
+/** Checks an entry, and makes its paths absolute. `above` are the recipes that it is a dependency of. */
+export async function loadEntry(
+  value: unknown,
+  origin: RecipeOrigin,
+  options: RecipeOptions,
+  above: string[] = [],
+): Promise<LoadedRecipe> {
   const schema: typeof import("./schema.ts") = await import("./schema.ts");
   schema.checkEntry(value, origin.label);
   // A recipe that one module imports from another keeps its own folder.
   const folder = declaringFile(value) ? findOrigin(value, "").folder : origin.folder;
   const path = (given: string): string => resolve(folder, given);
-  const request = (text: string): string => locateRequest(text, folder);
+  const inline: LoadedRecipe[] = [];
+
+  async function toRequest(key: string, given: Dependency, index: number): Promise<string> {
+    if (typeof given === "string") return checkRange(locateRequest(given, folder), origin.label);
+    const label = `${origin.label}: ${key}[${index}]`;
+    const recipe = evaluate(given, options, label);
+    const { name } = Object(recipe);
+    if (typeof name !== "string") throw new RsError("bad-input", `${label}: the recipe has no name`);
+    if (above.includes(name)) {
+      throw new RsError(
+        "cycle",
+        `These recipes need each other, so none can be built first: ${[...above, name].join(" → ")}`,
+      );
+    }
+    const own = declaringFile(given) ? findOrigin(given, "").folder : folder;
+    const keys = [...origin.keys ?? [], key, String(index)];
+    inline.push(
+      await loadEntry(recipe, { label, folder: own, module: origin.module, keys }, options, [...above, name]),
+    );
+    return INLINE_PREFIX + name;
+  }
+
   const { source, patches, depends, buildDepends } = value;
   const located = {
-    source: source && locate(source, path),
-    patches: patches?.map(path),
-    depends: depends?.map(request),
-    buildDepends: buildDepends?.map(request),
+    source: source && (isList(source) ? source.map((it) => locate(it, path)) : locate(source, path)),
+    patches: patches?.map((it) => typeof it === "string" ? path(it) : locate(it, path)),
+    depends: depends && await Promise.all(depends.map((it, index) => toRequest("depends", it, index))),
+    buildDepends: buildDepends &&
+      await Promise.all(buildDepends.map((it, index) => toRequest("buildDepends", it, index))),
   };
   const given = Object.entries({ ...value, ...located }).filter(([, value]) => value !== undefined);
-  return { entry: Object.fromEntries(given), origin: { ...origin, folder } };
+  return { entry: Object.fromEntries(given), origin: { ...origin, folder }, ...inline.length > 0 && { inline } };
+}
+
+/** An entry's sources, in order. */
+export function listSources({ source = [] }: Entry): readonly Source[] {
+  return isList(source) ? source : [source];
+}
+
+function isList(source: Source | readonly Source[]): source is readonly Source[] {
+  return Array.isArray(source);
 }
 
 /**
- * An entry as text. The source and the patches count by their content, and `config` changes no file, so they are left out. It is not `whole` where
- * what the entry's functions depend on cannot be known.
+ * An entry as text. The source and the patches count by their content, and some keys change no file, so those are left
+ * out. It is not `whole` where what the entry's functions depend on cannot be known.
  */
 export function fingerprintRecipe({ entry, origin }: LoadedRecipe, inputs: unknown): { text: string; whole: boolean } {
-  const { source: _, patches: _patches, config: _config, ...rest }: Entry = entry;
+  const rest = Object.fromEntries(Object.entries(entry).filter(([key]) => !NOT_FINGERPRINTED.has(key)));
   const hasCode = Object.values(rest).some((value) => typeof value === "function");
   const texts = hasCode && origin.module ? findLoaded(origin.module)?.files.values() : undefined;
   const code = texts && sha256(JSON.stringify([...texts]));
@@ -96,7 +144,16 @@ export function isRecipeFile(request: string): boolean {
 function locate(source: Source, path: (given: string) => string): Source {
   const place = (given: string): string => /^[\w+.@-]+:/.test(given) ? given : path(given);
   const sha256 = source.sha256?.toLowerCase();
-  if (source.url !== undefined) return { url: [source.url].flat().map(place), sha256 };
-  if (source.file !== undefined) return { file: path(source.file), sha256 };
-  return source.git !== undefined ? { git: place(source.git), ref: source.ref } : { dir: path(source.dir) };
+  const into = source.into !== undefined && { into: source.into };
+  if (source.url !== undefined) return { url: [source.url].flat().map(place), sha256, ...into };
+  if (source.file !== undefined) return { file: path(source.file), sha256, ...into };
+  return {
+    ...source.git !== undefined ? { git: place(source.git), ref: source.ref } : { dir: path(source.dir) },
+    ...into,
+  };
+}
+
+/** What an entry says about its software, without the keys that it lacks. */
+export function describeAbout({ description, homepage, license }: About): About {
+  return { ...description && { description }, ...homepage && { homepage }, ...license && { license } };
 }

@@ -7,11 +7,11 @@ import type { Provider } from "./provider.ts";
 export function projectProvider(profile: string, packages: readonly unknown[]): Provider<LoadedRecipe> {
   return {
     name: "recipe",
-    async resolve(request, { root, prefix, jobs, bootstrap }): Promise<LoadedRecipe | undefined> {
+    async resolve(request, { signal: _, dry: _dry, ...options }): Promise<LoadedRecipe | undefined> {
       for (const [index, given] of packages.entries()) {
         const origin = findProjectOrigin(profile, index);
-        const value = evaluate(given, { root, prefix, jobs, bootstrap }, origin.label);
-        if (Object(value).name === request) return await loadEntry(value, origin);
+        const value = evaluate(given, options, origin.label);
+        if (Object(value).name === request) return await loadEntry(value, origin, options);
       }
     },
   };

@@ -1,8 +1,9 @@
 // Resolution turns the text of a request into a build, an installed package, or something outside the root:
 //
 // 1. The path of a recipe's file is loaded.
-// 2. Otherwise the providers are asked in order, or only the one that the request's prefix names. The first answer wins.
-// 3. What no provider knows may still be in the pool, under that name.
+// 2. A dependency that a recipe gave as an object is that object.
+// 3. Otherwise the providers are asked in order, or only the one that the request's prefix names. The first answer wins.
+// 4. What no provider knows may still be in the pool, under that name.
 //
 // A provider answers with a recipe, or with a finished `Resolution` if it is part of rs and can read the ledger itself.
 
@@ -17,6 +18,8 @@ import { redactUrl } from "../secrets.ts";
 import { didYouMean } from "../suggest.ts";
 import { compareRecipeVersions } from "../version.ts";
 import { type Cookbooks, isRecipe } from "./cookbooks.ts";
+import { explainUnknown } from "./explain_unknown.ts";
+import { InlineRecipes } from "./inline_recipes.ts";
 import { findInPool } from "./ledger_provider.ts";
 import {
   evaluate,
@@ -29,10 +32,20 @@ import {
   type RecipeOrigin,
 } from "./loaded_recipe.ts";
 import { loadModule } from "./module.ts";
+import { allowsOthers, preferInstalled } from "./prefer_installed.ts";
 import { describeTo, findRequest, isFromRecipe, unprefix } from "./provided_package.ts";
 import type { Provider, ProviderContext } from "./provider.ts";
 import { type ProviderCall, withProviderCall } from "./provider_call.ts";
-import { answersTo, findPin, splitPrefix, withoutVersion } from "./requests.ts";
+import {
+  answersTo,
+  checkRange,
+  findPin,
+  findRange,
+  INLINE_PREFIX,
+  splitPrefix,
+  withoutInlinePrefix,
+  withoutVersion,
+} from "./requests.ts";
 import type { Recipe, RecipeOptions } from "./types.ts";
 
 /** Any provider. Those that are part of rs may answer with more than a recipe as it is written. */
@@ -57,6 +70,9 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   #cookbooks?: Promise<Cookbooks>;
   /** The recipes that providers and files gave, by request, so that one request is one build. */
   readonly #recipes = new Map<string, Promise<Blueprint>>();
+  readonly #inline = new InlineRecipes();
+  /** The names that `--source` has been applied to. */
+  readonly #localSources = new Set<string>();
 
   constructor(
     readonly context: BuildContext,
@@ -77,7 +93,15 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     origin: RecipeOrigin = findOrigin(recipe, "the recipe"),
     provider = "recipe",
   ): Promise<Blueprint> {
-    return this.#toBlueprint(await loadEntry(evaluate(recipe, this.options, origin.label), origin), provider);
+    return this.#toBlueprint(
+      await loadEntry(evaluate(recipe, this.options, origin.label), origin, this.options),
+      provider,
+    );
+  }
+
+  /** Takes in the dependencies that a recipe gives as objects. */
+  async addInline({ inline = [] }: LoadedRecipe): Promise<void> {
+    for (const dependency of inline) this.#inline.add(dependency, await this.#toBlueprint(dependency, "recipe"));
   }
 
   async resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
@@ -147,6 +171,17 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     }
   }
 
+  /** Refuses a `--source` for a name that no recipe has, which would otherwise do nothing. */
+  async checkSources(): Promise<void> {
+    for (const name of this.context.sources.keys().filter((name) => !this.#localSources.has(name))) {
+      const names = [...this.#localSources, ...(await this.cookbooks()).names()];
+      if (names.includes(name)) continue;
+      throw new RsError("usage", `--source names ${name}, and no recipe is called that`, {
+        hint: didYouMean(name, names),
+      });
+    }
+  }
+
   /** Calls a provider's method. Whatever that throws becomes an error that names the provider. */
   async call<T>(
     provider: AnyProvider,
@@ -191,13 +226,30 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
       const blueprint = this.#recipes.getOrInsertComputed(request, () => this.#fromFile(resolvePath(request)));
       return preferInstalled(await blueprint, request, resolving);
     }
+    const inline = await this.#findInline(request, resolving);
+    if (inline) return { kind: "build", blueprint: inline, exact: request.startsWith(INLINE_PREFIX) };
+    const range = findRange(checkRange(request));
     for (const provider of this.#select(request)) {
+      // The bundled ones have ranges of their own, and would misread the request.
+      if (range && provider.describePin) continue;
       const resolution = await this.#ask(provider, request, resolving);
       if (resolution) return resolution;
     }
-    const orphan = findInPool(request, resolving.store, this.context.test);
+    const orphan = findInPool(withoutInlinePrefix(request), resolving.store, this.context.test);
     if (orphan) return orphan;
-    throw await this.#explainUnknown(request);
+    throw await explainUnknown(request, await this.cookbooks(), this.providers.map(({ name }) => name));
+  }
+
+  /** A recipe that was given as an object also serves the packages that ask for it by name. */
+  async #findInline(request: string, { store, by }: ResolveContext): Promise<Blueprint | undefined> {
+    if (!request.startsWith(INLINE_PREFIX)) return by && this.#inline.find(request);
+    const name = withoutInlinePrefix(request);
+    // In a later command, only the recipes of its dependents can tell what it is.
+    for (const pkg of this.#inline.find(name) ? [] : store.ledger.installed()) {
+      const asks = [...pkg.needs, ...findBuild(pkg)?.against ?? []].some((need) => need.request === request);
+      if (asks && !this.#inline.find(name)) await this.findRecipe(pkg, store);
+    }
+    return this.#inline.find(name);
   }
 
   async #ask(provider: AnyProvider, request: string, resolving: ResolveContext): Promise<Resolution | undefined> {
@@ -226,7 +278,7 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
       ? { kind: "build", blueprint }
       : preferInstalled(blueprint, request, resolving);
     // A dependency's range may allow other versions too, so this one can give way to a narrower range.
-    return resolution.kind === "build" && resolving.by && provider.isMet
+    return resolution.kind === "build" && resolving.by && (provider.isMet || allowsOthers(blueprint, request))
       ? { ...resolution, tentative: true }
       : resolution;
   }
@@ -247,6 +299,8 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     }
     if (!isFromRecipe(pkg)) return;
     const request = findRequest(pkg, store);
+    // An upgrade stays in the range that the user gave.
+    if (findRange(request) && request === pkg.direct) return request;
     return answersTo(pkg, request) ? pkg.name : isRecipeFile(request) ? request : withoutVersion(request);
   }
 
@@ -280,25 +334,10 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     } catch (error) {
       throw new RsError("bad-input", `${loaded.origin.label}: ${messageOf(error)}`, {}, error);
     }
-    return toBlueprint(this.context, { ...loaded, name, version: version ?? "", provider });
-  }
-
-  async #explainUnknown(request: string): Promise<RsError> {
-    const cookbooks = await this.cookbooks();
-    const [{ prefix }, names] = [splitPrefix(request), this.providers.map(({ name }) => name)];
-    if (prefix && !names.includes(prefix)) {
-      return new RsError("not-found", `${request}: there is no provider ${prefix}`, {
-        hint: didYouMean(prefix, names),
-      });
-    }
-    if (cookbooks.names().includes(request)) {
-      return new RsError("not-found", `The cookbook's entry for ${request} has no source`, {
-        hint: `Give it one, or build a release with rs compile ${request}-VERSION.tar.gz.`,
-      });
-    }
-    return new RsError("not-found", `No recipe or provider knows ${request}`, {
-      hint: didYouMean(request, cookbooks.names()),
-    });
+    await this.addInline(loaded);
+    const blueprint = toBlueprint(this.context, { ...loaded, name, version: version ?? "", provider });
+    if (blueprint.localSource) this.#localSources.add(name);
+    return blueprint;
   }
 }
 
@@ -308,17 +347,4 @@ function isResolution(answer: object): answer is Resolution {
 
 function isLoaded(answer: object): answer is LoadedRecipe {
   return "entry" in answer && "origin" in answer;
-}
-
-/** A dependency by name is met by the version that is there, which only `--latest` replaces. */
-function preferInstalled(
-  blueprint: Blueprint,
-  request: string,
-  { store, by, mode, rebuild }: ResolveContext,
-): Resolution {
-  const [pkg] = store.ledger.named(blueprint.name);
-  const anyVersion = request === blueprint.name && !(rebuild && pkg?.origin === "install") ||
-    mode === "settle" && !request.includes(blueprint.version);
-  const other = pkg && (pkg.oid === blueprint.oid ? pkg.origin !== "install" || mode === "settle" : anyVersion);
-  return by && other && mode !== "latest" ? { kind: "package", pkg } : { kind: "build", blueprint };
 }

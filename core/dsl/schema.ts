@@ -22,9 +22,14 @@ const url = word.refine(
   "must be an http, https or file URL",
 );
 
-const SOURCE = z.strictObject({
+const DOWNLOAD = z.strictObject({
   url: z.union([url, z.array(url).min(1, "must not be empty")], "must be a URL or a list of them"),
-  sha256: text.regex(/^[0-9a-f]{64}$/i, "must be 64 hex digits"),
+  sha256: z.string("must be 64 hex digits").regex(/^[0-9a-f]{64}$/i, "must be 64 hex digits"),
+}, "must be a path or { url, sha256 }");
+
+const SOURCE = z.strictObject({
+  ...DOWNLOAD.shape,
+  into: inside,
   file: word,
   git: word,
   ref: word,
@@ -36,6 +41,21 @@ const SOURCE = z.strictObject({
   )
   .refine(({ ref, git }) => !ref || git, "can have a ref only with git")
   .refine(({ sha256, url, file }) => !sha256 || url || file, "can have a sha256 only with url or file");
+
+/** A union would only say that neither form fits, so the value's own type picks the one whose complaint counts. */
+function choose(pick: (value: unknown) => z.ZodType): z.ZodType {
+  return z.unknown().superRefine((value, context) => {
+    for (const issue of pick(value).safeParse(value).error?.issues ?? []) context.addIssue({ ...issue });
+  });
+}
+
+const patchPath = word.refine((value) => !/^https?:/.test(value), "is a URL, so it must be { url, sha256 }");
+const isRecipeLike = (value: unknown): boolean => Object(value) === value && !Array.isArray(value);
+const dependency = z.custom(isRecipeLike, "must be a request or a recipe");
+const dependencies = z.array(
+  choose((it) => typeof it === "string" ? word : dependency),
+  "must be a list of requests and recipes",
+);
 
 const talk = z.array(z.tuple([z.union([text, z.instanceof(RegExp)]), text]));
 const answers = z.union([
@@ -56,10 +76,13 @@ const ENTRY = z.strictObject(
   {
     name: word,
     version: z.string("must be text in quotes, since the number 1.10 is 1.1"),
-    source: SOURCE,
-    patches: words,
-    depends: words,
-    buildDepends: words,
+    description: text,
+    homepage: text,
+    license: text,
+    source: choose((it) => Array.isArray(it) ? z.array(SOURCE).min(1, "must not be empty") : SOURCE),
+    patches: z.array(choose((it) => typeof it === "string" ? patchPath : DOWNLOAD), "must be a list of patches"),
+    depends: dependencies,
+    buildDepends: dependencies,
     style: z.enum(["autotools", "cmake", "meson", "make", "perl"], "must be autotools, cmake, meson, make or perl"),
     env: z.record(z.string().regex(/^[^=\0]+$/), text, "must be a table of variables"),
     pure: z.boolean("must be true or false"),
@@ -90,9 +113,8 @@ export function checkEntry(value: unknown, where: string): asserts value is Entr
   if (issue.code !== "unrecognized_keys") {
     throw new RsError("bad-input", `${where}: ${issue.path.join(".") || "the recipe"} ${issue.message}`);
   }
-  const valid = Object.keys(
-    (issue.path[0] === "source" ? SOURCE : issue.path[0] === "answers" ? ANSWERS : ENTRY).shape,
-  );
+  const table = { source: SOURCE, patches: DOWNLOAD, answers: ANSWERS }[String(issue.path[0])] ?? ENTRY;
+  const valid = Object.keys(table.shape);
   const [key] = issue.keys;
   const match = nearest(key, valid) ?? valid.find((name) => name.toLowerCase().includes(key.toLowerCase().slice(0, 6)));
   throw new RsError(

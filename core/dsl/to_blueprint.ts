@@ -1,11 +1,11 @@
 import type { BuildContext } from "../context.ts";
 import type { Blueprint } from "../engine/blueprint.ts";
-import { localPath } from "../fetch/downloads.ts";
-import { archiveSource, folderSource, gitSource, NO_SOURCE, type Source } from "../fetch/source.ts";
+import type { Source } from "../fetch/source.ts";
 import { joinOid } from "../oid.ts";
-import { fingerprintRecipe, type LoadedRecipe } from "./loaded_recipe.ts";
+import { describeAbout, fingerprintRecipe, listSources, type LoadedEntry, type LoadedRecipe } from "./loaded_recipe.ts";
 import { planSteps } from "./steps.ts";
 import type { Style } from "./styles/style.ts";
+import { describeLayout, toSource } from "./to_source.ts";
 
 const INFO_DIRECTORIES = ["share/info/dir", "info/dir"];
 
@@ -28,18 +28,24 @@ export interface Provided extends LoadedRecipe {
 /** Turns a recipe into what the engine runs. */
 export function toBlueprint(context: BuildContext, provided: Provided): Blueprint {
   const { entry, name, version, provider, style } = provided;
-  const { text, whole } = fingerprintRecipe(provided, provided.inputs);
+  const { text, whole } = fingerprintRecipe(provided, provided.inputs ?? describeLayout(entry));
+  const localSource = provided.source ? undefined : context.sources.get(name);
+  const about = describeAbout(entry);
   return {
     oid: provided.oid ?? joinOid(name, version),
     name,
     version,
     provider,
-    source: provided.source ?? toSource(context, provided),
-    patches: [...entry.patches ?? []],
+    source: provided.source ?? toSource(context, name, listSources(entry), localSource),
+    localSource,
+    patches: entry.patches?.map((it) => typeof it === "string" ? it : { urls: [it.url].flat(), sha256: it.sha256 }) ??
+      [],
+    about: Object.keys(about).length > 0 ? about : undefined,
     depends: [...entry.depends ?? []],
     buildDepends: [...entry.buildDepends ?? []],
     shared: [...INFO_DIRECTORIES, ...entry.shared ?? []],
     fingerprint: whole ? text : undefined,
+    describePhase: style ? undefined : (phase) => describePhase(entry, phase),
     hasTest: entry.test === undefined ? style?.test !== undefined : entry.test !== false,
     pure: entry.pure || context.pure ? { passEnv: [...entry.passEnv ?? []] } : undefined,
     folder: provided.origin.folder,
@@ -51,21 +57,12 @@ export function toBlueprint(context: BuildContext, provided: Provided): Blueprin
   };
 }
 
-function toSource({ emit }: BuildContext, { entry: { source }, name }: Provided): Source {
-  if (!source) return NO_SOURCE;
-  if (source.dir !== undefined) return folderSource(source.dir);
-  if (source.git !== undefined) return gitSource(source.git, source.ref);
-  const urls = [source.url ?? source.file].flat();
-  const archive = archiveSource({ urls, sha256: source.sha256 });
-  if (source.sha256 || urls.every(localPath)) return archive;
-  return {
-    ...archive,
-    async unpack(fetcher, into): Promise<string> {
-      const message = `The recipe of ${name} has no sha256, so its source is unchecked; it is ${await archive.identify(
-        fetcher,
-      )}`;
-      emit({ type: "warning", message });
-      return archive.unpack(fetcher, into);
-    },
-  };
+function describePhase(
+  { makeInstall, postMakeInstall, shared, test: _, answers = {}, ...rest }: LoadedEntry,
+  phase: "build" | "install",
+): string {
+  const entry = phase === "build"
+    ? { ...rest, answers: { configure: answers.configure, make: answers.make } }
+    : { makeInstall, postMakeInstall, shared, answers: { makeInstall: answers.makeInstall } };
+  return fingerprintRecipe({ entry, origin: { label: "", folder: "" } }, describeLayout(rest)).text;
 }

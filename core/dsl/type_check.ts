@@ -3,8 +3,7 @@ import { RsError } from "../error.ts";
 import { isFile, removeTree, replaceFile, tempBeside } from "../fs/files.ts";
 import { dirname } from "../posix.ts";
 import { readText } from "../text.ts";
-
-const LIBRARY = new URL("../../mod.ts", import.meta.url).href;
+import { LIBRARY_IMPORTS } from "./import_hooks.ts";
 
 /** Type-checks recipe modules against this rs, whatever config lies around them. */
 export async function typeCheck({ layout, signal }: BuildContext, files: string[]): Promise<void> {
@@ -13,7 +12,7 @@ export async function typeCheck({ layout, signal }: BuildContext, files: string[
     isFile,
   );
   try {
-    replaceFile(config, JSON.stringify({ imports: { "@rs/build": LIBRARY }, nodeModulesDir: "none" }));
+    replaceFile(config, JSON.stringify({ imports: LIBRARY_IMPORTS, nodeModulesDir: "none" }));
     const chosen = theirs && readText(theirs).includes("@rs/build") ? theirs : config;
     const args = ["check", "--quiet", "--no-lock", "--config", chosen, ...files];
     const { success, stderr } = await new Deno.Command(Deno.execPath(), {

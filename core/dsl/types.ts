@@ -27,6 +27,8 @@ export interface StepContext {
   prefix: string;
   /** The managed folder, as an absolute path. */
   root: string;
+  /** The root in a staged install, and else empty. An install writes below `destdir + prefix`. */
+  destdir: string;
   /** How many jobs may run at once, as for make's `-j`. */
   jobs: number;
   /** Whether `bootstrap` was given. */
@@ -35,6 +37,11 @@ export interface StepContext {
   dir: string;
   /** The environment of the build's commands. Changes last for the rest of the build. */
   env: Record<string, string>;
+  /**
+   * Replaces every match in a file, whose path counts from `dir`, and fails if there is none. Only after a `RegExp` can
+   * `to` refer to groups, as `$1`.
+   */
+  replace(file: string, from: string | RegExp, to: string): Promise<void>;
   /** Installs more dependencies, which stay while this package does. Meanwhile the build frees its job slot. */
   need(...requests: string[]): Promise<void>;
   /** Adds a line to the build's log. */
@@ -64,15 +71,26 @@ export type Answers = readonly Answer[] | {
 };
 
 /** Where a recipe's files come from. Paths are relative to the recipe's file. */
-export type Source =
-  /** An archive to download. More URLs are fallbacks. */
+export type Source = SourcePlace & {
+  /** The folder that it goes in, from the top of the source. Default: the top itself. */
+  into?: string;
+};
+
+type SourcePlace =
+  /** An archive or a single file to download. More URLs are fallbacks. */
   | { url: string | readonly string[]; sha256?: string; file?: never; git?: never; ref?: never; dir?: never }
-  /** An archive on disk. */
+  /** An archive or a single file on disk. */
   | { file: string; sha256?: string; url?: never; git?: never; ref?: never; dir?: never }
-  /** A branch, tag or commit; by default the repository's HEAD. */
+  /** A branch, tag, commit or other ref; by default the repository's HEAD. */
   | { git: string; ref?: string; url?: never; sha256?: never; file?: never; dir?: never }
   /** A folder, which is copied before the build. */
   | { dir: string; url?: never; sha256?: never; file?: never; git?: never; ref?: never };
+
+/** A patch's path, or where to download it. More URLs are fallbacks. */
+export type Patch = string | { url: string | readonly string[]; sha256: string };
+
+/** A request, such as `zlib` or `zlib@>=1.3`, or a recipe itself. */
+export type Dependency = string | Recipe | ((options: RecipeOptions) => Recipe);
 
 /** How to build a package. In a cookbook, the key is its name; with no `source`, it serves `rs compile`. */
 export interface Entry {
@@ -80,14 +98,20 @@ export interface Entry {
   name?: string;
   /** With the name, it makes the oid. */
   version?: string;
-  /** An archive, a git repository or a folder. */
-  source?: Source;
+  /** One line that says what it is. */
+  description?: string;
+  /** The URL of the project's site. */
+  homepage?: string;
+  /** An SPDX expression, such as `MIT` or `GPL-3.0-or-later`. */
+  license?: string;
+  /** An archive, a file, a git repository or a folder. Those in a list are laid out in order. */
+  source?: Source | readonly Source[];
   /** Applied in order at the top of the source, at `-p1` or `-p0`. */
-  patches?: readonly string[];
-  /** Requests that stay installed while this package is. */
-  depends?: readonly string[];
-  /** Requests that are released after the build. */
-  buildDepends?: readonly string[];
+  patches?: readonly Patch[];
+  /** What stays installed while this package is. */
+  depends?: readonly Dependency[];
+  /** What is released after the build. */
+  buildDepends?: readonly Dependency[];
   /** What supplies the default steps. Detected from the source when absent. */
   style?: "autotools" | "cmake" | "meson" | "make" | "perl";
   /** Added to the environment of every step. */

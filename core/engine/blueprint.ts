@@ -1,9 +1,11 @@
 import { RsError } from "../error.ts";
+import type { Download } from "../fetch/downloads.ts";
 import type { Fetcher, Source } from "../fetch/source.ts";
 import type { Need, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Recorder } from "../observe/recorder.ts";
 import type { Dialogue } from "../process/dialogue.ts";
+import type { About } from "../results.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 
 /** A recipe as the engine sees it: what is known before the source is unpacked, and a way to plan the rest. */
@@ -13,14 +15,19 @@ export interface Blueprint {
   version: string;
   provider: string;
   source: Source;
-  /** Absolute paths. */
-  patches: string[];
+  /** The path that `--source` put in the place of the recipe's own source. */
+  localSource?: string;
+  /** Absolute paths, or downloads that have a hash. */
+  patches: (string | Required<Download>)[];
+  about?: About;
   depends: string[];
   buildDepends: string[];
   /** Index files that several packages add to, relative to the prefix. */
   shared: string[];
   /** All else that decides the result, as text. Absent where that cannot be known: it is then built every time. */
   fingerprint?: string;
+  /** The recipe's steps of one phase, as text. A build without this keeps state that its folder lacks, and cannot resume. */
+  describePhase?(phase: "build" | "install"): string;
   /** Set by a step that has taken a way which another build might not: why this one must not be cached. */
   unrepeatable?: string;
   /** Its installer leaves folders group-writable by habit and not by design, so they are packed as 755. */
@@ -103,6 +110,8 @@ export type Resolution =
     kind: "build";
     blueprint: Blueprint;
     tentative?: boolean;
+    /** No other recipe will do, even at the same version. */
+    exact?: boolean;
     verify?: Verify;
     /** Another version that is tried first, and stays if it turns out to meet the request. */
     preferred?: Resolution;

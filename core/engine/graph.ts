@@ -202,21 +202,33 @@ export class Graph {
     );
     const met = from ? await this.#wait(from, node, request) : await node.done;
     if (!("oid" in met)) return met;
-    if (met.oid === target.oid) {
+    if (met.oid === target.oid && !await this.#isOtherRecipe(resolution, node)) {
       await resolution.verify?.(met);
       return met;
     }
     // Another version got there first, and may do as well.
-    const settled = from && await this.#settled(request, from);
+    const settled = from && met.oid !== target.oid && await this.#settled(request, from);
     if (settled) return settled;
     if (this.#tentative.has(node.target)) {
       if (this.nodes.get(target.name) === node) this.nodes.delete(target.name);
       this.superseded.add(target.name);
       return await this.#attempt(request, from);
     }
-    throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${node.target.oid}`, {
+    const other = met.oid === target.oid ? "another recipe of it" : node.target.oid;
+    throw new RsError("conflict", `${request} wants ${target.oid}, but ${node.request} wants ${other}`, {
       hint: "A root holds one version of each package.",
     });
+  }
+
+  /** Whether a request that only one recipe can meet has found a namesake in its place. */
+  async #isOtherRecipe(resolution: Resolution, { target }: GraphNode): Promise<boolean> {
+    if (resolution.kind !== "build" || !resolution.exact || target === resolution.blueprint) return false;
+    const [own, other] = await Promise.all(
+      [resolution.blueprint, target].map(async (it) =>
+        "digest" in it ? recipeHash(it) : (await computeKeys(this.fetcher, it)).recipe
+      ),
+    );
+    return own !== other;
   }
 
   /** The recipe of a package whose file in the pool is lost. Without one, it may stay if it lacks nothing in the root. */

@@ -9,6 +9,9 @@ import type { Blueprint } from "./blueprint.ts";
 /** A package that is ready to enter the root. */
 export type PendingPackage = Omit<Package, "installed" | "time" | "layers">;
 
+/** What a package takes from its recipe, and no build depends on. */
+const DESCRIBED = ["cookbook", "config", "about", "localSource"] as const;
+
 interface Waiting {
   pending: PendingPackage;
   accept(pkg: Package): void;
@@ -46,7 +49,7 @@ export class InstallQueue {
   /** Records what an installed package's recipe now says of it, where that needs no build. */
   refresh(pkg: Package, blueprint: Blueprint): Package {
     const described = this.#describe(blueprint);
-    if (JSON.stringify([pkg.cookbook, pkg.config]) === JSON.stringify([described.cookbook, described.config])) {
+    if (DESCRIBED.every((key) => JSON.stringify(pkg[key]) === JSON.stringify(described[key]))) {
       return pkg;
     }
     const current = { ...this.transaction.store.ledger.find(pkg.oid)!, ...described };
@@ -55,9 +58,14 @@ export class InstallQueue {
     return current;
   }
 
-  #describe({ cookbook, config }: Blueprint): Pick<Package, "cookbook" | "config"> {
+  #describe({ cookbook, config, about, localSource }: Blueprint): Pick<Package, typeof DESCRIBED[number]> {
     const { root, place } = this.transaction.store.layout;
-    return { cookbook, config: config?.map((path) => resolve("/", within(root, place) ?? "", path).slice(1)) };
+    return {
+      cookbook,
+      about,
+      localSource,
+      config: config?.map((path) => resolve("/", within(root, place) ?? "", path).slice(1)),
+    };
   }
 
   #flush(batch: Waiting[]): void {

@@ -1,3 +1,4 @@
+import type { BuildContext } from "../context.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { sha256 } from "../hash.ts";
 import { ignoredPaths } from "../ignore.ts";
@@ -8,7 +9,7 @@ import { PLATFORM } from "../platform.ts";
 import { relative, resolve } from "../posix.ts";
 import { redactUrl } from "../secrets.ts";
 import type { Blueprint } from "./blueprint.ts";
-import { readPatch } from "./patches.ts";
+import { hashPatch } from "./patches.ts";
 
 /** Part of every key. A change makes every cached build a miss. */
 const VERSION = 1;
@@ -23,18 +24,12 @@ export interface Keys extends Pick<Build, "recipe" | "key" | "parts"> {
 
 /** Hashes a blueprint's source and recipe, and the settings that it would be built under. */
 export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promise<Keys> {
-  const { oid, fingerprint, source, patches, depends, buildDepends, shared, folder, pure } = blueprint;
+  const { oid, fingerprint, source, patches, depends, buildDepends, shared, folder } = blueprint;
   if (fingerprint === undefined) return {};
-  const patched = patches.map((file) => sha256(readPatch(file)));
+  const patched = patches.map(hashPatch);
   const identify = (): Promise<string> => source.identify(fetcher);
   const identity = await (source.unhashed && fetcher.fetching?.(blueprint, identify) || identify());
-  const { layout, bootstrap, strip, ignore } = fetcher.context;
-  // The root's own path is left out: each build says whether it depends on it.
-  const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
-  const flags = Object.entries(Deno.env.toObject()).filter(([name]) => TOOLCHAIN.test(name))
-    .map(([name, value]) => [name, withoutRoot(value, layout.root)]).filter(([, value]) => value !== "").sort();
-  // What is ignored is left out of the package.
-  const settings = [prefix, PLATFORM, bootstrap, strip, pure ? "pure" : flags, ignoredPaths(ignore).sort()];
+  const settings = describeSettings(fetcher.context, blueprint);
   const text = JSON.stringify([oid, identity, patched, depends, buildDepends, shared, fingerprint]);
   const hash = (text: string): Keys => {
     const recipe = sha256(text);
@@ -51,6 +46,17 @@ export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promi
   const keys = hash(portable);
   const parts = { whole: keys.recipe!, patches: sha256(patched.join()).slice(0, 16), source: identity };
   return { ...keys, parts, ...portable !== text && { released: hash(text) } };
+}
+
+/** What a blueprint would be built under. */
+export function describeSettings(context: BuildContext, { pure }: Blueprint): unknown[] {
+  const { layout, bootstrap, strip, ignore } = context;
+  // The root's own path is left out: each build says whether it depends on it.
+  const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
+  const flags = Object.entries(Deno.env.toObject()).filter(([name]) => TOOLCHAIN.test(name))
+    .map(([name, value]) => [name, withoutRoot(value, layout.root)]).filter(([, value]) => value !== "").sort();
+  // What is ignored is left out of the package.
+  return [prefix, PLATFORM, bootstrap, strip, pure ? "pure" : flags, ignoredPaths(ignore).sort()];
 }
 
 /** Whether a build is of this recipe, whatever settings it had. */

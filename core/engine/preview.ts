@@ -6,6 +6,7 @@ import { Processes } from "../process/processes.ts";
 import type { BuildPreview, Workplace } from "../results.ts";
 import type { Blueprint, BuildSteps } from "./blueprint.ts";
 import { BuildEnvironment } from "./build_environment.ts";
+import { namePatch } from "./patches.ts";
 
 /** Unpacks and patches a source as a build would, and leaves it there for a person to work in. */
 export function look(context: BuildContext, blueprint: Blueprint): Promise<Workplace> {
@@ -34,7 +35,7 @@ export function previewBuild(context: BuildContext, blueprint: Blueprint): Promi
       const inherited = Deno.env.toObject();
       const env = Object.fromEntries(Object.entries(buildEnv.env).filter(([name, value]) => inherited[name] !== value));
       const { oid, depends, buildDepends, patches } = blueprint;
-      return { oid, depends, buildDepends, patches, env, steps };
+      return { oid, depends, buildDepends, patches: patches.map(namePatch), env, steps };
     },
   );
 }

@@ -1,5 +1,5 @@
 import type { FileEntry } from "../pool/entry.ts";
-import type { Origin } from "../results.ts";
+import type { About, Origin } from "../results.ts";
 
 /** What the ledger knows of a package. Its claims follow from this and its manifest, so it can be placed again. */
 export interface Package {
@@ -27,6 +27,9 @@ export interface Package {
   cookbook?: string;
   /** Its files that stay in place once the user has edited them. */
   config?: string[];
+  about?: About;
+  /** The path that `--source` put in the place of its recipe's own source. */
+  localSource?: string;
   /** For one that `diff` has amended: the build that it was. */
   base?: Build;
 }

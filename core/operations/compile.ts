@@ -4,7 +4,8 @@ import { toBlueprint } from "../dsl/to_blueprint.ts";
 import { install as installAll } from "../engine/install.ts";
 import { RsError } from "../error.ts";
 import { urlFileName } from "../fetch/downloads.ts";
-import { archiveSource, folderSource, gitSource, preparedSource, type Source } from "../fetch/source.ts";
+import { gitSource } from "../fetch/git_source.ts";
+import { archiveSource, folderSource, preparedSource, type Source } from "../fetch/source.ts";
 import { isFile, isFolder } from "../fs/files.ts";
 import { buildIgnoreTree } from "../ignore.ts";
 import { exists, realPath } from "../layout.ts";
@@ -40,6 +41,7 @@ export async function compile(
     const fallback = loaded.origin.bundled && !options.package ? undefined : loaded;
     loaded = await cookbooks.find(options.package ?? name, version) ?? fallback;
   }
+  if (loaded) await resolver.addInline(loaded);
   const blueprint = toBlueprint(context, {
     ...loaded ?? { entry: {}, origin: { label: oid, folder: Deno.cwd() } },
     oid,

@@ -1,12 +1,11 @@
 import { Namespaces } from "../capture/namespaces.ts";
 import type { BuildContext } from "../context.ts";
+import { LIBRARY_IMPORTS } from "../dsl/import_hooks.ts";
 import { disk } from "../fs/disk.ts";
 import { createFile, isFile, makeFolders } from "../fs/files.ts";
 import { CONFIG_FILE } from "../layout.ts";
 import { dirname, resolve } from "../posix.ts";
 import { readText } from "../text.ts";
-
-const LIBRARY = new URL("../../mod.ts", import.meta.url).href;
 
 const STARTER = `import { cookbook } from "@rs/build";
 
@@ -14,7 +13,7 @@ const STARTER = `import { cookbook } from "@rs/build";
 export default cookbook({
   greeting: {
     version: "1.0",
-    makeInstall: 'mkdir -p "$PREFIX/share" && echo hello > "$PREFIX/share/greeting"',
+    makeInstall: 'mkdir -p "$DESTDIR$PREFIX/share" && echo hello > "$DESTDIR$PREFIX/share/greeting"',
   },
 });
 `;
@@ -38,7 +37,7 @@ export default {
 export async function init({ dry, emit }: BuildContext, given: string): Promise<{ dry: boolean; created: string[] }> {
   const folder = resolve(given);
   const config = ["deno.json", "deno.jsonc"].map((name) => `${folder}/${name}`).find(isFile);
-  const imports = { "@rs/build": LIBRARY };
+  const imports = LIBRARY_IMPORTS;
   if (config && !readText(config).includes("@rs/build")) {
     emit({
       type: "warning",

@@ -23,5 +23,11 @@ export async function install(
     return { text: blueprint.name, blueprint };
   }));
   const command = `install ${requests.map(({ text }) => text).join(" ")}`;
-  return await installAll(context, { command, requests, providers: resolver, extras: findExtras?.(resolver) });
+  return await installAll(context, {
+    command,
+    requests,
+    providers: resolver,
+    extras: findExtras?.(resolver),
+    approve: () => resolver.checkSources(),
+  });
 }

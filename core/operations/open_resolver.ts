@@ -1,7 +1,7 @@
 import { isPerl } from "../apprs/detect.ts";
 import type { BuildContext } from "../context.ts";
 import { cookbookProvider } from "../dsl/cookbook_provider.ts";
-import { type CookbookReader, Cookbooks } from "../dsl/cookbooks.ts";
+import { type BundledRecipe, type CookbookReader, Cookbooks } from "../dsl/cookbooks.ts";
 import { ledgerProvider } from "../dsl/ledger_provider.ts";
 import { loadModule } from "../dsl/module.ts";
 import type { Provider } from "../dsl/provider.ts";
@@ -11,7 +11,7 @@ import type { Cookbook, Recipe, RecipeOptions } from "../dsl/types.ts";
 /** What a bundle has to install. */
 export interface BundledSource {
   /** Entries that come after those of the user's cookbooks. */
-  recipes?(): Promise<Recipe[]>;
+  recipes?(): Promise<BundledRecipe[]>;
   /** Makes its provider for one command. */
   provider?(resolver: Resolver, options: ResolverOptions): Promise<AnyProvider>;
 }

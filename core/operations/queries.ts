@@ -19,6 +19,8 @@ export function describe(pkg: Package): PackageInfo {
     direct: installed && isDirect(pkg),
     time: new Date(time).toISOString(),
     depends,
+    ...pkg.about,
+    ...pkg.localSource && { localSource: pkg.localSource },
   };
 }
 

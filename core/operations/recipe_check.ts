@@ -1,6 +1,6 @@
 import type { BuildContext } from "../context.ts";
 import { isGitCookbook } from "../dsl/cookbook_files.ts";
-import type { LoadedRecipe } from "../dsl/loaded_recipe.ts";
+import { listSources, type LoadedRecipe } from "../dsl/loaded_recipe.ts";
 import { typeCheck } from "../dsl/type_check.ts";
 import { RsError } from "../error.ts";
 import { isFile, isFolder, readBytes } from "../fs/files.ts";
@@ -43,11 +43,11 @@ export async function checkRecipes(
   return { files, recipes: [...recipes].sort() };
 }
 
-function checkFiles({ entry: { source, patches = [], depends = [], buildDepends = [] }, origin }: LoadedRecipe): void {
-  const files = [
-    ...patches,
-    ...[source?.file ?? [], source?.dir ?? [], depends, buildDepends].flat().filter((it) => it.startsWith("/")),
-  ];
+function checkFiles({ entry, origin, inline = [] }: LoadedRecipe): void {
+  const { patches = [], depends = [], buildDepends = [] } = entry;
+  inline.forEach(checkFiles);
+  const files = [...patches, ...listSources(entry).map(({ file, dir }) => file ?? dir), ...depends, ...buildDepends]
+    .filter((it) => typeof it === "string").filter((it) => it.startsWith("/"));
   const missing = files.find((file) => !isFile(file) && !isFolder(file));
   if (missing) throw new RsError("bad-input", `${origin.label}: ${missing} does not exist`);
 }

@@ -49,6 +49,11 @@ export async function sync(context: BuildContext, options: SyncOptions, latest: 
   if (frozen && (context.latest || latest.length > 0)) {
     throw new RsError("usage", "--frozen and --latest exclude each other");
   }
+  if (context.sources.size > 0) {
+    throw new RsError("usage", "rs sync takes no --source, since its lock has to hold on other machines too", {
+      hint: "Give the recipe another source in the project, or use rs install.",
+    });
+  }
   const stored = context.latest ? undefined : readLock(file);
   if (frozen && !stored) {
     throw new RsError("not-found", `${file} does not exist`, { hint: "Run rs sync without --frozen." });

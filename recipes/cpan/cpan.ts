@@ -1,6 +1,7 @@
 import type { BuildContext } from "../../core/context.ts";
 import type { Cookbooks } from "../../core/dsl/cookbooks.ts";
 import { fingerprintRecipe, type LoadedRecipe } from "../../core/dsl/loaded_recipe.ts";
+import type { Resolver } from "../../core/dsl/resolver.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
 import { RsError } from "../../core/error.ts";
 import { isFile, isFolder, readBytes } from "../../core/fs/files.ts";
@@ -39,8 +40,12 @@ export class Cpan implements AsyncDisposable {
   constructor(
     readonly context: BuildContext,
     readonly options: CpanOptions & { frozen?: boolean },
-    readonly cookbooks: () => Promise<Cookbooks>,
+    readonly resolver: Pick<Resolver, "cookbooks" | "addInline">,
   ) {}
+
+  cookbooks(): Promise<Cookbooks> {
+    return this.resolver.cookbooks();
+  }
 
   get perl(): Perl {
     const [wanted, ...others] = [this.options.perl ?? []].flat();
@@ -76,7 +81,7 @@ export class Cpan implements AsyncDisposable {
     if (source && style !== "perl" && !/^[A-Z]/.test(name)) return;
     const { text } = fingerprintRecipe(loaded, [
       source,
-      patches.map((file) => isFile(file) && readBytes(file).toBase64()),
+      patches.map((it) => typeof it === "string" ? isFile(it) && readBytes(it).toBase64() : it),
     ]);
     // An install with nothing to do gets here too, and is spared node:crypto.
     const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));

@@ -1,5 +1,6 @@
 import { cachedCopy, localPath, obtain } from "../../core/fetch/downloads.ts";
-import { archiveSource, folderSource, gitSource, type Source } from "../../core/fetch/source.ts";
+import { gitSource } from "../../core/fetch/git_source.ts";
+import { archiveSource, folderSource, type Source } from "../../core/fetch/source.ts";
 import { hashFile, isFile, readBytes, replaceFile } from "../../core/fs/files.ts";
 import { Processes } from "../../core/process/processes.ts";
 import { redactUrl } from "../../core/secrets.ts";

@@ -18,7 +18,7 @@ export class CpanProvider implements Provider<Resolution> {
   #olderThanCore?: Promise<string[]>;
 
   constructor(readonly resolver: Resolver, readonly options: CallOptions) {
-    this.cpan = resolver.use(new Cpan(resolver.context, options, () => resolver.cookbooks()));
+    this.cpan = resolver.use(new Cpan(resolver.context, options, resolver));
   }
 
   async resolve(text: string, context: ProviderContext): Promise<Resolution | undefined> {

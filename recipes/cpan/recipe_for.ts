@@ -1,5 +1,5 @@
+import type { LoadedEntry } from "../../core/dsl/loaded_recipe.ts";
 import { toBlueprint } from "../../core/dsl/to_blueprint.ts";
-import type { Entry } from "../../core/dsl/types.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
 import type { Source } from "../../core/fetch/source.ts";
 import { redactUrl } from "../../core/secrets.ts";
@@ -30,6 +30,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const origin = forked ? {} : recordOrigin(release);
   Object.assign(notes, origin, !forked && module && { module });
   const shared = ["lib/perl5/XML/SAX/ParserDetails.ini", `lib/perl5/${perl.archname}/perllocal.pod`];
+  await cpan.resolver.addInline(overlay);
   const blueprint = toBlueprint(context, {
     ...overlay,
     entry: { ...entry, shared: [...shared, ...entry.shared ?? []] },
@@ -81,7 +82,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   };
 }
 
-async function applyDistroprefs(cpan: Cpan, release: Release, cookbook: Entry): Promise<Preferred | undefined> {
+async function applyDistroprefs(cpan: Cpan, release: Release, cookbook: LoadedEntry): Promise<Preferred | undefined> {
   if (release.path === undefined || !await cpan.preferences()) return;
   return await (await import("./distroprefs/prefer.ts")).prefer(cpan, release, cookbook);
 }

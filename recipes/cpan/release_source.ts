@@ -1,4 +1,5 @@
-import { archiveSource, gitSource, lazyArchive, type Source } from "../../core/fetch/source.ts";
+import { gitSource } from "../../core/fetch/git_source.ts";
+import { archiveSource, lazyArchive, type Source } from "../../core/fetch/source.ts";
 import type { Cpan } from "./cpan.ts";
 import type { Release } from "./release.ts";
 

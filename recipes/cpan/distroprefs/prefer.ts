@@ -1,5 +1,5 @@
+import type { LoadedEntry } from "../../../core/dsl/loaded_recipe.ts";
 import type { Style } from "../../../core/dsl/styles/style.ts";
-import type { Entry } from "../../../core/dsl/types.ts";
 import { RsError } from "../../../core/error.ts";
 import type { Cpan } from "../cpan.ts";
 import type { Phase } from "../meta.ts";
@@ -13,7 +13,7 @@ import { translate } from "./translate.ts";
 /** What a preference makes of a release: another release, or the parts of its recipe. */
 export interface Preferred {
   instead?: Release;
-  entry?: Entry;
+  entry?: LoadedEntry;
   style?: Style;
   settings?: Settings;
   /** The prerequisites that it adds to the distribution unpacked at `top`. */
@@ -21,7 +21,7 @@ export interface Preferred {
 }
 
 /** Applies a release's preference, under the cookbook's entry for it. Undefined if nothing changes. */
-export async function prefer(cpan: Cpan, asked: Release, cookbook: Entry): Promise<Preferred | undefined> {
+export async function prefer(cpan: Cpan, asked: Release, cookbook: LoadedEntry): Promise<Preferred | undefined> {
   const { release, preference } = await choose(cpan, asked);
   if (release !== asked) return { instead: release };
   if (!preference) return;

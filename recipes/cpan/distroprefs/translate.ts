@@ -1,4 +1,5 @@
-import type { Answer, Answers, Entry } from "../../../core/dsl/types.ts";
+import type { LoadedEntry } from "../../../core/dsl/loaded_recipe.ts";
+import type { Answer, Answers } from "../../../core/dsl/types.ts";
 import { quote } from "../../../core/process/quote.ts";
 import type { Cpan } from "../cpan.ts";
 import type { Instructions } from "./document.ts";
@@ -16,8 +17,8 @@ const INSTALLERS = new Map([["MB", "Build.PL"], ["EUMM", "Makefile.PL"]]);
 export async function translate(
   cpan: Cpan,
   preference: Preference,
-  cookbook: Entry,
-): Promise<{ entry: Entry; settings?: Settings }> {
+  cookbook: LoadedEntry,
+): Promise<{ entry: LoadedEntry; settings?: Settings }> {
   const { label, unknown, depends, features, cpanconfig } = preference;
   for (const key of unknown) cpan.warn(`${label}: the unknown key "${key}" is ignored`);
   const entry = { ...cookbook };
