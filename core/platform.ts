@@ -7,6 +7,12 @@ export const LIBRARY_FOLDERS: readonly string[] = ["lib", "lib64", `lib/${Deno.b
 /** Those in which pkg-config's files are put. */
 export const PKG_CONFIG_FOLDERS: readonly string[] = [...LIBRARY_FOLDERS, "share"].map((it) => `${it}/pkgconfig`);
 
+/** The folder of a prefix for Python's modules. It names no version, so it is known before any of them is there. */
+export const PYTHON_MODULES = "lib/python";
+
+/** The one for Node's packages, which find each other there as siblings. */
+export const NODE_MODULES = "lib/node_modules";
+
 /** The library folders of a prefix, as absolute paths. */
 export function listLibraryFolders(prefix: string): string[] {
   return LIBRARY_FOLDERS.map((folder) => `${prefix === "/" ? "" : prefix}/${folder}`);

@@ -2,7 +2,7 @@ import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
-import { LIBRARY_FOLDERS, listLibraryFolders, PKG_CONFIG_FOLDERS } from "../platform.ts";
+import { LIBRARY_FOLDERS, listLibraryFolders, NODE_MODULES, PKG_CONFIG_FOLDERS, PYTHON_MODULES } from "../platform.ts";
 
 // Inherited from the user's shell, these would send an install elsewhere or change what it does.
 const MISLEADING = [
@@ -25,6 +25,8 @@ export function rootEnvironment({ place, destdir }: Layout, base: Record<string,
     prepend("INFOPATH", "share/info"),
     prepend("PKG_CONFIG_PATH", ...PKG_CONFIG_FOLDERS),
     prepend("PERL5LIB", "lib/perl5"),
+    prepend("PYTHONPATH", PYTHON_MODULES),
+    prepend("NODE_PATH", NODE_MODULES),
     // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
     ...destdir ? [prepend("LD_LIBRARY_PATH", ...LIBRARY_FOLDERS)] : [],
   ]);
@@ -52,6 +54,8 @@ export function prepareEnvironment(
     PERL_MB_OPT: `--install_base ${perlWord} --create_packlist 0`,
     PERL_MM_USE_DEFAULT: "1",
     MODULEBUILDRC: "NONE",
+    // An install that imports a dependency's module would come to own the bytecode of it.
+    PYTHONDONTWRITEBYTECODE: "1",
   });
   if (links && !layout.place.includes(":")) {
     addLinking(env, layout, bootstrap, bootstrap || blueprint.depends.length + blueprint.buildDepends.length > 0);

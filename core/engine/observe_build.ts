@@ -3,7 +3,7 @@ import type { Build } from "../ledger/records.ts";
 import { formatObservations } from "../observe/observations.ts";
 import { Recorder } from "../observe/recorder.ts";
 import { childOf, within } from "../paths.ts";
-import { LIBRARY_FOLDERS, PKG_CONFIG_FOLDERS } from "../platform.ts";
+import { LIBRARY_FOLDERS, NODE_MODULES, PKG_CONFIG_FOLDERS, PYTHON_MODULES } from "../platform.ts";
 import { join } from "../posix.ts";
 import { type Access, isChange, readTrace } from "../process/trace.ts";
 import type { Resident } from "./blueprint.ts";
@@ -11,7 +11,10 @@ import type { Packed } from "./pack.ts";
 import type { BuildSupervisor } from "./supervisor.ts";
 
 /** The folders of a prefix that rs puts on search paths. */
-const SEARCHED = ["bin", "sbin", "include", ...LIBRARY_FOLDERS, ...PKG_CONFIG_FOLDERS, "share/aclocal", "lib/perl5"];
+const SEARCHED = [
+  ...["bin", "sbin", "include", ...LIBRARY_FOLDERS, ...PKG_CONFIG_FOLDERS, "share/aclocal"],
+  ...["lib/perl5", PYTHON_MODULES, NODE_MODULES],
+];
 
 /** What a finished build's record says about its inputs. */
 export type Observed = Pick<Build, "observed" | "unrepeatable" | "local">;
