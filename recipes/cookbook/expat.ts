@@ -1,9 +1,12 @@
 import type { Recipe } from "../../core/dsl/types.ts";
 
-/** The Expat XML parser: a shared library, its headers and xmlwf. */
+/** Expat: a shared library, its headers and xmlwf. This release has known flaws; see docs/cookbook.md. */
 export default {
   name: "expat",
   version: "2.5.0",
+  description: "Stream-oriented XML parser library",
+  homepage: "https://libexpat.github.io/",
+  license: "MIT",
   // The archive of the git tag. The release download is also called expat-2.5.0.tar.gz, but is another file.
   source: {
     url: [
@@ -14,6 +17,12 @@ export default {
   },
   subdir: "expat",
   style: "cmake",
-  configure: ["-DEXPAT_BUILD_DOCS=OFF", "-DEXPAT_BUILD_EXAMPLES=OFF", "-DEXPAT_BUILD_TESTS=OFF"],
+  configure: [
+    "-DEXPAT_BUILD_DOCS=OFF",
+    "-DEXPAT_BUILD_EXAMPLES=OFF",
+    "-DEXPAT_BUILD_TESTS=OFF",
+    // CMake 4 refuses a project that asks for less.
+    "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
+  ],
   test: "echo '<a/>' | xmlwf",
 } satisfies Recipe;

@@ -1,0 +1,66 @@
+import { dirname } from "node:path";
+import { CHECKOUT } from "./sandbox.ts";
+
+/** Marks a Debian tarball that is not the file which the recipe names, so that it has to be given by `--source`. */
+const REPACK = "repack";
+
+/** The Debian source package of each bundled recipe. */
+const DEBIAN: Record<string, [package: string, repack?: typeof REPACK]> = {
+  bash: ["bash", REPACK],
+  bzip2: ["bzip2"],
+  coreutils: ["coreutils"],
+  curl: ["curl"],
+  dash: ["dash"],
+  expat: ["expat"],
+  gawk: ["gawk", REPACK],
+  gmp: ["gmp", REPACK],
+  hello: ["hello"],
+  jq: ["jq"],
+  "json-c": ["json-c", REPACK],
+  libevent: ["libevent"],
+  libffi: ["libffi"],
+  libpng: ["libpng1.6"],
+  libuv: ["libuv1", REPACK],
+  libxml2: ["libxml2", REPACK],
+  libyaml: ["libyaml"],
+  lua: ["lua5.4"],
+  lz4: ["lz4"],
+  m4: ["m4"],
+  make: ["make-dfsg", REPACK],
+  "man-pages": ["manpages"],
+  meson: ["meson"],
+  ncurses: ["ncurses", REPACK],
+  ninja: ["ninja-build"],
+  oniguruma: ["libonig"],
+  openssl: ["openssl"],
+  pcre2: ["pcre2"],
+  pkgconf: ["pkgconf"],
+  readline: ["readline"],
+  sed: ["sed"],
+  sqlite: ["sqlite3", REPACK],
+  tmux: ["tmux"],
+  xz: ["xz-utils"],
+  zlib: ["zlib", REPACK],
+  zstd: ["libzstd", REPACK],
+};
+
+/** The path of Debian's tarball for a bundled recipe. It is downloaded on first use. */
+export function fetchTarball(name: string): string {
+  if (!(name in DEBIAN)) throw new Error(`tests/support/sources.ts has no row for ${name}`);
+  const { success, stdout } = new Deno.Command(`${CHECKOUT}/tests/corpus/sources`, {
+    args: [DEBIAN[name][0]],
+    stderr: "inherit",
+  }).outputSync();
+  if (!success) throw new Error(`the source of ${name} cannot be downloaded`);
+  return new TextDecoder().decode(stdout).trim();
+}
+
+/** The options under which bundled recipes build from Debian's tarballs. `names` must include their dependencies. */
+export function fetchSources(names: string[]): { offline: true; distfiles: string[]; source: string[] } {
+  const tarballs = names.map((name) => [name, fetchTarball(name)]);
+  return {
+    offline: true,
+    distfiles: [...new Set(tarballs.map(([, path]) => dirname(path)))],
+    source: tarballs.filter(([name]) => DEBIAN[name][1]).map(([name, path]) => `${name}=${path}`),
+  };
+}
