@@ -158,6 +158,12 @@ export const CORE_OPTIONS = {
   key: { type: PATH, value: "FILE", help: "The secret key to sign with (default: cache.key in RS_HOME)" },
   /** Where `export`, `fetch`, `facts export` and `recipe new` write. */
   output: { type: PATH, value: "PATH", aliases: ["-o"], help: "Where to write" },
+  /** `export`: write an OCI image archive, or a plain root file system, in place of a file for `import`. */
+  format: { type: oneOf("oci", "tar"), value: "FORMAT", help: "Write an image: oci, or tar for a root file system" },
+  /** `export`: the OCI image's tag, or `NAME:TAG`. Default: `latest`. */
+  tag: { type: TEXT, value: "TAG", help: "The OCI image's tag (default: latest)" },
+  /** `export`: the program that the OCI image runs, and then its arguments. */
+  entrypoint: { type: TEXTS, value: "PROGRAM", help: "What the OCI image runs; repeat it for each argument" },
   /** `test`: a file to write the results to, as JUnit XML. */
   junit: { type: PATH, value: "FILE", help: "Write the results as JUnit XML" },
   /** `test`: a file to write the results to, as one self-contained page. */

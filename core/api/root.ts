@@ -201,11 +201,14 @@ export class Root extends RootQueries {
     );
   }
 
-  /** Writes packages with their runtime closure to the file `output`; with no names, the whole root. */
+  /**
+   * Writes packages with their runtime closure to the file `output`; with no names, the whole root. With `format` the
+   * file is an image, and an OCI image has a `digest`.
+   */
   export(
     names: Several<string> = [],
     options?: CommandOptions,
-  ): Promise<{ dry: boolean; file: string; packages: string[] }> {
+  ): Promise<{ dry: boolean; file: string; packages: string[]; digest?: string }> {
     return this.calls.run(
       "export",
       options,

@@ -22,11 +22,12 @@ const PAX_MEMBER: TarMember = {
 
 /**
  * The blocks that go before a member's content: a ustar header, after a pax header if ustar cannot say it all.
- * The mtime is cut to whole seconds, only a file has a size, and a `special` is written as a FIFO.
+ * The mtime is cut to whole seconds, only a file has a size, and a `special` is written as a FIFO. `paxRecords` are
+ * added to the pax header.
  */
-export function tarHeader(member: TarMember): Uint8Array {
+export function tarHeader(member: TarMember, paxRecords = ""): Uint8Array {
   const header = allocateBlock();
-  const overflow = fillHeader(header, member, TYPES[member.kind]);
+  const overflow = fillHeader(header, member, TYPES[member.kind]) + paxRecords;
   if (overflow === "") return header;
 
   // Names that are not UTF-8 go in as they are, as GNU tar does it: it warns about a `hdrcharset` record.

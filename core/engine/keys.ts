@@ -44,7 +44,12 @@ export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promi
     text,
   );
   const keys = hash(portable);
-  const parts = { whole: keys.recipe!, patches: sha256(patched.join()).slice(0, 16), source: identity };
+  const parts = {
+    whole: keys.recipe!,
+    patches: sha256(patched.join()).slice(0, 16),
+    source: identity,
+    ...source.isFile && { isFile: true },
+  };
   return { ...keys, parts, ...portable !== text && { released: hash(text) } };
 }
 

@@ -22,6 +22,8 @@ export interface Fetcher {
 export interface Source {
   /** Its hash is not known beforehand, so `identify` may have to download it. */
   unhashed?: boolean;
+  /** It is one file, whose sha256 is what `identify` gives. */
+  isFile?: boolean;
   /** Its files at a URL or path. One that a provider finds on its own mirror is not among them. */
   downloads?: Download[];
   /** It has a part that is no file, such as a git repository, beside those. */
@@ -79,6 +81,7 @@ export function lazyArchive(find: (fetcher: Fetcher) => Promise<string>, sha256?
   const fetch = (fetcher: Fetcher): Promise<string> => found ??= find(fetcher);
   return {
     unhashed: sha256 === undefined,
+    isFile: true,
     fetch,
     identify: async (fetcher) => sha256 ?? hashFile(await fetch(fetcher)),
     async unpack(fetcher, into): Promise<string> {

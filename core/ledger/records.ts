@@ -64,6 +64,8 @@ export interface Build {
   tested: boolean;
   prefix: string;
   root: string;
+  /** The triplet that it was built for, if one was given. */
+  target?: string;
   /** No file mentions the root, so it serves a root at any path. */
   relocatable: boolean;
   /** The provider's own notes. */
@@ -82,6 +84,8 @@ export interface RecipeParts {
   whole: string;
   patches: string;
   source: string;
+  /** `source` is the sha256 of one file, such as an archive. */
+  isFile?: boolean;
 }
 
 /** How a package was built, even if it has been amended since. */
