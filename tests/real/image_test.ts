@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { disk } from "../../core/fs/disk.ts";
 import { decodeName } from "../../core/fs/names.ts";
-import { IS_ROOT } from "../support/namespaces.ts";
+import { exportOci } from "../support/images.ts";
+import { copyRuntime, IS_ROOT, NOBODY } from "../support/namespaces.ts";
 import { add } from "../support/packages.ts";
 import { fingerprint, run, sandbox } from "../support/sandbox.ts";
 import { has } from "../support/tools.ts";
@@ -54,4 +55,25 @@ Deno.test("skopeo copies an image, umoci unpacks it as the plain tar, and its pr
   }
   const { args } = JSON.parse(Deno.readTextFileSync(`${box.dir}/bundle/config.json`)).process;
   assert.equal((await run(["chroot", `${box.dir}/bundle/rootfs`, ...args])).stdout, "shown\n");
+});
+
+Deno.test("an ordinary user's build gives the image that root's does", { ignore: !IS_ROOT }, async () => {
+  await using box = await sandbox({ prefix: "/usr" });
+  const makeInstall = 'install -D -m 4755 files/su "$DESTDIR$PREFIX/bin/su"';
+  const build = box.write({
+    "cookbook.json": JSON.stringify({ su: box.recipe("su-1", { su: "su" }, { makeInstall }) }),
+  });
+  await box.root.install("su", { build });
+  const { digest, files } = await exportOci(box);
+  assert.equal(files.get("usr/bin/su")!.mode, 0o4755);
+
+  const [runtime, home] = [`${box.dir}/runtime`, `${box.dir}/user`];
+  await copyRuntime(box, runtime);
+  disk.mkdir(home);
+  disk.chown(home, NOBODY.uid, NOBODY.gid);
+  const rs = [`${runtime}/deno`, "run", "-A", `${runtime}/rs/cli/main.ts`, "--prefix", "/usr", "--build", build];
+  const env = { ...box.env, HOME: home, RS_HOME: `${home}/.rs`, RS_ROOT: `${home}/root`, DENO_DIR: `${runtime}/cache` };
+  const script = '"$@" install su; "$@" export -o image.tar --format oci';
+  const { stdout, stderr } = await run(["sh", "-ec", script, "sh", ...rs], { cwd: home, env, ...NOBODY });
+  assert(stdout.includes(digest!), stdout + stderr);
 });
