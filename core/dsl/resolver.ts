@@ -8,7 +8,7 @@
 // A provider answers with a recipe, or with a finished `Resolution` if it is part of rs and can read the ledger itself.
 
 import type { BuildContext } from "../context.ts";
-import type { Blueprint, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import type { Blueprint, Displaced, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
@@ -52,6 +52,7 @@ import type { Recipe, RecipeOptions } from "./types.ts";
 export interface AnyProvider extends Provider<Recipe | LoadedRecipe | Resolution> {
   /** Says from a package's notes which source it has. A provider with this is itself told what a lock file pins. */
   describePin?(notes: Record<string, string>): Partial<Pin>;
+  findDisplaced?: RequestResolver["findDisplaced"];
 }
 
 /** A newer build for an installed package. */
@@ -171,6 +172,10 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     }
   }
 
+  findDisplaced(store: Store, arriving: (Blueprint | Package)[]): Displaced[] {
+    return this.providers.flatMap((provider) => provider.findDisplaced?.(store, arriving) ?? []);
+  }
+
   /** Refuses a `--source` for a name that no recipe has, which would otherwise do nothing. */
   async checkSources(): Promise<void> {
     for (const name of this.context.sources.keys().filter((name) => !this.#localSources.has(name))) {
@@ -228,10 +233,8 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     }
     const inline = await this.#findInline(request, resolving);
     if (inline) return { kind: "build", blueprint: inline, exact: request.startsWith(INLINE_PREFIX) };
-    const range = findRange(checkRange(request));
+    checkRange(request);
     for (const provider of this.#select(request)) {
-      // The bundled ones have ranges of their own, and would misread the request.
-      if (range && provider.describePin) continue;
       const resolution = await this.#ask(provider, request, resolving);
       if (resolution) return resolution;
     }

@@ -159,6 +159,30 @@ export interface ResolveContext {
   mode: "normal" | "latest" | "settle";
   /** After a `NotFoundYet` in a plan, which installs nothing: the builds that would be in the root by now. */
   planned?: Blueprint[];
+  /** The install that it is part of. */
+  command?: Command;
+  /** A provider is looking through the command's other requests, so one that needs to do that has to pass. */
+  scouting?: boolean;
+}
+
+/** An install, for a provider whose answers depend on what else that brings, such as an interpreter. */
+export interface Command {
+  requests: Request[];
+  providers: RequestResolver;
+  /** What was installed when it began. */
+  before: Package[];
+  /** Only what its requests lead to will stay. */
+  exclusive?: boolean;
+  /** Meets requests ahead of their turn: the user's, or those of `by`. `asker` is the name that waits. Not in a plan. */
+  meetEarly?(requests: Request[], by?: Blueprint | Package, asker?: string): Promise<void>;
+}
+
+/** An installed package that its provider wants built again, because of another that has come. */
+export interface Displaced {
+  pkg: Package;
+  reason: string;
+  /** It cannot work as it is. */
+  breaks: boolean;
 }
 
 /** The engine's one view of all providers. */
@@ -170,6 +194,8 @@ export interface RequestResolver {
   bindsLate(pkg: Package, dependency: Package): boolean;
   /** The recipe of an installed package, if that can still be had. */
   findRecipe(pkg: Package, store: Store): Promise<Blueprint | undefined>;
+  /** The installed packages that have to be built again once these have come to stay, though no edge says so. */
+  findDisplaced?(store: Store, arriving: (Blueprint | Package)[]): Displaced[];
 }
 
 /** What the user asked for: text for the providers, or a recipe given as an object. */

@@ -10,7 +10,7 @@
 import { attempt, RsError } from "../error.ts";
 import { realPath } from "../layout.ts";
 import { topRank } from "../ledger/ledger.ts";
-import { reachable } from "../ledger/liveness.ts";
+import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
 import { findBuild, isMoved, type Package } from "../ledger/records.ts";
 import { findDependencyChange, findRootChange } from "../observe/check.ts";
 import { isLibraryName, type Link, LinkChecker } from "../observe/linkage.ts";
@@ -31,6 +31,8 @@ interface Stale {
   inherited?: boolean;
   /** It links a library that has changed. */
   linked?: boolean;
+  /** The recipe that this command has for it is itself out of date. */
+  displaced?: boolean;
 }
 
 /** Builds again what has gone stale during a command. `requested` are the names that met its requests, in order. */
@@ -46,6 +48,7 @@ export async function converge(
   for (let round = 0; graph.failures.size === failures; round++) {
     const isChanged = transaction.steps.length > 0;
     const stale = [
+      ...isChanged ? findDisplaced(engine, providers, before, requested) : [],
       ...isChanged ? findStaleDependents(engine, providers, before) : [],
       ...isChanged ? findMistimed(engine, before, requested, checked) : [],
       ...findMoved(engine, requested),
@@ -56,9 +59,9 @@ export async function converge(
       throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`);
     }
     const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
-    for (const { pkg, reason, perspective, inherited, linked } of stale) {
+    for (const { pkg, reason, perspective, inherited, linked, displaced } of stale) {
       const own = graph.nodes.get(pkg.name)?.target;
-      const blueprint = own && !("digest" in own) && own !== engine.compiling
+      const blueprint = own && !("digest" in own) && own !== engine.compiling && !displaced
         ? own
         : await providers.findRecipe(pkg, store);
       const mayBreak = (): boolean => linked || isAffected(engine, pkg);
@@ -87,6 +90,20 @@ function findMoved({ store: { ledger, layout } }: Engine, requested: string[]): 
   return [...reachable(installed, requested.flatMap((name) => ledger.named(name)))]
     .filter((pkg) => isMoved(pkg, layout.root))
     .map((pkg) => ({ pkg, reason: `its files hold the path ${findBuild(pkg)?.root}`, inherited: true }));
+}
+
+/** The packages that a provider wants built again. What is about to be released counts on neither side. */
+function findDisplaced(engine: Engine, providers: RequestResolver, before: Package[], requested: string[]): Stale[] {
+  const { store, transaction, context } = engine;
+  const installed = store.ledger.installed();
+  const kept = new Set([...requested, ...unreachable(before).map(({ name }) => name)]);
+  const live = reachable(
+    installed,
+    installed.filter((it) => context.keepBuildDeps || isDirect(it) || kept.has(it.name)),
+  );
+  const displaced = providers.findDisplaced?.(store, [...live].filter(({ batch }) => batch === transaction.id)) ?? [];
+  return displaced.filter(({ pkg }) => live.has(pkg))
+    .map(({ pkg, reason, breaks }) => ({ pkg, reason, linked: breaks, displaced: true }));
 }
 
 /** The packages that were built against one that this command has replaced. */

@@ -57,8 +57,23 @@ class DryRun {
       });
     }
     const asked = await this.#visitAll(this.order.requests.map(({ text }) => text), [], resolutions);
+    const direct = namesOf(asked.filter((_, index) => !this.order.requests[index].indirect));
+    await this.#visitDisplaced(this.#outcome(direct).installed);
     await this.#visitDependents();
-    return this.#outcome(namesOf(asked.filter((_, index) => !this.order.requests[index].indirect)));
+    return this.#outcome(direct);
+  }
+
+  /** `staying` are the oids that would come to stay. */
+  async #visitDisplaced(staying: string[]): Promise<void> {
+    const { store, order: { providers } } = this;
+    const arriving = [...this.#arriving.keys()].filter(({ oid }) => staying.includes(oid));
+    for (const { pkg } of providers.findDisplaced?.(store, arriving) ?? []) {
+      if (this.#arriving.keys().some(({ name }) => name === pkg.name)) continue;
+      const blueprint = await providers.findRecipe(pkg, store);
+      if (!blueprint) continue;
+      this.#met.delete(pkg.name);
+      await this.#visit({ kind: "build", blueprint }, []);
+    }
   }
 
   /** What was built against a package that would be replaced is built again. */
@@ -108,9 +123,10 @@ class DryRun {
   async #resolve(text: string, by?: Target, planned?: Blueprint[]): Promise<Resolution> {
     const mode = this.fetcher.context.latest ? "latest" : "normal";
     const blueprint = this.#given.get(text);
+    const command = { ...this.order, before: this.store.ledger.installed() };
     return blueprint
       ? { kind: "build", blueprint }
-      : await this.order.providers.resolve(text, { store: this.store, by, mode, planned });
+      : await this.order.providers.resolve(text, { store: this.store, by, mode, planned, command });
   }
 
   #targetOf(resolution: Exclude<Resolution, { kind: "system" }>): Target {

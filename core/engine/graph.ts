@@ -14,6 +14,7 @@ import { listSome } from "../text.ts";
 import { findMissingPaths } from "../transaction/repair.ts";
 import {
   type Blueprint,
+  type Command,
   NotFoundYet,
   type Request,
   type RequestResolver,
@@ -44,6 +45,7 @@ export class Graph {
   readonly superseded = new Set<string>();
   /** How many requests the user made. */
   requested = 0;
+  command?: Command;
   /** The names that met them, in order. */
   #order: (string | undefined)[] = [];
   readonly #checked = new Set<string>();
@@ -87,6 +89,25 @@ export class Graph {
     // A failure leaves its siblings running, and they may start others.
     for (const node of this.nodes.values()) await node.done.catch(() => {});
     return results;
+  }
+
+  /** Meets requests while another is being resolved, whose answer depends on them. */
+  async meetEarly(requests: Request[], by?: Blueprint | Package, asker = ""): Promise<void> {
+    const isUsers = (request: Request): boolean => !by || !!this.command?.requests.includes(request);
+    const from = by && new GraphNode(by, by.oid);
+    const resolutions = await Promise.all(requests.map((request): Resolution | Promise<Resolution> => {
+      const { text, blueprint } = request;
+      return blueprint
+        ? { kind: "build", blueprint }
+        : isUsers(request)
+        ? this.#askAfresh(text)
+        : this.#ask(text, from);
+    }));
+    await Promise.all(
+      requests.map((request, index) =>
+        this.#meet(request.text, resolutions[index], this.nodes.get(asker) ?? (isUsers(request) ? undefined : from))
+      ),
+    );
   }
 
   /** Takes installed packages through the engine again, and waits for them. */
@@ -174,6 +195,7 @@ export class Graph {
     return await this.providers.resolve(request, {
       store: this.store,
       by: from?.target,
+      command: this.command,
       mode: mode ?? (latest ? "latest" : "normal"),
     });
   }

@@ -48,6 +48,7 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
     await using engine = new Engine(context, transaction, order.providers, order.compiling);
     built = engine.built;
     engine.restorer.giveUp(order.lost ?? []);
+    engine.graph.command = { ...order, before, meetEarly: (...args) => engine.graph.meetEarly(...args) };
     const first = await engine.graph.request(order.requests);
     keepExtras(transaction, before);
     if (!engine.context.signal.aborted) await addExtras(engine, order, asNow(transaction.store, first));

@@ -7,7 +7,7 @@
 import { isRecipeFile } from "../dsl/loaded_recipe.ts";
 import { withoutVersion } from "../dsl/requests.ts";
 import type { Resolver } from "../dsl/resolver.ts";
-import type { Blueprint, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import type { Blueprint, Displaced, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
 import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
@@ -84,6 +84,10 @@ export class LockedResolver implements RequestResolver {
     const blueprint = this.own.get(pkg.name) ?? await this.resolver.findRecipe(pkg, store);
     if (blueprint) await this.#hold(blueprint);
     return blueprint;
+  }
+
+  findDisplaced(store: Store, arriving: (Blueprint | Package)[]): Displaced[] {
+    return this.resolver.findDisplaced(store, arriving);
   }
 
   /** What a lock says of a recipe or a package. */

@@ -21,7 +21,7 @@ export function setBuildVariables(cpan: Cpan, step: StyleContext): void {
   // These stop a distribution from starting an installer of its own.
   env.PERL5_CPAN_IS_RUNNING = env.PERL5_CPANPLUS_IS_RUNNING = String(Deno.pid);
   const bin = dirname(perl.path);
-  if (options.perl) env.PATH = env.PATH.replace(`${layout.place}/sbin`, (own) => `${own}:${bin}`);
+  if (options.perl ?? options.outerPerl) env.PATH = env.PATH.replace(`${layout.place}/sbin`, (own) => `${own}:${bin}`);
   else if (perl.shim) {
     // In the build's folder, the shim would choose another perl.
     const shims = dirname(perl.shim);

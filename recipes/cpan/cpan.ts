@@ -3,15 +3,16 @@ import type { Cookbooks } from "../../core/dsl/cookbooks.ts";
 import { fingerprintRecipe, type LoadedRecipe } from "../../core/dsl/loaded_recipe.ts";
 import type { Resolver } from "../../core/dsl/resolver.ts";
 import type { Blueprint } from "../../core/engine/blueprint.ts";
-import { RsError } from "../../core/error.ts";
 import { isFile, isFolder, readBytes } from "../../core/fs/files.ts";
+import type { Package } from "../../core/ledger/records.ts";
 import type { Preferences } from "./distroprefs/preferences.ts";
 import { Library } from "./library.ts";
 import type { MakeMakerServers } from "./makemaker_servers.ts";
 import { Mirrors } from "./mirrors.ts";
 import type { CpanOptions } from "./options.ts";
-import { findPerl, type Perl } from "./perl.ts";
+import type { Perl } from "./perl.ts";
 import type { ProjectResolver } from "./project/project_resolver.ts";
+import { PerlChoice, type PerlOptions } from "./root_perl.ts";
 import { SignedMirrors } from "./signature.ts";
 
 /** What a cookbook lays over a distribution's recipe. */
@@ -30,46 +31,50 @@ export class Cpan implements AsyncDisposable {
   readonly sourceUrls: Map<string, string> = new Map();
   /** The modules that each distribution requires, by its name, once it is configured. */
   readonly prerequisites: Map<string, Set<string>> = new Map();
-  #perl?: Perl;
-  #library?: Library;
+  readonly choice: PerlChoice;
+  /** These are kept for each perl, since a command may bring another while builds use the first. */
+  readonly #libraries = new Map<Perl, Library>();
+  readonly #servers = new Map<Perl, Promise<MakeMakerServers>>();
+  readonly #preferences = new Map<Perl, Promise<Preferences | undefined>>();
   #mirrors?: Mirrors;
-  #servers?: Promise<MakeMakerServers>;
-  #preferences?: Promise<Preferences | undefined>;
   readonly #warned = new Set<string>();
 
   constructor(
     readonly context: BuildContext,
-    readonly options: CpanOptions & { frozen?: boolean },
+    readonly options: CpanOptions & PerlOptions & { frozen?: boolean },
     readonly resolver: Pick<Resolver, "cookbooks" | "addInline">,
-  ) {}
+  ) {
+    this.choice = new PerlChoice(context, options, (message, topic) => this.warn(message, topic));
+  }
 
   cookbooks(): Promise<Cookbooks> {
     return this.resolver.cookbooks();
   }
 
   get perl(): Perl {
-    const [wanted, ...others] = [this.options.perl ?? []].flat();
-    if (others.length > 0) throw new RsError("usage", "Only rs test takes more than one --perl");
-    return this.#perl ??= findPerl(this.context.layout.home, wanted);
+    return this.choice.perl;
   }
 
   get library(): Library {
-    return this.#library ??= new Library(this.perl, this.context.layout, this.context.sandbox);
+    const { context: { layout, sandbox }, choice } = this;
+    const isRebuilt = (pkg: Package): boolean => !choice.isOverridden && choice.isForAnother(pkg);
+    return this.#libraries.getOrInsertComputed(this.perl, (perl) => new Library(perl, layout, sandbox, isRebuilt));
   }
 
   get mirrors(): Mirrors {
     return this.#mirrors ??= new (this.options.checkSigs ? SignedMirrors : Mirrors)(this.context, this.options);
   }
 
-  servers(): Promise<MakeMakerServers> {
-    return this.#servers ??= import("./makemaker_servers.ts").then(({ MakeMakerServers }) =>
-      new MakeMakerServers(this.perl)
+  servers(perl: Perl): Promise<MakeMakerServers> {
+    return this.#servers.getOrInsertComputed(
+      perl,
+      async () => new (await import("./makemaker_servers.ts")).MakeMakerServers(perl),
     );
   }
 
   /** The distroprefs. Undefined if there are none, and then none of their code is loaded. */
   preferences(): Promise<Preferences | undefined> {
-    return this.#preferences ??= this.#findPreferences();
+    return this.#preferences.getOrInsertComputed(this.perl, () => this.#findPreferences());
   }
 
   /** The cookbooks' entry for a distribution, if they have one. */
@@ -96,9 +101,9 @@ export class Cpan implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#mirrors?.[Symbol.dispose]();
-    await (await this.#servers)?.[Symbol.asyncDispose]();
-    await this.#library?.[Symbol.asyncDispose]();
-    await (await this.#preferences?.catch(() => undefined))?.[Symbol.asyncDispose]();
+    for (const servers of this.#servers.values()) await (await servers)[Symbol.asyncDispose]();
+    for (const library of this.#libraries.values()) await library[Symbol.asyncDispose]();
+    for (const found of this.#preferences.values()) await (await found.catch(() => undefined))?.[Symbol.asyncDispose]();
   }
 
   async #findPreferences(): Promise<Preferences | undefined> {

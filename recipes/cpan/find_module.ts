@@ -158,7 +158,7 @@ async function findOnMirrors(
   );
 }
 
-/** The error for what only a later perl has. rs never fetches perl itself. */
+/** The error for what only a later perl has. A prerequisite never brings a perl. */
 export function needsNewerPerl({ perl }: Cpan, wanted: Prerequisite): RsError {
   const split = wanted.module === "perl" ? undefined : explainMissingCore(perl, wanted.module);
   if (split) return split;

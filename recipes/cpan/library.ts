@@ -32,9 +32,16 @@ export class Library implements AsyncDisposable {
   readonly #versions: ModuleVersions;
   readonly #coreModules: Set<string>;
   readonly #began = Date.now();
+  #olderThanCore?: Promise<string[]>;
   #orphans?: Map<string, [Package, FileEntry][]>;
 
-  constructor(readonly perl: Perl, readonly layout: Layout, sandbox: boolean) {
+  /** `isRebuilt` tells the packages for another perl that are built again once they are asked for. */
+  constructor(
+    readonly perl: Perl,
+    readonly layout: Layout,
+    sandbox: boolean,
+    readonly isRebuilt: (pkg: Package) => boolean,
+  ) {
     const lib = childOf(within(layout.root, layout.place) ?? "", "lib/perl5");
     this.folders = [`${lib}/${perl.archname}`, lib];
     this.#versions = new ModuleVersions(perl, layout.home, sandbox);
@@ -62,6 +69,13 @@ export class Library implements AsyncDisposable {
       // A newer file may be that of an install in progress.
       if (pkg || (disk.lstat(file)?.ctime ?? Infinity) < this.#began) return { ...this.atPath(module, file), pkg };
     }
+    // What was compiled for another perl lies in that one's folder.
+    for (const pkg of store.ledger.installed().filter(this.isRebuilt)) {
+      const { archname, path, url } = pkg.build?.notes ?? {};
+      const claim = (path ?? url) &&
+        store.ledger.claims.stack(`${this.folders[1]}/${archname}/${toModuleFile(module)}`).at(-1);
+      if (claim && claim.owner === pkg.oid && claim.sha256) return this.#packed(store, module, pkg, claim);
+    }
   }
 
   /** The copy that perl would find in the root at this moment, whoever owns it. */
@@ -70,7 +84,11 @@ export class Library implements AsyncDisposable {
   }
 
   /** The modules of which the root has an older copy than core Perl, each with its version. */
-  async olderThanCore(): Promise<string[]> {
+  olderThanCore(): Promise<string[]> {
+    return this.#olderThanCore ??= this.#findOlderThanCore();
+  }
+
+  async #findOlderThanCore(): Promise<string[]> {
     const tops = new Set(
       this.folders.map((folder) => childOf(this.layout.root, folder)).filter(isFolder)
         .flatMap((folder) => disk.list(`${folder}/`)).map(({ name }) => name.replace(/\.pm$/, "")),

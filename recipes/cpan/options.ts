@@ -28,13 +28,13 @@ export const CPAN_OPTIONS = {
   },
   /** Check the mirror's index now, and not only once a day. */
   refresh: { type: SWITCH, general, group: "resolve", help: "Check the mirror's index now, and not only once a day" },
-  /** The perl to build for. Default: the one on the PATH. `test` takes several. */
+  /** The perl to build for. Default: the root's own, else the one on the PATH. `test` takes several. */
   perl: {
     type: PROGRAMS,
     value: "PATH",
     general,
     group: "resolve",
-    help: "The perl to build for (default: the one on the PATH)",
+    help: "The perl to build for (default: the root's, else the PATH's)",
   },
   /** `install`: the least version of the modules that are asked for. */
   version: { type: TEXT, value: "V", help: "The least version of the modules that are asked for" },

@@ -32,15 +32,20 @@ export interface Perl {
   coreModules: string[];
 }
 
-/** Finds a perl and describes it. */
-export function findPerl(home: string, wanted = "perl"): Perl {
-  const folders = (Deno.env.get("PATH") ?? "").split(":").filter(Boolean);
-  const path = (wanted.includes("/") ? [resolve(wanted)] : folders.map((folder) => resolve(folder, wanted))).find(
-    isFile,
+/** The file that a path or a program's name stands for. `skipped` is a folder of the PATH to leave out. */
+export function locatePerl(wanted: string, skipped?: string): string | undefined {
+  const folders = (Deno.env.get("PATH") ?? "").split(":").filter((it) =>
+    it && (!skipped || realPath(resolve(it)) !== skipped)
   );
+  return (wanted.includes("/") ? [resolve(wanted)] : folders.map((folder) => resolve(folder, wanted))).find(isFile);
+}
+
+/** Finds a perl and describes it. */
+export function findPerl(home: string, wanted = "perl", skipped?: string): Perl {
+  const path = locatePerl(wanted, skipped);
   if (!path) {
     throw new RsError("missing-tool", `There is no ${wanted}${wanted.includes("/") ? "" : " on the PATH"}`, {
-      hint: "Name one with --perl.",
+      hint: "Name one with --perl, or give the root its own: rs install perl",
     });
   }
   const { perl, interpreter } = describePerl(home, path);

@@ -2,20 +2,20 @@ import type { CallOptions } from "../../core/api/calls.ts";
 import type { FetchedArchive, ProvidedPackage, Provider, ProviderContext } from "../../core/dsl/provider.ts";
 import { getProviderCall } from "../../core/dsl/provider_call.ts";
 import type { Resolver } from "../../core/dsl/resolver.ts";
-import type { Pin, Resolution } from "../../core/engine/blueprint.ts";
+import type { Blueprint, Displaced, Pin, Resolution } from "../../core/engine/blueprint.ts";
 import { isRemote } from "../../core/fetch/source.ts";
-import { findBuild } from "../../core/ledger/records.ts";
+import { findBuild, type Package } from "../../core/ledger/records.ts";
+import type { Store } from "../../core/ledger/store.ts";
 import { parsePattern } from "../../core/search_pattern.ts";
 import type { CpanMatches } from "./catalog/search.ts";
 import { Cpan } from "./cpan.ts";
 import { isMet } from "./is_met.ts";
-import { resolveLocked, resolveRequest } from "./resolve_request.ts";
+import { isMeantForRecipe, resolveLocked, resolveRequest } from "./resolve_request.ts";
 
 /** CPAN, as the resolver sees it. */
 export class CpanProvider implements Provider<Resolution> {
   readonly name = "cpan";
   readonly cpan: Cpan;
-  #olderThanCore?: Promise<string[]>;
 
   constructor(readonly resolver: Resolver, readonly options: CallOptions) {
     this.cpan = resolver.use(new Cpan(resolver.context, options, resolver));
@@ -24,17 +24,20 @@ export class CpanProvider implements Provider<Resolution> {
   async resolve(text: string, context: ProviderContext): Promise<Resolution | undefined> {
     const { prefix, ...resolving } = getProviderCall(context);
     const forced = prefix === this.name;
-    if (prefix && !forced) return;
+    if (prefix && !forced || !forced && await isMeantForRecipe(this.cpan, text, resolving)) return;
+    if (resolving.scouting) return { kind: "system", identity: "" };
+    await this.cpan.choice.update(resolving);
     const file = /^[^:]+\.pm$/.test(text) && (await import("./bundle_module.ts")).resolveBundleFile(this.cpan, text);
     const resolution = file || resolving.locked && await resolveLocked(this.cpan, text, resolving) ||
       await resolveRequest(this.cpan, text, resolving, forced);
     if (resolution?.kind !== "build") return resolution;
     const { blueprint, blueprint: { name, oid, notes } } = resolution;
+    this.cpan.choice.refuseTakeover(blueprint, resolving);
     this.cpan.blueprints.set(oid, blueprint);
     blueprint.discoverDependencies = async (warn) =>
       (await import("./commands/fetch.ts")).discoverDependencies(this.resolver, this.options, blueprint, warn);
     // A build does not record the core modules that it used, so older copies of them in the root are part of its key.
-    const older = await (this.#olderThanCore ??= this.cpan.library.olderThanCore());
+    const older = await this.cpan.library.olderThanCore();
     if (blueprint.fingerprint !== undefined) blueprint.fingerprint += older.join();
     this.cpan.project?.adapt(blueprint, resolving.store);
     if (name.startsWith("Bundle-") && !notes.bundle) {
@@ -52,6 +55,10 @@ export class CpanProvider implements Provider<Resolution> {
     if (bundle?.startsWith("Bundle::")) return bundle;
     // Without a range, a name that ends in a number would be read as a name and a version.
     if (path ?? module) return /-v?\d[\d._]*$/.test(name) ? `${name}~0` : name;
+  }
+
+  findDisplaced(store: Store, arriving: (Blueprint | Package)[]): Displaced[] {
+    return this.cpan.choice.findDisplaced(store, arriving);
   }
 
   describePin({ path, url, git, ref, sha256 }: Record<string, string>): Partial<Pin> {

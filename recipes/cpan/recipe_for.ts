@@ -8,6 +8,7 @@ import { skipStrayEntries } from "./distribution_top.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
 import { peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
+import { PERL } from "./planned_perl.ts";
 import { beyondCore, configureNeeds } from "./prerequisites.ts";
 import type { Release } from "./release.ts";
 import { createSource } from "./release_source.ts";
@@ -16,7 +17,7 @@ import { describeTracing } from "./tracing.ts";
 
 /** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
 export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
-  const { perl, options, context } = cpan;
+  const { perl, options, context, choice: { tie } } = cpan;
   const { name } = release;
   const { stamp, ...overlay }: Overlay = await cpan.overlay(name) ??
     { entry: {}, origin: { label: name, folder: "/" } };
@@ -26,6 +27,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   const entry = preferred?.entry ?? overlay.entry;
   const source = forked ? undefined : given ?? createSource(cpan, release);
   const notes: Record<string, string> = { perl: perl.version, startperl: perl.startperl, archname: perl.archname };
+  if (tie) notes.perlPackage = tie;
   if (stamp) notes.overlay = stamp;
   const origin = forked ? {} : recordOrigin(release);
   Object.assign(notes, origin, !forked && module && { module });
@@ -33,7 +35,11 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
   await cpan.resolver.addInline(overlay);
   const blueprint = toBlueprint(context, {
     ...overlay,
-    entry: { ...entry, shared: [...shared, ...entry.shared ?? []] },
+    entry: {
+      ...entry,
+      shared: [...shared, ...entry.shared ?? []],
+      ...tie && { depends: [...new Set([PERL, ...entry.depends ?? []])] },
+    },
     name,
     version: forked ? overlay.entry.version ?? release.version : release.version,
     provider: "cpan",
@@ -46,6 +52,7 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
       !!options.manPages,
       !!options.useSystem,
       !!options.noShortcuts,
+      ...tie ? [tie] : [],
       ...preferred?.settings ? [preferred.settings] : [],
       // A reused build keeps its notes, and a snapshot must not name the place of another copy of the same source.
       ...origin.git ?? origin.url ? [JSON.stringify(origin)] : [],

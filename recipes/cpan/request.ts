@@ -1,4 +1,6 @@
 import { stripArchiveExtension } from "../../core/archive/extension.ts";
+import { isRange } from "../../core/dsl/version_range.ts";
+import { RsError } from "../../core/error.ts";
 import { localPath } from "../../core/fetch/downloads.ts";
 import { isFile, isFolder } from "../../core/fs/files.ts";
 import { resolve } from "../../core/posix.ts";
@@ -81,7 +83,7 @@ function isArchive(text: string): boolean {
   return stripArchiveExtension(text) !== text;
 }
 
-/** A name, and the `@version` or `~range` after it. */
+/** A name, and the `@version`, `@range` or `~range` after it. */
 function splitVersions(text: string): [string, string] {
   const mark = text.search(/[@~]|$/);
   return [text.slice(0, mark).trimEnd(), text.slice(mark)];
@@ -90,7 +92,15 @@ function splitVersions(text: string): [string, string] {
 /** Quotes are dropped, since they reach rs when no shell has been in between. */
 function parseVersions(versions: string): Range {
   const text = versions.slice(1).trim().replace(/^(["'])(.*)\1$/, "$2");
-  return parseRange(versions.startsWith("@") ? `== ${text}` : text);
+  if (!versions.startsWith("@")) return parseRange(text);
+  if (!isRange(text)) return parseRange(`== ${text}`);
+  if (/[~^]/.test(text)) {
+    throw new RsError("usage", `${text} is no range of Perl versions, which have no parts for ^ or ~ to keep`, {
+      hint: "Give the bounds, as in @>=2,<3.",
+    });
+  }
+  // As recipes write it: a space may part the bounds, and one `=` will do.
+  return parseRange(text.replace(/(?<=[\w.])\s+(?=[<>=!])/g, ",").replace(/(^|,\s*)=(?!=)/g, "$1=="));
 }
 
 /** A prerequisite as a request to the engine. */

@@ -26,7 +26,6 @@ export async function resolveRequest(
   resolving: ResolveContext,
   forced: boolean,
 ): Promise<Resolution | undefined> {
-  if (!forced && await isMeantForRecipe(cpan, text, resolving)) return;
   const request = parseRequest(text);
   if (!request && forced) throw new RsError("usage", `${redactUrl(text)} is not a module, a release, a URL or a path`);
   if (!request) return;
@@ -75,11 +74,16 @@ export async function resolveLocked(
   return await toResolution(cpan, pkg ? { pkg } : { release }, resolving, module);
 }
 
-/** In a recipe, a bare `lib` is a missing recipe and not Perl's pragma. Nor is `zlib@>=1` a faulty Perl version. */
-async function isMeantForRecipe(cpan: Cpan, text: string, { by }: ResolveContext): Promise<boolean> {
-  if (by && /^[a-z][^:/]*$/.test(text)) return true;
-  const name = /^([^@]+)@[<>=^~]/.exec(text)?.[1];
-  return name !== undefined && (await cpan.cookbooks()).names().includes(name);
+/**
+ * Whether a request without the prefix is not CPAN's to answer. `perl` never is, at any version. In a recipe, a bare
+ * `lib` is a missing recipe and not Perl's pragma. And a range that no recipe of that name meets is no module's.
+ */
+export async function isMeantForRecipe(cpan: Cpan, text: string, { by, store }: ResolveContext): Promise<boolean> {
+  if (/^perl($|[@~]|-v?\d[\d._]*$)/.test(text) || by && /^[a-z][^:/]*$/.test(text)) return true;
+  const name = /^([^@:]+)@\s*[<>=!^~]/.exec(text)?.[1];
+  if (name === undefined) return false;
+  return store.ledger.named(name).some((pkg) => findBuild(pkg)?.provider !== "cpan") ||
+    (await (await cpan.cookbooks()).listVersions(name)).length > 0;
 }
 
 /** A prerequisite that is not found may be an unindexed module of another prerequisite. */
@@ -196,11 +200,15 @@ function withVerification(
 async function toResolution(
   cpan: Cpan,
   found: Found,
-  { by, rebuild }: ResolveContext,
+  { by, rebuild, mode }: ResolveContext,
   module?: string,
 ): Promise<Resolution> {
-  if (!by && "pkg" in found) {
-    const release = await findReleaseToRebuild(cpan, found.pkg) ?? (rebuild ? findRelease(found.pkg) : undefined);
+  if ("pkg" in found) {
+    const { choice } = cpan;
+    // A prerequisite is not taken from the root's own perl for the sake of another.
+    const moves = mode !== "settle" && choice.isForAnother(found.pkg) && !(by && choice.isOverridden);
+    const changed = by ? undefined : await findReleaseToRebuild(cpan, found.pkg);
+    const release = changed ?? (moves || rebuild && !by ? findRelease(found.pkg) : undefined);
     if (release) [module, found] = [module ?? found.pkg.build?.notes.module, { release }];
   }
   if ("outside" in found) return { kind: "system", identity: found.outside };

@@ -10,7 +10,8 @@ import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
 import { peek } from "./inspect.ts";
 import { makeBlibFolders, type MakePlan, planInstall, planMake } from "./makemaker_shortcuts.ts";
 import { type Meta, type Phase, type Prereqs, prerequisitesOf, readMeta } from "./meta.ts";
-import { explainMissingCore } from "./perl.ts";
+import { explainMissingCore, type Perl } from "./perl.ts";
+import { PERL } from "./planned_perl.ts";
 import { beyondCore, configuredPrereqs, configureNeeds, installersOf } from "./prerequisites.ts";
 import { type Prerequisite, requestFor } from "./request.ts";
 import { planStaticInstall, type StaticInstall, trustStaticInstall } from "./static_install.ts";
@@ -78,7 +79,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
     // An installer may ask the same question for ever.
     timeouts: { configure: 600, make: 7200, makeInstall: 1800, test: 7200 },
     links: ({ layout: { place }, buildEnv }) =>
-      buildEnv.blueprint.depends.length + buildEnv.blueprint.buildDepends.length > 0 ||
+      [...buildEnv.blueprint.depends, ...buildEnv.blueprint.buildDepends].some((request) => request !== PERL) ||
       isFolder(`${place}/lib`) && disk.list(`${place}/lib/`).some(({ name }) => /\.(so|a|dylib)\b/.test(name)),
     prepare: (step) => setBuildVariables(cpan, step),
 
@@ -111,7 +112,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       if (mayShorten) buildEnv.previewed?.push(MAY_SKIP);
       if (!mayShorten || buildEnv.previewed) return await runInstallers(cpan, step, installers, args);
       // A server sees the whole root, so it cannot work for a build that must not.
-      const isServed = !buildEnv.tools.supervisor?.isolates && await configureInServer(cpan, step);
+      const isServed = !buildEnv.tools.supervisor?.isolates && await configureInServer(cpan, perl, step);
       if (!isServed) await runInstallers(cpan, step, installers, args);
       if (!usesBuild(step)) plan = await planMake(step, perl);
       if (plan?.copy) buildEnv.log("A stock Makefile that compiles nothing: make is not needed.\n");
@@ -242,11 +243,11 @@ async function runInstallers(
  * Runs Makefile.PL in a perl that has MakeMaker loaded. If that does not succeed, the source is as it was before, and
  * an ordinary run has to decide.
  */
-async function configureInServer(cpan: Cpan, step: StyleContext): Promise<boolean> {
+async function configureInServer(cpan: Cpan, perl: Perl, step: StyleContext): Promise<boolean> {
   const { buildEnv, dir } = step;
   const { source, patches } = buildEnv.blueprint;
   const restorable = patches.length === 0 && dir === buildEnv.top && buildEnv.folders().length === 1;
-  const served = restorable ? await (await cpan.servers()).configure(buildEnv, dir) : "declined";
+  const served = restorable ? await (await cpan.servers(perl)).configure(buildEnv, dir) : "declined";
   if (served === "failed") {
     removeTree(dir);
     await peek(cpan, source, (top) => copyTree(top, dir));

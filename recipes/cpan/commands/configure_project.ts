@@ -12,6 +12,7 @@ import { ProjectResolver } from "../project/project_resolver.ts";
 import type { Declared } from "../project/read_project.ts";
 import type { SnapshotEntry } from "../project/snapshot.ts";
 import { recipeFor } from "../recipe_for.ts";
+import { lendPerl } from "../root_perl.ts";
 import { getCpan } from "./get_cpan.ts";
 
 /**
@@ -25,7 +26,7 @@ export async function configureProject(
   snapshot: SnapshotEntry[],
 ): Promise<Declared> {
   using context = withTemporaryRoot({ ...outer, dry: false, test: false, plugins: [] }, "root");
-  await using providers = await openResolver(context, options);
+  await using providers = await openResolver(context, lendPerl(outer.layout, options));
   const cpan = getCpan(providers);
   cpan.project = new ProjectResolver(cpan, { folder, file: folder, requirements: [], features: [] }, [], snapshot);
   const files = folderSource(folder);

@@ -1,4 +1,4 @@
-import { requireRequests, requireText, requireTexts, type Several } from "../../../core/api/calls.ts";
+import { requireNames, requireRequests, requireText, requireTexts, type Several } from "../../../core/api/calls.ts";
 import { FactCommands } from "../../../core/api/fact_commands.ts";
 import type { OptionValues } from "../../../core/api/option_types.ts";
 import type { CommandOptions } from "../../../core/api/options.ts";
@@ -96,9 +96,12 @@ export function extendRoot(Base: typeof Root): typeof Root {
       return { recipes, modules, distributions, authors, ...rest };
     }
 
-    /** The mirror is for other machines too, so no module counts that happens to be on this one. */
     override fetch(requests: Several<string>, options?: CommandOptions): Promise<Fetched> {
-      return super.fetch(requests, { ...options, useSystem: false });
+      return this.calls.run(
+        "fetch",
+        options,
+        async (...call) => (await import("./fetch.ts")).fetchForPerl(...call, requireNames(requests)),
+      );
     }
   };
 }

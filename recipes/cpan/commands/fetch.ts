@@ -1,17 +1,26 @@
 import type { CallOptions } from "../../../core/api/calls.ts";
+import type { BuildContext } from "../../../core/context.ts";
 import type { FetchedArchive } from "../../../core/dsl/provider.ts";
 import type { Resolver } from "../../../core/dsl/resolver.ts";
 import type { Blueprint } from "../../../core/engine/blueprint.ts";
 import { install } from "../../../core/engine/install.ts";
 import { withTemporaryRoot } from "../../../core/engine/temporary_root.ts";
 import { checkAborted, RsError } from "../../../core/error.ts";
+import { fetch, type Fetched } from "../../../core/operations/fetch.ts";
 import { openResolver } from "../../../core/operations/open_resolver.ts";
 import { type Addition, addToMirror } from "../catalog/local_mirror.ts";
 import { configureOnly, isDynamic } from "../catalog/needs.ts";
 import type { Cpan } from "../cpan.ts";
 import { type Phase, prerequisitesOf } from "../meta.ts";
 import { beyondCore } from "../prerequisites.ts";
+import { lendPerl } from "../root_perl.ts";
 import { getCpan } from "./get_cpan.ts";
+
+/** Fetches for the root's perl. The mirror is for other machines too, so no module counts that happens to be here. */
+export function fetchForPerl(context: BuildContext, options: CallOptions, requests: string[]): Promise<Fetched> {
+  const forMirror: CallOptions = { ...lendPerl(context.layout, options), useSystem: false };
+  return fetch(context, forMirror, requests);
+}
 
 /** Lays releases out as a CPAN mirror, with its index, and returns the path of each. */
 export async function layOutMirror(cpan: Cpan, archives: FetchedArchive[], folder: string): Promise<string[]> {

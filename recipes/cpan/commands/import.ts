@@ -6,15 +6,19 @@ import { openResolver } from "../../../core/operations/open_resolver.ts";
 import type { FileEntry } from "../../../core/pool/entry.ts";
 import type { Outcome } from "../../../core/results.ts";
 import type { Perl } from "../perl.ts";
+import { findRootPerl, findTie } from "../root_perl.ts";
 import { getCpan } from "./get_cpan.ts";
 
 /** Reads an export, and refuses the packages in it that are tied to another perl. */
 export async function importForPerl(context: BuildContext, options: CallOptions, file: string): Promise<Outcome> {
   await using resolver = await openResolver(context, options);
+  // A module that is tied to a perl brings that along, unless the root has one.
+  const isJudged = (pkg: Package): boolean =>
+    pkg.build?.provider === "cpan" && (!findTie(pkg) || !!findRootPerl(context.layout));
   return await importPackages(
     context,
     file,
-    (pkg, entries) => pkg.build?.provider === "cpan" ? findMismatch(getCpan(resolver).perl, pkg, entries) : undefined,
+    (pkg, entries) => isJudged(pkg) ? findMismatch(getCpan(resolver).perl, pkg, entries) : undefined,
   );
 }
 

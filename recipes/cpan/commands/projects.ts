@@ -49,6 +49,7 @@ export async function installProject(context: BuildContext, options: CallOptions
     isMet: (need, store) => resolver.isMet(need, store),
     bindsLate: (pkg, dependency) => resolver.bindsLate(pkg, dependency),
     findRecipe: (pkg, store) => resolver.findRecipe(pkg, store),
+    findDisplaced: (store, arriving) => resolver.findDisplaced(store, arriving),
   };
   return await install({ ...context, latest }, {
     command: `install --deps ${options.frozen ? "--frozen " : ""}${folder}`,

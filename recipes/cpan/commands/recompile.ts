@@ -10,6 +10,7 @@ import type { Store } from "../../../core/ledger/store.ts";
 import { openResolver } from "../../../core/operations/open_resolver.ts";
 import type { Outcome } from "../../../core/results.ts";
 import { reading } from "../../../core/transaction/read.ts";
+import { hasCompiledFiles } from "../compiled_files.ts";
 import { findRelease } from "../find_module.ts";
 import type { Perl } from "../perl.ts";
 import { recipeFor } from "../recipe_for.ts";
@@ -19,6 +20,7 @@ import { getCpan } from "./get_cpan.ts";
 export async function recompile(context: BuildContext, options: CallOptions): Promise<Outcome> {
   await using resolver = await openResolver(context, options);
   const requests = await reading(context, async (store): Promise<Request[]> => {
+    await getCpan(resolver).choice.update({ store, mode: "normal" });
     const installed = store.ledger.installed();
     const blueprints = new Map<Package, Blueprint>();
     for (const pkg of installed.filter((pkg) => isStale(store, pkg, getCpan(resolver).perl))) {
@@ -35,14 +37,10 @@ export async function recompile(context: BuildContext, options: CallOptions): Pr
   return await install({ ...context, latest: false }, { command: "cpan recompile", requests, providers: resolver });
 }
 
-function isStale({ ledger }: Store, { oid, build }: Package, perl: Perl): boolean {
-  if (build?.provider !== "cpan") return false;
-  const { notes } = build;
-  if (notes.perl === perl.version && notes.archname === perl.archname) return false;
-  return ledger.claims.of(oid).some(({ path, kind }) =>
-    kind !== "folder" && !/\/(perllocal\.pod|\.packlist)$/.test(path) &&
-    (path.includes(`lib/perl5/${notes.archname}/`) || /\.(so|bundle|dylib)$/.test(path))
-  );
+function isStale({ ledger }: Store, pkg: Package, perl: Perl): boolean {
+  if (pkg.build?.provider !== "cpan") return false;
+  const { notes } = pkg.build;
+  return (notes.perl !== perl.version || notes.archname !== perl.archname) && hasCompiledFiles(ledger, pkg);
 }
 
 /** By the release that it came from or, for a folder or a repository, by the request, if that has not moved on. */

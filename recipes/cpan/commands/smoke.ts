@@ -15,6 +15,7 @@ import { requestAt } from "../release.ts";
 import { parseSmokeList, smokeRequest } from "../reports/smoke_list.ts";
 import { wasTested } from "../reports/tested.ts";
 import { VOCABULARY } from "../reports/vocabulary.ts";
+import { findRootPerl } from "../root_perl.ts";
 import { getCpan } from "./get_cpan.ts";
 import { testOnPerls } from "./test_matrix.ts";
 
@@ -35,7 +36,7 @@ export async function smoke(given: BuildContext, options: CallOptions, words: un
   const asked = [...named.map(smokeRequest), ...listed];
   if (context.sandbox && !context.dry) await demandSandbox();
   const requests = named.length > 0 || options.list !== undefined ? asked : await listUploads(context, options);
-  const wanted = [...new Set([options.perl ?? "perl"].flat())];
+  const wanted = [...new Set([options.perl ?? findRootPerl(context.layout) ?? "perl"].flat())];
   const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
   using store = openFactStore(context, { vocabulary: VOCABULARY }, context.dry ? "read" : "write");
   const report: SmokeReport = { ok: true, cells: [], skipped: [] };

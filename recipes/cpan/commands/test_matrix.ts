@@ -10,12 +10,13 @@ import { findPerl } from "../perl.ts";
 import { releaseAt, requestAt } from "../release.ts";
 import { recordResult } from "../reports/result.ts";
 import { VOCABULARY } from "../reports/vocabulary.ts";
+import { lendPerl } from "../root_perl.ts";
 import { testObserver } from "../test_observer.ts";
 import { getCpan } from "./get_cpan.ts";
 
 /** Tests requests. A distribution is tested once on each perl, and sees nothing outside its root but core. */
 export function testOnPerls(context: BuildContext, options: CallOptions, requests: unknown[]): Promise<TestReport> {
-  return test(context, options, requests, createMatrix(options));
+  return test(context, options, requests, createMatrix(lendPerl(context.layout, options)));
 }
 
 function createMatrix(options: CallOptions): TestMatrix {
