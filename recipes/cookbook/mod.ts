@@ -22,6 +22,7 @@ export { default as make } from "./make.ts";
 export { default as manPages } from "./man_pages.ts";
 export { default as ncurses } from "./ncurses.ts";
 export { default as openssl } from "./openssl.ts";
+export { default as perl } from "./perl.ts";
 export { default as sed } from "./sed.ts";
 export { default as xz } from "./xz.ts";
 export { default as zlib } from "./zlib.ts";

@@ -34,6 +34,7 @@ const DEBIAN: Record<string, [package: string, repack?: typeof REPACK]> = {
   oniguruma: ["libonig"],
   openssl: ["openssl"],
   pcre2: ["pcre2"],
+  perl: ["perl"],
   pkgconf: ["pkgconf"],
   readline: ["readline"],
   sed: ["sed"],
