@@ -1,5 +1,8 @@
 import type { BundledRecipe } from "../../core/dsl/cookbooks.ts";
-import * as newest from "./mod.ts";
+import * as exported from "./mod.ts";
+
+// The overlays apply only where the user asks for them.
+const { cpanOverlays: _, ...newest } = exported;
 
 /** The bundled recipes. */
 export const RECIPES: BundledRecipe[] = Object.values(newest);

@@ -12,6 +12,7 @@
  */
 
 export { default as bzip2 } from "./bzip2.ts";
+export { default as cpanOverlays } from "./cpan_overlays.ts";
 export { default as expat } from "./expat.ts";
 export { default as gmp } from "./gmp.ts";
 export { default as hello } from "./hello.ts";
