@@ -83,7 +83,10 @@ const ENTRY = z.strictObject(
     patches: z.array(choose((it) => typeof it === "string" ? patchPath : DOWNLOAD), "must be a list of patches"),
     depends: dependencies,
     buildDepends: dependencies,
-    style: z.enum(["autotools", "cmake", "meson", "make", "perl"], "must be autotools, cmake, meson, make or perl"),
+    style: z.enum(
+      ["autotools", "cmake", "meson", "make", "perl", "python", "npm"],
+      "must be autotools, cmake, meson, make, perl, python or npm",
+    ),
     env: z.record(z.string().regex(/^[^=\0]+$/), text, "must be a table of variables"),
     pure: z.boolean("must be true or false"),
     passEnv: words,

@@ -113,7 +113,7 @@ export interface Entry {
   /** What is released after the build. */
   buildDepends?: readonly Dependency[];
   /** What supplies the default steps. Detected from the source when absent. */
-  style?: "autotools" | "cmake" | "meson" | "make" | "perl";
+  style?: "autotools" | "cmake" | "meson" | "make" | "perl" | "python" | "npm";
   /** Added to the environment of every step. */
   env?: Readonly<Record<string, string>>;
   /** Always build as `--pure` does: with only declared dependencies, a fixed environment and no network. */

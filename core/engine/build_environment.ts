@@ -64,6 +64,8 @@ export interface Supervisor {
   traceShared(command: CommandLine, folder: string): SharedTrace;
   /** Adds what it did for this build. */
   addTrace(accesses: Access[]): void;
+  /** The absolute paths that its runtime dependencies, and theirs, have in the root. */
+  listRuntimePaths(): string[];
   /** A path outside these folders that the current step tried to write. */
   findEscape(writable: string[]): string | undefined;
 }

@@ -67,6 +67,14 @@ export class BuildSupervisor implements Supervisor {
     return [...reachable(installed, installed.filter(({ name }) => this.node.met.has(name)))];
   }
 
+  listRuntimePaths(): string[] {
+    const { pool, layout } = this.engine.store;
+    const dependencies = this.findDependencies();
+    const needed = new Set(this.node.needs.values().map(({ name }) => name));
+    return [...reachable(dependencies, dependencies.filter(({ name }) => needed.has(name)))]
+      .flatMap((pkg) => pool.locate(pkg).manifest.entries.map(({ path }) => childOf(layout.root, path)));
+  }
+
   /** Its own versions, unless a dependency needs one. In the root `/`, they may be the very shell that it runs on. */
   findHiddenPackages(): Package[] {
     const { store: { ledger, layout } } = this.engine;

@@ -5,7 +5,7 @@ import { CHECKOUT } from "./sandbox.ts";
 const REPACK = "repack";
 
 /** The Debian source package of each bundled recipe. */
-const DEBIAN: Record<string, [package: string, repack?: typeof REPACK]> = {
+const DEBIAN: Record<string, [source: string, repack?: typeof REPACK]> = {
   bash: ["bash", REPACK],
   bzip2: ["bzip2"],
   coreutils: ["coreutils"],
@@ -48,8 +48,13 @@ const DEBIAN: Record<string, [package: string, repack?: typeof REPACK]> = {
 /** The path of Debian's tarball for a bundled recipe. It is downloaded on first use. */
 export function fetchTarball(name: string): string {
   if (!(name in DEBIAN)) throw new Error(`tests/support/sources.ts has no row for ${name}`);
+  return fetchDebianTarball(DEBIAN[name][0]);
+}
+
+/** The same for any Debian source package. */
+export function fetchDebianTarball(name: string): string {
   const { success, stdout } = new Deno.Command(`${CHECKOUT}/tests/corpus/sources`, {
-    args: [DEBIAN[name][0]],
+    args: [name],
     stderr: "inherit",
   }).outputSync();
   if (!success) throw new Error(`the source of ${name} cannot be downloaded`);

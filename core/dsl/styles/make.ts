@@ -30,7 +30,8 @@ function variables({ source, dir }: StyleContext, prefix: string): string[] {
   ];
 }
 
-function findMakefile(folder: string): string | undefined {
+/** The name of the file that make would read in a folder. */
+export function findMakefile(folder: string): string | undefined {
   return firstFile(folder, "GNUmakefile", "makefile", "Makefile");
 }
 
@@ -39,7 +40,7 @@ function hasMakefile({ source, dir, buildEnv }: StyleContext, args: readonly str
   if (findMakefile(dir) || findMakefile(source) || args.length > 0) return true;
   if (entry.makeInstall !== undefined || entry.postMakeInstall || walk(buildEnv.top).next().done) return false;
   throw new RsError("build", "the source has no configure, CMakeLists.txt, meson.build, Makefile.PL or Makefile", {
-    hint: "Give the recipe a subdir, or steps of its own.",
+    hint: "Give the recipe a subdir, a style, or steps of its own.",
   });
 }
 

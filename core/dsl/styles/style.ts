@@ -1,5 +1,6 @@
 import type { BuildEnvironment } from "../../engine/build_environment.ts";
-import { isFile } from "../../fs/files.ts";
+import { RsError } from "../../error.ts";
+import { isFile, isFolder, makeFolders } from "../../fs/files.ts";
 import type { Layout } from "../../layout.ts";
 import type { Entry } from "../types.ts";
 
@@ -56,4 +57,22 @@ export function jobsFlag({ buildEnv }: StyleContext): string {
 /** make's argument for a DESTDIR install, if this is one. */
 export function destdirArgs({ layout }: StyleContext): string[] {
   return layout.destdir ? [`DESTDIR=${layout.destdir}`] : [];
+}
+
+/** A style's own folder beside the source, which lasts from one step to the next. */
+export function makeWorkFolder({ buildEnv }: StyleContext, style: string): string {
+  const folder = `${buildEnv.scratch}/${style}`;
+  makeFolders(folder);
+  buildEnv.share(folder);
+  return folder;
+}
+
+/** Whether a style has made that folder. */
+export function hasWorkFolder({ buildEnv }: StyleContext, style: string): boolean {
+  return isFolder(`${buildEnv.scratch}/${style}`);
+}
+
+/** For an install that runs no tool to which arguments could go. */
+export function refuseArguments(style: string, args: readonly string[]): void {
+  if (args.length > 0) throw new RsError("bad-input", `the ${style} style's makeInstall takes no arguments`);
 }
