@@ -50,6 +50,7 @@ export type {
 export type { IgnoreTree } from "./core/ignore.ts";
 export type { CpanRelease } from "./recipes/cpan/catalog/types.ts";
 export type { Listing } from "./recipes/cpan/project/take_snapshot.ts";
+export type { RecipeUpdate } from "./core/operations/recipe_update.ts";
 export { cookbook, recipe } from "./core/dsl/define.ts";
 export { factType } from "./core/facts/fact_type.ts";
 export type { Fact, FactType } from "./core/facts/types.ts";

@@ -59,6 +59,7 @@ const FILES: CommandFiles = {
   shell: () => import("./commands/shell.ts"),
   init: () => import("./commands/init.ts"),
   "recipe new": () => import("./commands/recipe_new.ts"),
+  "recipe update": () => import("./commands/recipe_update.ts"),
   "recipe check": () => import("./commands/recipe_check.ts"),
   "recipe show": () => import("./commands/recipe_show.ts"),
   "recipe list": () => import("./commands/recipe_list.ts"),

@@ -5,7 +5,7 @@ export const command: Command = {
   name: "recipe new",
   group: "Recipes",
   usage: "URL|FILE",
-  summary: "Write a recipe for an archive",
+  summary: "Write a recipe for an archive or a single file",
   count: [1, 1],
   flags: ["output", "dry", "distfiles"],
   examples: [["recipe new https://example.org/tool-1.2.tar.gz", "writes tool.ts, with the hash and the style"]],

@@ -1,5 +1,6 @@
 import type { Recipe } from "../dsl/types.ts";
 import type { ListedRecipe } from "../operations/recipe_list.ts";
+import type { RecipeUpdate } from "../operations/recipe_update.ts";
 import { resolve } from "../posix.ts";
 import type { BuildPreview } from "../results.ts";
 import { type Calls, requireText, requireTexts, type Several } from "./calls.ts";
@@ -14,13 +15,23 @@ export class RecipeCommands {
     this.#calls = calls;
   }
 
-  /** Downloads an archive, hashes it, detects its style, and writes a recipe to `output`: by default `<name>.ts`. */
+  /** Downloads a source, hashes it, detects its style, and writes a recipe to `output`: by default `<name>.ts`. */
   new(from: string, options?: CommandOptions): Promise<{ file: string; recipe: Recipe; text: string }> {
     return this.#calls.run(
       "write a recipe",
       options,
       async (context, { output }) =>
         (await import("../operations/recipe_new.ts")).newRecipe(context, requireText(from), output),
+    );
+  }
+
+  /** Rewrites a recipe's version, URLs and hashes in its file, and leaves every other byte of that alone. */
+  update(file: string, version: string, options?: CommandOptions): Promise<RecipeUpdate> {
+    return this.#calls.run(
+      "update a recipe",
+      options,
+      async (context) =>
+        (await import("../operations/recipe_update.ts")).updateRecipe(context, requireText(file), requireText(version)),
     );
   }
 

@@ -1,4 +1,5 @@
 import { attempt, messageOf, RsError } from "../error.ts";
+import { realPath } from "../layout.ts";
 import { pathToFileURL } from "../posix.ts";
 import { readText } from "../text.ts";
 import { type ImportGraph, ImportHooks, isNative } from "./import_hooks.ts";
@@ -26,9 +27,7 @@ export async function loadModule(file: string): Promise<unknown> {
 export async function importModule(file: string): Promise<Module> {
   const text = readText(file);
   const alone = { files: new Map([[file, text]]), resolved: {} };
-  if (/\.json$/i.test(file) || !isModule(file) && /^\s*\{/.test(text)) {
-    return { ...alone, value: parseJson(file, text) };
-  }
+  if (isJson(file, text)) return { ...alone, value: parseJson(file, text) };
   const known = loaded.get(file);
   if (known && [...known.files].every(([path, text]) => attempt(() => readText(path)) === text)) return known;
   // Every import has one of these words in it, and a module without any is spared the hooks' start-up.
@@ -41,6 +40,19 @@ export async function importModule(file: string): Promise<Module> {
   }
   const { files, resolved } = hooks ?? alone;
   return loaded.set(file, { value: exports.default, files, resolved }).get(file)!;
+}
+
+/** The default export that a module or JSON file would have with another text. Nothing is written or remembered. */
+export async function loadDraft(file: string, text: string): Promise<unknown> {
+  if (isJson(file, text)) return parseJson(file, text);
+  using hooks = new ImportHooks();
+  // The added line keeps Deno from reading the file itself, so that all drafts of it are compiled alike.
+  for (const path of [file, realPath(file)]) hooks.files.set(path, `${text}\n`);
+  return (await hooks.import(file).catch((error) => Promise.reject(explainLoadError(file, error)))).default;
+}
+
+function isJson(file: string, text: string): boolean {
+  return /\.json$/i.test(file) || !isModule(file) && /^\s*\{/.test(text);
 }
 
 /** The module that was last loaded from a file. */

@@ -1,36 +1,36 @@
 import { stripArchiveExtension } from "../archive/extension.ts";
-import { unpack } from "../archive/unpack.ts";
+import { unpack, unpackOrCopy } from "../archive/unpack.ts";
 import type { BuildContext } from "../context.ts";
-import { detectStyle } from "../dsl/styles/detect.ts";
-import { firstFile } from "../dsl/styles/style.ts";
+import { proposeSteps } from "../dsl/propose_steps.ts";
 import type { Recipe } from "../dsl/types.ts";
 import { RsError } from "../error.ts";
-import { cachedCopy, localPath, obtain, urlFileName } from "../fetch/downloads.ts";
+import { findDamage } from "../fetch/damage.ts";
+import { localPath, urlFileName } from "../fetch/downloads.ts";
+import { fetchAfresh } from "../fetch/fetch_afresh.ts";
 import { disk } from "../fs/disk.ts";
-import { createFile, hashFile, linkOrCopy, makeFolders, removeTree, removing, tempBeside } from "../fs/files.ts";
+import { createFile, makeFolders, removing, tempBeside } from "../fs/files.ts";
 import { joinOid } from "../oid.ts";
 import { dirname, relative, resolve } from "../posix.ts";
-import { quote } from "../process/quote.ts";
+import { redactUrl } from "../secrets.ts";
 
 // The strict form comes first, since a word of the name may start with a digit, as in `font-100dpi-1.0`.
 const NAME_AND_VERSION = [/^(.+?)[-_]v?(\d+(?:[-_.].*)?)$/, /^(.+?)[-_]v?(\d.*)$/];
+/** What follows the name and version of a prebuilt program or a wheel. */
+const PLATFORM = /[-_.](linux|x86[-_]64|amd64|aarch64|arm64|(py|cp|pp)\d[\w.]*-)(?![a-z]{5}).*$/i;
 
-/** Writes a recipe for an archive, by default as `<name>.ts` in the working folder. It never overwrites a file. */
+/** Writes a recipe for a source, by default as `<name>.ts` in the working folder. It never overwrites a file. */
 export async function newRecipe(
   context: BuildContext,
   from: string,
   output?: string,
 ): Promise<{ file: string; recipe: Recipe; text: string }> {
   const url = /^\w+:\/\//.test(from) ? from : resolve(from);
-  const { archive, sha256 } = await fetchAfresh(context, url);
+  const { file: download, sha256 } = await fetchAfresh(context, [url]);
   const folder = tempBeside(`${context.compileIn}/peek`);
   using _folder = removing(folder);
   makeFolders(folder);
-  const top = await unpack(archive, folder, context.signal);
-  // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
-  const names = [stripArchiveExtension(urlFileName(url)), ...top === folder ? [] : [urlFileName(top)]];
-  const [, name = names[names.length - 1], version = "0"] = names
-    .flatMap((it) => NAME_AND_VERSION.map((pattern) => pattern.exec(it))).find(Boolean) ?? [];
+  const top = await openDownload(context, url, download, folder);
+  const { name, version } = findNameAndVersion(url, top === folder ? undefined : urlFileName(top));
   joinOid(name, version);
   const file = resolve(output ?? `${name}.ts`);
   if (disk.lstat(file)) {
@@ -39,51 +39,46 @@ export async function newRecipe(
   const source = url === localPath(url)
     ? { file: relative(dirname(file), url).replace(/^(?!\.\.\/)/, "./"), sha256 }
     : { url, sha256 };
-  const recipe = { name, version, source, ...findBuildFiles(top) };
+  const { steps, doubt } = proposeSteps(top, name);
+  const recipe = { name, version, source, ...steps };
   const text = formatRecipe(recipe);
   if (!context.dry) {
     makeFolders(dirname(file));
     createFile(file, text);
   }
-  if (!recipe.style) {
-    context.emit({
-      type: "warning",
-      message: `${from} has no build files that rs knows, so the recipe copies it into share/${name}`,
-    });
-  }
+  if (doubt) context.emit({ type: "warning", message: `${from} ${doubt}` });
   return { file, recipe, text };
 }
 
-/** The hash has to be of what the URL serves now. The download is kept under it, for the build that follows. */
-async function fetchAfresh(context: BuildContext, url: string): Promise<{ archive: string; sha256: string }> {
-  const unhashed = cachedCopy(context, { urls: [url] });
-  if (!context.offline) removeTree(unhashed);
-  const archive = await obtain(context, { urls: [url] });
-  const sha256 = hashFile(archive);
-  const hashed = cachedCopy(context, { urls: [url], sha256 });
-  if (archive === unhashed && !disk.lstat(hashed)) linkOrCopy(archive, hashed);
-  return { archive, sha256 };
+/** Lays a download out in a folder as a build would, and returns its top. */
+async function openDownload({ signal }: BuildContext, url: string, file: string, folder: string): Promise<string> {
+  const name = urlFileName(url);
+  if (stripArchiveExtension(name) !== name) return await unpack(file, folder, signal);
+  const damage = await findDamage(file, name, signal);
+  if (damage) throw new RsError(damage.code, `Cannot use ${redactUrl(url)}: ${damage.message}`);
+  return await unpackOrCopy(file, /^\.{0,2}$/.test(name) ? "download" : name, folder, signal);
 }
 
-/** Where the build files are, and of which style: at the top, or else in the likeliest folder below it. */
-function findBuildFiles(top: string): Pick<Recipe, "subdir" | "style"> {
-  const builds = (folder: string): boolean =>
-    detectStyle(folder) !== "make" || !!firstFile(folder, "GNUmakefile", "makefile", "Makefile");
-  if (builds(top)) return { style: detectStyle(top) };
-  const aside = (name: string): number => Number(/^(docs?|tests?|t|examples?|contrib|bench.*|\..*)$/.test(name));
-  const [subdir] = disk.list(top).filter(({ kind, name }) => kind === "folder" && builds(`${top}/${name}`)).map((
-    { name },
-  ) => name)
-    .sort((a, b) => aside(a) - aside(b) || (a < b ? -1 : 1));
-  return subdir ? { subdir, style: detectStyle(`${top}/${subdir}`) } : {};
+/** `inner` is the name of an archive's only folder. */
+function findNameAndVersion(url: string, inner?: string): { name: string; version: string } {
+  const fileName = urlFileName(url);
+  const isArchive = stripArchiveExtension(fileName) !== fileName;
+  const stem = isArchive
+    ? stripArchiveExtension(fileName)
+    : fileName.replace(/(?<=.)(\.[a-z][a-z+]*)?(\.(gz|xz|bz2|zst))?$/i, "").replace(PLATFORM, "").replace(/^\.+/, "");
+  // A forge names a tag's archive `v1.2.tar.gz`, and only the folder inside tells of what.
+  const names = inner === undefined ? [stem] : [stem, inner];
+  const [, name = names[names.length - 1], version] = names
+    .flatMap((it) => NAME_AND_VERSION.map((pattern) => pattern.exec(it))).find(Boolean) ?? [];
+  // A release's files often have the version only in the folder above them.
+  const above = localPath(url) ? undefined : URL.parse(url)?.pathname.split("/").slice(0, -1)
+    .map((part) => /(?:^|[-_])v?(\d+(?:\.\d+)+[\w.-]*)$/.exec(part)?.[1]).findLast(Boolean);
+  return { name, version: version ?? above ?? "0" };
 }
 
-function formatRecipe({ source, ...recipe }: Recipe): string {
+function formatRecipe({ name, version, source, ...steps }: Recipe): string {
   const lines = (fields: object, indent: string): string[] =>
     Object.entries(fields).map(([key, value]) => `${indent}${key}: ${JSON.stringify(value)},`);
-  const { name, version, ...rest } = recipe;
-  const target = `"\${DESTDIR-}$PREFIX/share/"${quote(name)}`;
-  const steps = recipe.style ? rest : { makeInstall: `mkdir -p ${target} && cp -R . ${target}` };
   return [
     'import { recipe } from "@rs/build";',
     "",

@@ -81,6 +81,39 @@ Deno.test("a new recipe takes its name and version from the archive", async () =
   }
 });
 
+Deno.test("a new recipe installs the headers of a header-only library, and a single file where it belongs", async () => {
+  await using box = await sandbox();
+  const aside = { "doc/Makefile": "all: ; false", "tests/Makefile": "", "tests/a.c": "", "tests/a.h": "" };
+  const sources = {
+    "hash-1.tar.gz": tarball("hash-1", { ...aside, "src/hash.h": "", "package.json": '{ "name": "hash" }' }),
+    "json-1.tar.gz": tarball("json-1", { Makefile: "test: ; false", "include/json/a.hpp": "", "example.cpp": "" }),
+    "stb_image.h": "\n",
+    "greet-1.2.sh": "#!/bin/sh\n",
+    "jq-1.7-linux-amd64": "#!/bin/sh\n",
+    "tiny.c": "int main(void) { return 0; }\n",
+    "words.txt": "word\n",
+  };
+  const files: string[] = [];
+  for (const [name, content] of Object.entries(sources)) {
+    files.push((await box.root.recipe.new(box.write({ [name]: content }), { output: `${box.dir}/${name}.ts` })).file);
+  }
+  await box.root.install(files);
+  assert.deepEqual((await box.oids()).sort(), [
+    "greet-1.2",
+    "hash-1",
+    "jq-1.7",
+    "json-1",
+    "stb_image-0",
+    "tiny-0",
+    "words-0",
+  ]);
+  assert.deepEqual(Object.keys(box.files()), [
+    ...["bin/greet", "bin/jq", "bin/tiny", "include/hash.h", "include/json/a.hpp", "include/stb_image.h"],
+    "share/words/words.txt",
+  ]);
+  assert.equal(box.warnings().length, 1);
+});
+
 Deno.test("a check names an unknown key, a missing patch or a type error, with the file", async () => {
   await using box = await sandbox();
   const check = (files: Files) => box.root.recipe.check(box.write(files));
