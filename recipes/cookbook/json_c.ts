@@ -1,20 +1,21 @@
 import type { Recipe } from "../../core/dsl/types.ts";
+import { checkLibrary } from "./library_check.ts";
 
 /** The json-c library. */
 export default {
   name: "json-c",
-  version: "0.16",
-  // The archive of the git tag. The release download is also called json-c-0.16.tar.gz, but is another file.
+  version: "0.18",
+  description: "JSON library for C",
+  homepage: "https://github.com/json-c/json-c",
+  license: "MIT",
+  // Tested from Debian's repack. Buildroot and Spack record this hash.
   source: {
-    url: [
-      "https://github.com/json-c/json-c/archive/refs/tags/json-c-0.16-20220414.tar.gz",
-      "https://github.com/json-c/json-c/archive/json-c-0.16-20220414/json-c-0.16.tar.gz",
-    ],
-    sha256: "3ecaeedffd99a60b1262819f9e60d7d983844073abc74e495cb822b251904185",
+    url: "https://s3.amazonaws.com/json-c_releases/releases/json-c-0.18.tar.gz",
+    sha256: "876ab046479166b869afc6896d288183bbc0e5843f141200c677b3e8dfb11724",
   },
-  configure: ["-DBUILD_STATIC_LIBS=OFF", "-DBUILD_TESTING=OFF", "-DDISABLE_WERROR=ON"],
-  test: `
-    printf '#include <json-c/json.h>\\nint main(void) { return !json_tokener_parse("[1]"); }' > try.c
-    cc try.c -ljson-c -o try
-    ./try`,
+  configure: [
+    ...["-DBUILD_STATIC_LIBS=OFF", "-DBUILD_TESTING=OFF", "-DBUILD_APPS=OFF"],
+    ...["-DDISABLE_WERROR=ON", "-DDISABLE_EXTRA_LIBS=ON"],
+  ],
+  test: checkLibrary("json-c/json.h", "-ljson-c", 'json_object_array_length(json_tokener_parse("[1, 2]")) == 2'),
 } satisfies Recipe;

@@ -1,9 +1,13 @@
 import type { Recipe } from "../../core/dsl/types.ts";
+import { checkLibrary } from "./library_check.ts";
 
 /** The LibYAML library. The archive of its git tag has no configure script, so it needs the autotools. */
 export default {
   name: "libyaml",
   version: "0.2.5",
+  description: "YAML parser and emitter library",
+  homepage: "https://pyyaml.org/wiki/LibYAML",
+  license: "MIT",
   source: {
     url: [
       "https://github.com/yaml/libyaml/archive/refs/tags/0.2.5.tar.gz",
@@ -12,8 +16,5 @@ export default {
     sha256: "fa240dbf262be053f3898006d502d514936c818e422afdcf33921c63bed9bf2e",
   },
   configure: ["--disable-dependency-tracking", "--disable-static"],
-  test: `
-    printf '#include <yaml.h>\\nint main(void) { return !yaml_get_version_string(); }' > try.c
-    cc try.c -lyaml -o try
-    ./try`,
+  test: checkLibrary("yaml.h", "-lyaml", "yaml_parser_initialize(&(yaml_parser_t){ 0 })"),
 } satisfies Recipe;

@@ -13,6 +13,6 @@ export default {
     sha256: "63aede5c6d33b6d9b13511cd0be2cac046f2e70fd0a07aa9573a04a82783af96",
   },
   // Its copy of Gnulib is not valid C23.
-  configure: ["--disable-dependency-tracking", "--without-libsigsegv-prefix", "CFLAGS=-O2 -std=gnu11"],
+  configure: ["--disable-dependency-tracking", "CFLAGS=-O2 -std=gnu11"],
   test: 'test "$(echo "eval(6 * 7)" | m4)" = 42',
 } satisfies Recipe;

@@ -17,5 +17,5 @@ export default {
   preConfigure: "[ -d doc ] || { mkdir doc; echo 'all install:' > doc/Makefile.in; sed -i /^man_MANS/d Makefile.in; }",
   // Its getopt and fnmatch, which musl needs, are not valid C23.
   configure: ["--disable-dependency-tracking", "--disable-nls", "--without-guile", "CFLAGS=-O2 -std=gnu11"],
-  test: `test "$(echo 'all: ; @echo $(MAKE_VERSION)' | make -f -)" = 4.4.1`,
+  test: `test "$(echo 'all: ; @echo $(subst c,b,cat)' | make -f -)" = bat`,
 } satisfies Recipe;
