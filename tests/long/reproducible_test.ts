@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { hashFile, isFile, removeTree } from "../../core/fs/files.ts";
-import { RECIPES } from "../../recipes/cookbook/index.ts";
 import { corpus } from "../support/corpus.ts";
 import { CONFINED } from "../support/namespaces.ts";
 import { CHECKOUT, run, sandbox } from "../support/sandbox.ts";
@@ -17,12 +16,14 @@ Deno.test("pure builds of the native releases are the same from another home, on
     FAKETIME: "+400d",
     NO_FAKE_STAT: "1",
   }]] as const;
+  const oids = [...Deno.readDirSync(`${corpus()}/native`)].map(({ name }) => name.replace(/\.tar\.\w+$/, ""));
   const hashes: Record<string, string[]> = {};
   for (const [home, umask, env] of rounds) {
     removeTree(box.root.path);
     const build = box.write({
       [`${home}/book.ts`]: `import { RECIPES } from "${CHECKOUT}/recipes/cookbook/index.ts";
-        export default Object.fromEntries(RECIPES.map((it) => [it.name, { ...it, env: { ...it.env, ...${
+        const releases = RECIPES.filter((it) => ${JSON.stringify(oids)}.includes(it.name + "-" + it.version));
+        export default Object.fromEntries(releases.map((it) => [it.name, { ...it, env: { ...it.env, ...${
         JSON.stringify(env)
       } } }]));`,
     });
@@ -33,7 +34,7 @@ Deno.test("pure builds of the native releases are the same from another home, on
       "-A",
       `${CHECKOUT}/cli/main.ts`,
       "install",
-      ...RECIPES.map(({ name }) => name),
+      ...oids.map((oid) => oid.replace(/-[^-]*$/, "")),
       ...flags,
     ];
     const { code, stderr } = await run(["sh", "-c", `umask ${umask}; exec "$@"`, "sh", ...argv], {
