@@ -72,7 +72,9 @@ def list_unmet(requirements, is_declared=lambda found: True, extras=(), seen=Non
         if str(wanted) in seen:
             continue
         seen.add(str(wanted))
-        found = next(iter(importlib.metadata.distributions(name=wanted.name)), None)
+        # Before 3.10, Python does not normalize the name by itself.
+        names = [wanted.name, re.sub(r"[-_.]+", "_", wanted.name).lower()]
+        found = next((it for name in names for it in importlib.metadata.distributions(name=name)), None)
         if not found:
             yield "%s, which is not installed" % wanted
         elif not wanted.specifier.contains(found.version, prereleases=True):
