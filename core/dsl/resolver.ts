@@ -110,8 +110,11 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     if (!resolving.by || resolving.mode !== "latest" || resolution.kind !== "build") return resolution;
     // `--latest` upgrades dependencies too, except those that the user pinned, and never takes one back.
     const { blueprint } = resolution;
+    // Nor is a variant that the user asked for swapped for the stock recipe.
+    const isChosen = (pkg: Package): boolean =>
+      pkg.direct !== undefined && findBuild(pkg)?.provider === "recipe" && blueprint.provider !== "recipe";
     const stays = resolving.store.ledger.named(blueprint.name)
-      .some((pkg) => findPin(pkg) || this.#compare(request, blueprint, pkg) < 0);
+      .some((pkg) => findPin(pkg) || isChosen(pkg) || this.#compare(request, blueprint, pkg) < 0);
     return stays ? await this.#resolve(request, { ...resolving, mode: "normal" }) : resolution;
   }
 

@@ -51,7 +51,8 @@ Deno.test("modules are built for a perl that the same command brings, stay tied 
   const next = ["Leaf-1", "Top-1", "perl-2"];
   assert.deepEqual((await root.install(box.perl("2"), { dry: true })).built.sort(), next);
   assert.deepEqual((await root.install(box.perl("2"))).built.sort(), next);
-  await root.uninstall("perl");
+  assert.deepEqual((await root.install("Leaf@1", { latest: true, build: { perl: box.perl("3") } })).installed, []);
+  await root.uninstall(["perl", "Leaf"]);
   assert.deepEqual(await box.installed(), next);
   await root.uninstall("Top");
   assert.deepEqual(box.files(), {});
