@@ -46,7 +46,7 @@ export async function exportPackages(
       : installed.filter(isDirect);
     if (chosen.length === 0) throw new RsError("not-found", `${context.layout.root} has no package to export`);
     const closure = reachable(installed, chosen);
-    const local = [...closure].find((pkg) => (format ? findBuild(pkg) : pkg.build)?.local);
+    const local = [...closure].find((pkg) => findBuild(pkg)?.local);
     if (local && !context.force) {
       throw new RsError("conflict", `${local.oid} is not exported, because ${findBuild(local)?.local}`, {
         hint: "Build it in a root that holds nothing of yours, or give --force.",

@@ -42,7 +42,7 @@ export function writeExport(file: string, packages: (Exported & { file: string }
   });
   try {
     // It is no more readable than the most private package in it.
-    using out = disk.open(temp, "create", packages.every(({ file }) => disk.lstat(file)!.mode & 0o004) ? 0o666 : 0o600);
+    using out = disk.open(temp, "create", packages.every(({ file }) => disk.lstat(file)!.mode & 0o004) ? 0o644 : 0o600);
     const add = (path: string, size: number, chunks: Iterable<Uint8Array>): void => {
       out.write(tarHeader({ path, size, kind: "file", mode: 0o644, uid: 0, gid: 0, mtime: Date.now(), target: "" }));
       for (const chunk of chunks) out.write(chunk);
