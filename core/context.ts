@@ -13,6 +13,8 @@ export interface BuildContext extends Context {
   /** By name: the paths that take the place of recipes' own sources. */
   sources: Map<string, string>;
   bootstrap: boolean;
+  target?: string;
+  chroot: boolean;
   strip: boolean;
   test: boolean;
   /** Install in spite of failing tests. */

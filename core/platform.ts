@@ -13,9 +13,11 @@ export const PYTHON_MODULES = "lib/python";
 /** The one for Node's packages, which find each other there as siblings. */
 export const NODE_MODULES = "lib/node_modules";
 
-/** The library folders of a prefix, as absolute paths. */
-export function listLibraryFolders(prefix: string): string[] {
-  return LIBRARY_FOLDERS.map((folder) => `${prefix === "/" ? "" : prefix}/${folder}`);
+/** The library folders of a prefix, as absolute paths. `target` is the system that it is for, if not this one. */
+export function listLibraryFolders(prefix: string, target?: string): string[] {
+  return (target ? LIBRARY_FOLDERS.with(-1, `lib/${target}`) : LIBRARY_FOLDERS).map((folder) =>
+    `${prefix === "/" ? "" : prefix}/${folder}`
+  );
 }
 
 function distribution(): string[] {

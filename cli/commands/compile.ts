@@ -9,7 +9,7 @@ export const command: Command = {
   usage: "SOURCE [OID]",
   summary: "Build and install a tarball, a git repository or a folder",
   count: [1, 2],
-  flags: ["dry", "package", "branch", "prepared", ...BUILD_FLAGS],
+  flags: ["dry", "package", "branch", "prepared", "resume", "chroot", ...BUILD_FLAGS],
   examples: [
     ["compile hello-2.10.tar.gz", "the oid is hello-2.10"],
     ["compile ~/src/tool tool-1.2 --branch v1.2", "clone, check out and build"],

@@ -7,7 +7,7 @@ export const command: Command = {
   usage: "PROGRAM [ARG...]",
   summary: "Run a program with the root on its paths",
   count: [1, Infinity],
-  flags: ["prefix"],
+  flags: ["prefix", "chroot"],
   examples: [
     ["exec hello --version", "flags after the program are its own"],
     ["--root ./out exec -- bash", "a shell that uses ./out"],

@@ -20,6 +20,7 @@ export const command: Command = {
     "latest",
     "rebuild",
     "resume",
+    "chroot",
     "version",
     "force",
     "keepGoing",

@@ -7,7 +7,7 @@ export const command: Command = {
   usage: "NAME",
   summary: "Print the commands that a build would run",
   count: [1, 1],
-  flags: ["build", "prefix", "bootstrap", "noTest", "mirror", "perl", "noPager"],
+  flags: ["build", "prefix", "bootstrap", "target", "noTest", "mirror", "perl", "noPager"],
   examples: [["recipe show hello", "as a script"], ["recipe show JSON::XS", "for a CPAN distribution too"]],
   json: "preview",
   effect: "changes",

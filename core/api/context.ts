@@ -31,6 +31,8 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
       [options.source ?? []].flat().map((it) => [it.slice(0, it.indexOf("=")), it.slice(it.indexOf("=") + 1)]),
     ),
     bootstrap: !!options.bootstrap,
+    target: options.target,
+    chroot: !!options.chroot,
     strip: !!options.strip,
     test: !options.noTest,
     force: !!options.force,

@@ -2,7 +2,7 @@ import type { Migration } from "../apprs/migration.ts";
 import { RsError, toRsError } from "../error.ts";
 import { expandHome } from "../home_path.ts";
 import { exists, type Layout, resolveLayout } from "../layout.ts";
-import { recallPrefix } from "../ledger/prefix.ts";
+import { recallSettings } from "../ledger/prefix.ts";
 import { dirname } from "../posix.ts";
 import { checkDeno } from "../runtime.ts";
 import { type Bundle, collectOptions, findDefaultRoot } from "./bundle.ts";
@@ -43,9 +43,10 @@ async function openCalls(bundles: Bundle[], options: Options, openProject?: Call
   const root = options.root ?? local ?? expandHome(findDefaultRoot(bundles));
   const home = options.home ?? expandHome(Deno.env.get("RS_HOME") || "~/.rs");
   const places = { root, home, db: options.db, pool: options.pool };
-  const layout = resolveLayout({ ...places, prefix: options.prefix ?? recallPrefix(resolveLayout(places)) });
+  const { prefix, ...recalled } = recallSettings(resolveLayout(places));
+  const layout = resolveLayout({ ...places, prefix: options.prefix ?? prefix });
   const migration = await findMigration(bundles, layout, options);
-  return new Calls(migration?.layout ?? layout, options, bundles, migration, openProject);
+  return new Calls(migration?.layout ?? layout, { ...recalled, ...options }, bundles, migration, openProject);
 }
 
 async function readProfile(table: OptionTable, file: string, signal?: AbortSignal): Promise<Options> {

@@ -67,6 +67,10 @@ const [repeatable, paths] = [true, "all"] as const;
 
 export const SWITCH: OptionType<boolean> = type("true or false", (it) => typeof it === "boolean", { syntax: "switch" });
 export const TEXT: OptionType<string> = type("text", isText);
+export const TRIPLET: OptionType<string> = type(
+  "a triplet such as aarch64-linux-gnu",
+  (it) => isText(it) && /^\w+(-[\w.]+){1,3}$/.test(it),
+);
 export const TEXTS: Texts = type("text or a list of it", areTexts, { repeatable });
 export const PATH: OptionType<string> = type("a path", isText, { paths });
 export const PATHS: Texts = type("a path or a list of them", areTexts, { repeatable, paths });

@@ -22,6 +22,7 @@ import {
   SWITCH,
   TEXT,
   TEXTS,
+  TRIPLET,
 } from "./option_types.ts";
 
 const [general, fixed] = [true, true] as const;
@@ -96,6 +97,16 @@ export const CORE_OPTIONS = {
     group: "build",
     help: "Build against the prefix's headers, libraries and loader",
   },
+  /** The system to compile for, such as `x86_64-linux-musl`. A root remembers it, and with it `bootstrap`. */
+  target: {
+    type: TRIPLET,
+    value: "TRIPLET",
+    general,
+    group: "build",
+    help: "The system to compile for (default: as last time)",
+  },
+  /** Run the steps, or the program of `exec`, inside the root, with nothing of this machine in sight. */
+  chroot: { type: SWITCH, help: "Run inside the root, with nothing of this machine in sight" },
   /** Strip installed programs and libraries. */
   strip: { type: SWITCH, general, group: "build", help: "Strip installed programs and libraries" },
   /** Pass configure's output to `onReview` before building. */

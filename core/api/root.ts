@@ -264,7 +264,9 @@ export class Root extends RootQueries {
       options,
       async (context) => {
         refuseDry(context, "exec");
-        return (await import("../operations/exec.ts")).exec(requireNames(argv), await this.env(), context.signal);
+        const { exec, execInside } = await import("../operations/exec.ts");
+        const words = requireNames(argv);
+        return context.chroot ? execInside(context, words) : exec(words, await this.env(), context.signal);
       },
     );
   }

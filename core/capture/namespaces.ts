@@ -32,6 +32,9 @@ export class Namespaces {
   }
 }
 
+/** Where a pure or chrooted build finds its own folder. Every Linux has `/dev/shm`, and a sandbox gets an empty one. */
+export const PURE_FOLDER = "/dev/shm/build";
+
 /** How to get namespaces where they are usually refused. */
 export const NAMESPACE_REMEDY: string = "Allow user namespaces: in Docker with --security-opt seccomp=unconfined, " +
   "and on Ubuntu with sysctl kernel.apparmor_restrict_unprivileged_userns=0.";

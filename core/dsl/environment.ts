@@ -1,8 +1,11 @@
+import { createChrootEnvironment } from "../capture/chroot.ts";
 import type { BuildEnvironment } from "../engine/build_environment.ts";
-import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
 import { LIBRARY_FOLDERS, listLibraryFolders, NODE_MODULES, PKG_CONFIG_FOLDERS, PYTHON_MODULES } from "../platform.ts";
+import { findLoader, isApart } from "../toolchain/sysroot.ts";
+import { Toolchain } from "../toolchain/toolchain.ts";
+import { copyEnvironment } from "./step_host.ts";
 
 // Inherited from the user's shell, these would send an install elsewhere or change what it does.
 const MISLEADING = [
@@ -32,14 +35,23 @@ export function rootEnvironment({ place, destdir }: Layout, base: Record<string,
   ]);
 }
 
-/** Sets a build's environment, so that it finds its dependencies and installs where it should. */
+/**
+ * Sets a build's environment, so that it finds its dependencies and installs where it should. `layout` is the root as
+ * the build sees it. It returns the tools of a build that is kept apart from its root.
+ */
 export function prepareEnvironment(
-  { env, context, blueprint }: BuildEnvironment,
+  buildEnv: BuildEnvironment,
+  layout: Layout,
   source: string,
   links: boolean,
-): void {
-  const { layout, jobs, bootstrap } = context;
+): Toolchain | undefined {
+  const { env, context, context: { jobs, bootstrap, chroot }, blueprint, scratch, tools: { supervisor } } = buildEnv;
   for (const name of MISLEADING) delete env[name];
+  if (chroot) copyEnvironment(env, createChrootEnvironment(layout, env));
+  const toolsRoot = supervisor?.toolsRoot;
+  const toolchain = isApart(context)
+    ? new Toolchain(context, scratch, env.PATH ?? "", (text) => buildEnv.translate(text), toolsRoot)
+    : undefined;
   const perlWord = `"${layout.prefix.replace(/["\\]/g, "\\$&")}"`;
   Object.assign(env, rootEnvironment(layout, env), {
     PREFIX: layout.prefix,
@@ -57,16 +69,32 @@ export function prepareEnvironment(
     // An install that imports a dependency's module would come to own the bytecode of it.
     PYTHONDONTWRITEBYTECODE: "1",
   });
-  if (links && !layout.place.includes(":")) {
-    addLinking(env, layout, bootstrap, bootstrap || blueprint.depends.length + blueprint.buildDepends.length > 0);
+  if (toolsRoot) {
+    const { PKG_CONFIG_PATH: _, ...found } = rootEnvironment({ ...layout, place: toolsRoot, destdir: undefined }, env);
+    Object.assign(env, found, {
+      ACLOCAL_PATH: [`${toolsRoot}/share/aclocal`, env.ACLOCAL_PATH].filter(Boolean).join(":"),
+    });
   }
+  // A compiler inside the root looks in /usr by itself.
+  if (
+    links && !layout.place.includes(":") && !toolchain?.triplet && !(chroot && ["/", "/usr"].includes(layout.prefix))
+  ) {
+    addLinking(
+      env,
+      layout,
+      bootstrap && !chroot,
+      bootstrap || blueprint.depends.length + blueprint.buildDepends.length > 0,
+    );
+  }
+  toolchain?.configure(env);
+  return toolchain;
 }
 
 function addLinking(env: Record<string, string>, { place, prefix }: Layout, bootstrap: boolean, flags: boolean): void {
   const add = (name: string, separator: string, ...values: string[]): void => {
     env[name] = [...values, env[name]].filter(Boolean).join(separator);
   };
-  const [libs, placed] = [prefix, place].map(listLibraryFolders);
+  const [libs, placed] = [prefix, place].map((it) => listLibraryFolders(it));
   // These reach even a Makefile that ignores the flags, and cope with any character but a colon.
   add("CPATH", ":", `${place}/include`);
   add("LIBRARY_PATH", ":", ...placed);
@@ -75,11 +103,7 @@ function addLinking(env: Record<string, string>, { place, prefix }: Layout, boot
   add("ACLOCAL_PATH", ":", `${place}/share/aclocal`);
   // Flags are split into words by whoever reads them.
   if (!/^[\p{L}\p{N}_@%+./-]+$/u.test(place)) return;
-  const loader = bootstrap && isFolder(`${place}/lib`)
-    ? disk.list(`${place}/lib/`).map(({ name }) => name).sort().find((name) =>
-      /^ld(-linux|-musl|64).*\.so\.\d+$/.test(name)
-    )
-    : undefined;
+  const loader = bootstrap && findLoader(place);
   add(
     "LDFLAGS",
     " ",

@@ -36,6 +36,8 @@ export interface LoadedRecipe {
   origin: RecipeOrigin;
   /** The dependencies that it gave as recipes. The request for each is `recipe:NAME`. */
   inline?: LoadedRecipe[];
+  /** For one that was given by itself: the value that it was read from, which may be a function of the options. */
+  written?: { value: unknown; origin: RecipeOrigin };
 }
 
 /** The origin of a value that a program handed over. */
@@ -87,9 +89,8 @@ export async function loadEntry(
     }
     const own = declaringFile(given) ? findOrigin(given, "").folder : folder;
     const keys = [...origin.keys ?? [], key, String(index)];
-    inline.push(
-      await loadEntry(recipe, { label, folder: own, module: origin.module, keys }, options, [...above, name]),
-    );
+    const written = { value: given, origin: { label, folder: own, module: origin.module, keys } };
+    inline.push({ ...await loadEntry(recipe, written.origin, options, [...above, name]), written });
     return INLINE_PREFIX + name;
   }
 

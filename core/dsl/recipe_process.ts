@@ -55,7 +55,7 @@ export class RecipeProcess implements Resident {
 
   /** Runs the step of a name, whose function has this text. */
   async run(name: string, code: string, host: StepHost): Promise<void> {
-    const { signal, confinement, tools: { supervisor } } = this.build;
+    const { signal, confinement } = this.build;
     let timer: ReturnType<typeof setTimeout> | undefined;
     const abort = (): void => {
       this.#send({ type: "abort" });
@@ -64,7 +64,9 @@ export class RecipeProcess implements Resident {
     signal.addEventListener("abort", abort);
     const { done } = this.#step = { host, done: Promise.withResolvers<void>() };
     const { module = "", keys = [] } = this.origin;
-    const translate = (text: string): string => supervisor?.translate(text) ?? text;
+    // It stays on this machine when the build's commands run inside the root.
+    const isOutside = this.build.context.chroot && !this.build.blueprint.pure;
+    const translate = (text: string): string => isOutside ? text : this.build.translate(text, false);
     const env = Object.fromEntries(Object.entries(host.env).map(([name, value]) => [name, translate(value)]));
     const facts = { ...host.facts, dir: translate(host.facts.dir) };
     try {
@@ -76,6 +78,7 @@ export class RecipeProcess implements Resident {
         view: confinement?.view,
         home: confinement?.env,
         facts,
+        hasBash: host.hasBash,
         env,
         module,
         keys,

@@ -127,14 +127,15 @@ function withVariables(values: Record<string, string> = {}): Disposable {
 }
 
 async function runStep(message: HostMessage & { type: "step" }): Promise<void> {
-  const { name, code, view, facts, facts: { root, prefix, jobs, bootstrap } } = message;
+  const { name, code, view, facts, facts: { root, prefix, jobs, bootstrap, target } } = message;
   copyEnvironment(env, message.env);
   controller = new AbortController();
-  const step = Reflect.get(await (entry ??= load(message, { root, prefix, jobs, bootstrap })), name);
+  const step = Reflect.get(await (entry ??= load(message, { root, prefix, jobs, bootstrap, target })), name);
   if (String(step) !== code) throw new Error(`${message.module} gives another recipe each time that it is loaded`);
   const seen = <T>(name: string | symbol, value: T): T => (typeof name === "string" && variables.add(name), value);
   const host: StepHost = {
     facts,
+    hasBash: message.hasBash,
     env: new Proxy(env, {
       get: (env, name) => seen(name, Reflect.get(env, name)),
       has: (env, name) => seen(name, name in env),

@@ -8,7 +8,16 @@
 // A provider answers with a recipe, or with a finished `Resolution` if it is part of rs and can read the ledger itself.
 
 import type { BuildContext } from "../context.ts";
-import type { Blueprint, Displaced, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import type {
+  Blueprint,
+  Displaced,
+  Pin,
+  Request,
+  RequestResolver,
+  Resolution,
+  ResolveContext,
+  ToolRequests,
+} from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
@@ -71,6 +80,8 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   #cookbooks?: Promise<Cookbooks>;
   /** The recipes that providers and files gave, by request, so that one request is one build. */
   readonly #recipes = new Map<string, Promise<Blueprint>>();
+  /** By name: the recipes that no provider would find again, as they were written. */
+  readonly #written = new Map<string, NonNullable<LoadedRecipe["written"]>>();
   readonly #inline = new InlineRecipes();
   /** The names that `--source` has been applied to. */
   readonly #localSources = new Set<string>();
@@ -78,10 +89,12 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   constructor(
     readonly context: BuildContext,
     private readonly loadCookbooks: (options: RecipeOptions) => Promise<Cookbooks>,
+    /** Lines up the same providers for another root. */
+    private readonly reopen: (context: BuildContext) => Promise<Resolver>,
   ) {
     super();
-    const { layout: { root, prefix }, jobs, bootstrap } = context;
-    this.options = { root, prefix, jobs, bootstrap };
+    const { layout: { root, prefix }, jobs, bootstrap, target } = context;
+    this.options = { root, prefix, jobs, bootstrap, ...target && { target } };
   }
 
   cookbooks(): Promise<Cookbooks> {
@@ -94,15 +107,24 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
     origin: RecipeOrigin = findOrigin(recipe, "the recipe"),
     provider = "recipe",
   ): Promise<Blueprint> {
-    return this.#toBlueprint(
-      await loadEntry(evaluate(recipe, this.options, origin.label), origin, this.options),
-      provider,
-    );
+    const loaded = await loadEntry(evaluate(recipe, this.options, origin.label), origin, this.options);
+    return this.#toBlueprint({ ...loaded, written: { value: recipe, origin } }, provider);
   }
 
   /** Takes in the dependencies that a recipe gives as objects. */
   async addInline({ inline = [] }: LoadedRecipe): Promise<void> {
     for (const dependency of inline) this.#inline.add(dependency, await this.#toBlueprint(dependency, "recipe"));
+  }
+
+  async forTools(context: BuildContext, texts: string[]): Promise<ToolRequests> {
+    const providers = await this.reopen(context);
+    const requests = await Promise.all(texts.map(async (request): Promise<Request> => {
+      const text = withoutInlinePrefix(request);
+      // A recipe may be a function of the options, so it is read anew.
+      const written = this.#written.get(withoutVersion(text));
+      return { text, blueprint: written && await providers.given(written.value, written.origin) };
+    }));
+    return { providers, requests };
   }
 
   async resolve(request: string, resolving: ResolveContext): Promise<Resolution> {
@@ -321,14 +343,15 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
   }
 
   async #fromFile(file: string): Promise<Blueprint> {
-    const value = evaluate(await loadModule(file), this.options, file);
+    const exported = await loadModule(file);
+    const value = evaluate(exported, this.options, file);
     const entries = Object.values(Object(value));
     if (!isRecipe(Object(value)) && entries.length > 0 && entries.every((it) => !Array.isArray(it))) {
       throw new RsError("bad-input", `${file} exports no recipe with a name and a version`, {
         hint: `If it is a cookbook: rs --build ${file} install NAME`,
       });
     }
-    return await this.given(value, moduleOrigin(file));
+    return await this.given(exported, moduleOrigin(file));
   }
 
   async #toBlueprint(loaded: LoadedRecipe, provider: string): Promise<Blueprint> {
@@ -341,6 +364,7 @@ export class Resolver extends AsyncDisposableStack implements RequestResolver {
       throw new RsError("bad-input", `${loaded.origin.label}: ${messageOf(error)}`, {}, error);
     }
     await this.addInline(loaded);
+    if (provider === "recipe" && loaded.written) this.#written.set(name, loaded.written);
     const blueprint = toBlueprint(this.context, { ...loaded, name, version: version ?? "", provider });
     if (blueprint.localSource) this.#localSources.add(name);
     return blueprint;

@@ -7,6 +7,16 @@ import type { Command, CommandResult, Shell } from "./types.ts";
 /** Runs the script that follows, stopping at the first failure, even one inside a pipeline. */
 export const BASH: readonly string[] = ["bash", "--noprofile", "--norc", "-e", "-o", "pipefail", "-c"];
 
+/** The same for the `/bin/sh` of a root, which may lack `pipefail`. */
+export const POSIX_SHELL: readonly string[] = [
+  ...[
+    "/bin/sh",
+    "-ec",
+    'if (set -o pipefail) 2>/dev/null; then set -o pipefail; fi; script=$1; shift; eval "$script"',
+    "sh",
+  ],
+];
+
 const HERE_DOCUMENT = /^<<<|^<<-?[ \t]*((?:'[^']*'|"[^"]*"|[^\s'";&|<>()])+)/;
 
 const ESCAPES: Record<string, string> = {
@@ -20,9 +30,9 @@ type Value = Parameters<Shell>[1];
 export type RunScript = (script: string, shown: string) => Promise<Exit & CommandResult>;
 
 /** The `$` of a step. `started` keeps the commands, so that one which nobody awaits still counts. */
-export function createShell(run: RunScript, started: StartedWork): Shell {
+export function createShell(run: RunScript, started: StartedWork, hasBash: boolean): Shell {
   return (parts, ...values): Command => {
-    const { script, shown } = compose(parts, values);
+    const { script, shown } = compose(parts, values, hasBash);
     const ended = run(script, shown);
     const resultOf = ({ code, stdout, stderr }: CommandResult): CommandResult => ({ code, stdout, stderr });
     const checked = started.add(
@@ -61,7 +71,7 @@ function readTemplate(parts: TemplateStringsArray): string[] {
 }
 
 /** Values reach bash as variables and never as script, so no quoting in the template can let them loose. */
-function compose(parts: TemplateStringsArray, values: Value[]): { script: string; shown: string } {
+function compose(parts: TemplateStringsArray, values: Value[], hasBash: boolean): { script: string; shown: string } {
   const texts = readTemplate(parts);
   let [prelude, script, shown] = ["", texts[0], texts[0]];
   const literals: { start: number; end: number; delimiter: string }[] = [];
@@ -74,9 +84,14 @@ function compose(parts: TemplateStringsArray, values: Value[]): { script: string
       );
     }
     const quoted = words.map((word) => quote(String(word))).join(" ");
-    prelude += `__rs${index}=(${quoted}); `;
-    // This form is one word each whether or not it stands in double quotes.
-    const reference = `\${__rs${index}[@]+"\${__rs${index}[@]}"}`;
+    // Each form is one word for each item, whether or not it stands in double quotes. POSIX has no arrays.
+    const names = words.map((_, at) => `__rs${index}_${at}`);
+    prelude += hasBash
+      ? `__rs${index}=(${quoted}); `
+      : names.map((name, at) => `${name}=${quote(String(words[at]))}; `).join("");
+    const reference = hasBash
+      ? `\${__rs${index}[@]+"\${__rs${index}[@]}"}`
+      : names.map((name) => `\${${name}+"$${name}"}`).join(" ");
     const place = placeAtEnd(script);
     if (typeof place === "object") {
       literals.push({ ...place, start: script.length, end: (script += words.join(" ")).length });

@@ -8,7 +8,9 @@ import type { StepContext } from "./types.ts";
 
 /** What a step that is a function can ask of its build. In the recipe's own process, each call is a message. */
 export interface StepHost {
-  facts: Pick<StepContext, "prefix" | "destdir" | "root" | "jobs" | "bootstrap" | "dir">;
+  facts: Pick<StepContext, "prefix" | "destdir" | "root" | "jobs" | "bootstrap" | "target" | "dir">;
+  /** Without it, scripts go to a POSIX shell. */
+  hasBash: boolean;
   env: Record<string, string>;
   run: RunScript;
   need(requests: string[]): Promise<void>;
@@ -28,7 +30,7 @@ export async function callStep(
     env,
     log,
     signal,
-    $: createShell(run, started),
+    $: createShell(run, started, host.hasBash),
     need: (...requests) => started.add(need(requests)),
     replace: (file, from, to) => started.add(Promise.try(() => replaceText(resolve(facts.dir, file), from, to))),
   });
@@ -48,7 +50,7 @@ export interface Failure {
 /** A line of JSON from rs to the recipe's process. */
 export type HostMessage =
   | { type: "step"; name: string; code: string; view?: string; home?: Record<string, string> }
-    & Pick<StepHost, "facts" | "env">
+    & Pick<StepHost, "facts" | "env" | "hasBash">
     & ModuleAddress
   | { type: "answer"; call: number; value?: Awaited<ReturnType<RunScript>>; failure?: Failure }
   | { type: "abort" };

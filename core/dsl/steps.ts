@@ -1,3 +1,4 @@
+import { seeFromInside } from "../capture/chroot.ts";
 import type { BuildStep, BuildSteps } from "../engine/blueprint.ts";
 import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { RsError } from "../error.ts";
@@ -9,7 +10,7 @@ import { type LoadedRecipe, locateRequest, type RecipeOrigin } from "./loaded_re
 import { findLoaded } from "./module.ts";
 import { RecipeProcess } from "./recipe_process.ts";
 import { warnOfStrayBytes, warnOfVariables } from "./recipe_warnings.ts";
-import { BASH } from "./shell.ts";
+import { BASH, POSIX_SHELL } from "./shell.ts";
 import { callStep, type StepHost } from "./step_host.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
 import type { Style, StyleContext } from "./styles/style.ts";
@@ -26,7 +27,8 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
   if (!isFolder(source)) {
     throw new RsError("bad-input", `The source of ${buildEnv.blueprint.oid} has no folder ${entry.subdir}`);
   }
-  const { layout } = buildEnv.context;
+  const { chroot, layout: outside } = buildEnv.context;
+  const layout = chroot ? seeFromInside(outside) : outside;
   warnOfStrayBytes(buildEnv.context, origin);
   let chosen: Style | undefined;
   // Not before it is needed: preConfigure may generate the very files that tell.
@@ -41,7 +43,12 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     run: (...argv) => buildEnv.run(argv, { cwd: styleContext.dir }),
   };
   buildEnv.dir = source;
-  prepareEnvironment(buildEnv, source, provided?.links?.(styleContext) ?? true);
+  const toolchain = styleContext.toolchain = prepareEnvironment(
+    buildEnv,
+    layout,
+    source,
+    provided?.links?.(styleContext) ?? true,
+  );
   provided?.prepare?.(styleContext);
   Object.assign(buildEnv.env, entry.env);
 
@@ -81,9 +88,13 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
     ) return [];
     async function run(): Promise<void> {
       enter(name);
+      toolchain?.refresh(name === "test" ? buildEnv.tools.supervisor?.listOwnPrograms() : []);
       if (name === "test") await provided?.beforeTest?.(styleContext);
       if (typeof value === "string") {
-        await buildEnv.run([...BASH, `exec 2>&1; ${value}`], { cwd: styleContext.dir, shown: value.trim() });
+        await buildEnv.run([...chroot ? POSIX_SHELL : BASH, `exec 2>&1; ${value}`], {
+          cwd: styleContext.dir,
+          shown: value.trim(),
+        });
       } else if (typeof value === "function") {
         const host = createHost(styleContext, origin.folder);
         await (functions.includes(name)
@@ -127,12 +138,14 @@ function isFromModule(step: unknown, { module }: RecipeOrigin): boolean {
   return typeof step === "function" && module !== undefined && findLoaded(module) !== undefined;
 }
 
-function createHost({ buildEnv, dir, layout: { prefix, root, destdir = "" } }: StyleContext, folder: string): StepHost {
-  const { jobs, bootstrap } = buildEnv.context;
+function createHost({ buildEnv, dir }: StyleContext, folder: string): StepHost {
+  // A function runs on this machine even under `--chroot`, so these are the paths from outside.
+  const { jobs, bootstrap, target, chroot, layout: { prefix, root, destdir = "" } } = buildEnv.context;
   return {
-    facts: { prefix, destdir, root, jobs, bootstrap, dir },
+    facts: { prefix, destdir, root, jobs, bootstrap, target, dir },
+    hasBash: !chroot,
     env: buildEnv.env,
-    run: (script, shown) => buildEnv.capture([...BASH, script], { cwd: dir, shown }),
+    run: (script, shown) => buildEnv.capture([...chroot ? POSIX_SHELL : BASH, script], { cwd: dir, shown }),
     need: (requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),
     log: (message) => buildEnv.log(`${message}\n`),
   };

@@ -33,6 +33,8 @@ export interface StepContext {
   jobs: number;
   /** Whether `bootstrap` was given. */
   bootstrap: boolean;
+  /** The triplet to compile for, if that is not this machine's. */
+  target?: string;
   /** The folder that the step's commands run in. rs itself never changes folder, so join paths to it. */
   dir: string;
   /** The environment of the build's commands. Changes last for the rest of the build. */
@@ -166,6 +168,8 @@ export interface RecipeOptions {
   jobs: number;
   /** Whether `bootstrap` was given. */
   bootstrap: boolean;
+  /** The triplet to compile for, if that is not this machine's. */
+  target?: string;
 }
 
 /** Entries by name. A string is an alias, which borrows another entry's steps but never its source. */

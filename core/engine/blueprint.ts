@@ -1,3 +1,4 @@
+import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import type { Download } from "../fetch/downloads.ts";
 import type { Fetcher, Source } from "../fetch/source.ts";
@@ -196,6 +197,14 @@ export interface RequestResolver {
   findRecipe(pkg: Package, store: Store): Promise<Blueprint | undefined>;
   /** The installed packages that have to be built again once these have come to stay, though no edge says so. */
   findDisplaced?(store: Store, arriving: (Blueprint | Package)[]): Displaced[];
+  /** The same providers for a tools root, and some build dependencies as requests to them. */
+  forTools(context: BuildContext, texts: string[]): Promise<ToolRequests>;
+}
+
+/** What is to be installed in a tools root. */
+export interface ToolRequests {
+  providers: RequestResolver & AsyncDisposable;
+  requests: Request[];
 }
 
 /** What the user asked for: text for the providers, or a recipe given as an object. */

@@ -1,6 +1,8 @@
+import { demandChroot } from "../capture/chroot.ts";
 import { checkAborted, toRsError } from "../error.ts";
 import { refuseColon } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
+import { isApart } from "../toolchain/sysroot.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { resume } from "./checkpoint.ts";
 import { keepOnlyDeclared } from "./clean_room.ts";
@@ -8,6 +10,7 @@ import type { Engine } from "./engine.ts";
 import type { GraphNode } from "./graph_node.ts";
 import { Job } from "./job.ts";
 import type { Keys } from "./keys.ts";
+import { requireLibc } from "./libc.ts";
 import { obtainPatch } from "./patches.ts";
 
 /** Builds a blueprint, puts its package in the root, and tests it there. */
@@ -19,12 +22,16 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
   }
   await Promise.all([
     graph.require(node, blueprint.depends, true),
-    graph.require(node, blueprint.buildDepends, false),
+    isApart(context) && blueprint.buildDepends.length > 0
+      ? import("./tools_root.ts").then(({ requireTools }) => requireTools(engine, node, blueprint))
+      : graph.require(node, blueprint.buildDepends, false),
+    (context.target || context.bootstrap || context.chroot) && requireLibc(engine, node, blueprint),
     engine.fetching(blueprint, () => downloads.run(() => blueprint.source.fetch?.(engine))),
     ...blueprint.patches.map((patch) => downloads.run(() => obtainPatch(context, patch))),
   ]);
   await keepOnlyDeclared(engine, node);
   const capturer = await engine.capturer();
+  if (context.chroot) await demandChroot(context.layout, capturer.launcher);
   const attempt = (mayRetry: boolean): Promise<Package | undefined> =>
     jobs.run(async () => {
       checkAborted(context.signal);

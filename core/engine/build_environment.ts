@@ -56,8 +56,12 @@ export interface Supervisor {
   wrap(command: CommandLine, cwd: string, operations: Operation[], options: TraceOptions): CommandLine;
   /** What the recipe's own process runs under. */
   confineResident(): Promise<Operation[]>;
-  /** A path or a text as the build's programs see it. */
-  translate(text: string): string;
+  /** A path or a text as the build's programs see it. Without `inside`, as its own process sees it from the machine. */
+  translate(text: string, inside?: boolean): string;
+  /** Where its build dependencies are, if that is not the root. */
+  readonly toolsRoot?: string;
+  /** The programs of its package, once that is installed, relative to the root. */
+  listOwnPrograms(): string[];
   /** Whether some of the root is hidden from the build, or it is confined, so that no shared process can work for it. */
   readonly isolates: boolean;
   /** Wraps such a process in the tracer. `folder` is its own, and is where it starts. */
@@ -135,6 +139,11 @@ export class BuildEnvironment {
     const steps = await this.blueprint.plan(this);
     this.dir = dir;
     return steps;
+  }
+
+  /** A path or a text as the build's programs see it. */
+  translate(text: string, inside = true): string {
+    return this.tools.supervisor?.translate(text, inside) ?? text;
   }
 
   /** Where and how the current step runs. */
@@ -221,7 +230,7 @@ export class BuildEnvironment {
     const { env, dialogue } = this.#current ?? {};
     const identity = builder && { HOME: this.scratch, USER: builder.name, LOGNAME: builder.name };
     const { cwd } = invocation;
-    const temporary = confinement?.writable && { TMPDIR: `${this.scratch}/tmp` };
+    const temporary = confinement?.writable && !this.context.chroot && { TMPDIR: `${this.scratch}/tmp` };
     let command: CommandLine = {
       argv,
       env: { ...this.env, ...env, ...identity, ...temporary, ...confinement?.env, PWD: cwd },
@@ -229,7 +238,7 @@ export class BuildEnvironment {
     // A program that is missing goes unwrapped, so that it fails as such. An install may have just made it.
     if (
       confinement && this.tools.supervisor &&
-      (this.phase === "install" || this.blueprint.pure || isFound(argv[0], { ...command, cwd }))
+      (this.phase === "install" || this.blueprint.pure || this.context.chroot || isFound(argv[0], { ...command, cwd }))
     ) {
       command = this.tools.supervisor.wrap(command, cwd, confinement.operations(), {
         traceLog: confinement.traceLog,

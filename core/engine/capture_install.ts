@@ -9,6 +9,9 @@ import { join } from "../posix.ts";
 import { findWriters } from "../process/open_files.ts";
 import { readTrace } from "../process/trace.ts";
 import { listSome } from "../text.ts";
+import { finishBinaries } from "../toolchain/finish_binaries.ts";
+import { isApart } from "../toolchain/sysroot.ts";
+import { findRunFolder } from "../toolchain/toolchain.ts";
 import type { BuildSteps } from "./blueprint.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 import { findCoveredUserFiles, findIdenticalFiles, findOldVersionPaths } from "./hidden.ts";
@@ -37,17 +40,21 @@ export async function captureInstall(
       hidden,
       revealed: findCoveredUserFiles(store, old.filter((path) => !shared.has(path))),
       run(confinement): Promise<void> {
+        if (context.chroot) return runInstall({ ...confinement, env: undefined });
         home = confinement.env?.HOME ?? Deno.env.get("HOME");
         return runInstall(confinement);
       },
       async pack(captured): Promise<Packed["entries"]> {
+        supervisor.chroot?.forgetMountPoints(captured, supervisor.listOwnPathsInUse());
+        const run = isApart(context) ? supervisor.translate(findRunFolder(buildEnv.scratch)) : undefined;
+        if (run) finishBinaries(context, oid, captured, run);
         if (context.strip) await strip(engine, captured);
         warnOfDeletions(store, oid, captured);
         refuseOpenFiles(store, oid, captured);
         const epoch = Number(buildEnv.env.SOURCE_DATE_EPOCH || NaN) * 1000;
         const unseen = hidden.filter((path) => !this.revealed.has(path));
         packed = {
-          ...pack(store, blueprint, captured, { shared, epoch, home }),
+          ...pack(store, blueprint, captured, { shared, epoch, home, run: context.target && run }),
           hidden: unseen,
           doubtful: captured.doubtful,
         };
@@ -66,7 +73,7 @@ export async function captureInstall(
   }
 
   supervisor.endHiding();
-  const fill = steps.length === 1 ? steps[0].stage?.() : undefined;
+  const fill = steps.length === 1 && !context.chroot ? steps[0].stage?.() : undefined;
   if (fill) {
     const base = `${buildEnv.scratch}/stage`;
     makeFolders(join(base, place));
@@ -79,8 +86,8 @@ export async function captureInstall(
   else {
     const writable = buildEnv.folders();
     const prepare = (): InstallJob => {
-      // In the root /, those may be the very shell or libc that the install runs on.
-      if (context.layout.root === "/") return createJob();
+      // From inside the root, those may be the very shell or libc that the install runs on.
+      if (context.layout.root === "/" || context.chroot) return createJob();
       const old = new Set([...store.ledger.named(blueprint.name), ...supervisor.findHiddenPackages()]);
       return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met));
     };

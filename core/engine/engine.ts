@@ -39,6 +39,10 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly jobs: Semaphore;
   readonly downloads: Semaphore = new Semaphore(DOWNLOADS_AT_ONCE);
   readonly builder?: Builder;
+  /** The one blueprint that the `compile` command builds afresh, and stacks on what is there. */
+  readonly compiling?: Blueprint;
+  /** By name: the tools roots that have been filled. */
+  readonly toolsRoots: Map<string, Promise<string[]>> = new Map();
   /** What was built, whether or not it then stayed. */
   readonly built: Map<string, PendingPackage> = new Map();
   readonly #halt = new AbortController();
@@ -46,12 +50,12 @@ export class Engine implements Fetcher, AsyncDisposable {
   #capturer?: Promise<Capturer>;
   #sharedCaches?: Promise<SharedCaches>;
 
-  /** `compiling` is the one blueprint that the `compile` command builds afresh, and stacks on what is there. */
+  /** `jobs` are the slots of another command that this one is a part of. */
   constructor(
     context: BuildContext,
     readonly transaction: Transaction,
-    providers: RequestResolver,
-    readonly compiling?: Blueprint,
+    readonly providers: RequestResolver,
+    { compiling, jobs }: { compiling?: Blueprint; jobs?: Semaphore } = {},
   ) {
     this.context = { ...context, signal: AbortSignal.any([context.signal, this.#halt.signal]) };
     this.store = transaction.store;
@@ -61,7 +65,9 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.cache = new BuildCache(context.layout);
     this.freshness = new Freshness(context, this.store);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
-    this.jobs = new Semaphore(context.jobs);
+    this.compiling = compiling;
+    // Inside the root, one build's tools are what another replaces, so they take turns.
+    this.jobs = jobs ?? new Semaphore(context.chroot ? 1 : context.jobs);
     this.builder = findBuilder(context.compileAs);
     this.graph = new Graph(this.store, this, providers, {
       isStale: (pkg) => this.isStale(pkg),

@@ -5,6 +5,7 @@ import { findChange, findDependencyChange } from "../observe/check.ts";
 import { type Observations, ObservationStore, parseObservations } from "../observe/observations.ts";
 import { RootView, type Sight } from "../observe/root_view.ts";
 import { SystemView } from "../observe/system_view.ts";
+import { canRun } from "../toolchain/triplet.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { describeRecipeChange, isSameRecipe, type Keys } from "./keys.ts";
 
@@ -55,14 +56,14 @@ export class Freshness implements Disposable {
     perspective: Perspective = {},
   ): Promise<string | undefined> {
     const { build } = earlier;
-    const { test, layout } = this.context;
+    const { test, layout, target } = this.context;
     if (keys.key === undefined) return "its steps are closures, whose inputs rs cannot see";
     if (build.unrepeatable) return build.unrepeatable;
     if (!isSameRecipe(build, keys)) return describeRecipeChange(build, keys) ?? "its recipe may have changed";
     if (![keys.key, keys.released?.key].includes(build.key)) {
       return "the prefix, the platform or the build flags have changed";
     }
-    if (test && !build.tested) return "it has not been tested";
+    if (test && !build.tested && canRun(target)) return "it has not been tested";
     if (!build.relocatable && build.root !== layout.root) return `its files hold the path ${build.root}`;
     return await this.findChangedInput(earlier, blueprint.folder, perspective);
   }

@@ -140,6 +140,11 @@ export class Graph {
     }));
   }
 
+  /** What a node's request would be met by. Nothing is installed. */
+  peek(from: GraphNode, request: string): Promise<Resolution> {
+    return this.#ask(request, from);
+  }
+
   /** What a build-only request would be met by, without installing it. Such a package counts by its recipe alone. */
   async identifyBuildDependency(from: GraphNode, request: string): Promise<string | undefined> {
     const resolution = await this.#ask(request, from);

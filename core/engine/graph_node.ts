@@ -14,6 +14,8 @@ export class GraphNode {
   readonly met = new Map<string, string>();
   /** The first attempt at each of its requests. */
   readonly attempts: Promise<unknown>[] = [];
+  /** Where its build dependencies are, if that is not the root. */
+  toolsRoot?: string;
   done!: Promise<Package>;
   failed = false;
   /** Whatever is cached, it is built. */

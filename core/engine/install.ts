@@ -3,10 +3,11 @@ import { attempt, checkAborted, RsError } from "../error.ts";
 import { trim, useHome } from "../fs/home.ts";
 import { exists } from "../layout.ts";
 import { isDirect, reachable, unreachable } from "../ledger/liveness.ts";
-import { isMoved, type Package } from "../ledger/records.ts";
+import { findBuild, isMoved, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
 import { redactUrl } from "../secrets.ts";
+import type { Semaphore } from "../semaphore.ts";
 import { summarize } from "../transaction/outcome.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
@@ -23,6 +24,8 @@ export interface InstallOptions {
   providers: RequestResolver;
   /** The one request that `compile` builds afresh, and stacks on what is there. */
   compiling?: Blueprint;
+  /** The job slots of the command that this is a part of. */
+  jobs?: Semaphore;
   /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
   project?: string;
   /** The root is the project's own, so what was installed in it by hand is let go too. */
@@ -44,8 +47,9 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
   let built = new Map<string, PendingPackage>();
   const { outcome, failure } = await transact(context, order.command, async (transaction) => {
     const before = transaction.store.ledger.installed();
+    refuseOtherTarget(context, before);
     using _home = useHome(context.layout.home);
-    await using engine = new Engine(context, transaction, order.providers, order.compiling);
+    await using engine = new Engine(context, transaction, order.providers, order);
     built = engine.built;
     engine.restorer.giveUp(order.lost ?? []);
     engine.graph.command = { ...order, before, meetEarly: (...args) => engine.graph.meetEarly(...args) };
@@ -86,6 +90,18 @@ export async function install(context: BuildContext, order: InstallOptions): Pro
   if (!failure) return outcome;
   failure.details.outcome = outcome;
   throw failure;
+}
+
+function refuseOtherTarget({ target, layout }: BuildContext, installed: Package[]): void {
+  const other = target && installed.find((pkg) => (findBuild(pkg)?.target ?? target) !== target);
+  if (!other) return;
+  throw new RsError(
+    "conflict",
+    `${layout.root} has ${other.oid} for ${findBuild(other)?.target}, so it cannot be for ${target}`,
+    {
+      hint: "Give each target a root of its own.",
+    },
+  );
 }
 
 /** The first cause, carrying the others. What was only stopped by them is left out. */

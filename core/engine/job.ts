@@ -9,6 +9,7 @@ import { withHooks } from "../plugins.ts";
 import { relative } from "../posix.ts";
 import { chownTree } from "../process/user.ts";
 import { redactRecord, redactUrl } from "../secrets.ts";
+import { canRun } from "../toolchain/triplet.ts";
 import type { Blueprint, BuildSteps, Resident } from "./blueprint.ts";
 import { BuildEnvironment, type Phase } from "./build_environment.ts";
 import { LogFile } from "./build_log.ts";
@@ -180,7 +181,7 @@ export class Job implements AsyncDisposable {
   async #install(steps: BuildSteps, { recipe, key, parts }: Keys): Promise<Package> {
     const { engine, node, blueprint } = this;
     const { oid, name, version, provider, notes, hasTest, folder } = blueprint;
-    const { prefix, root } = engine.context.layout;
+    const { layout: { prefix, root }, target, bootstrap } = engine.context;
     const origin = blueprint === engine.compiling ? "compile" : "install";
     const packed = await captureInstall(this.#supervisor, this.#buildEnv, steps);
     const { digest, relocatable } = packed;
@@ -194,7 +195,14 @@ export class Job implements AsyncDisposable {
       );
     // Where the recipe's own code is at fault, not even its hash tells what it does.
     const keys = observed.unrepeatable ? { recipe: blueprint.hasCode ? undefined : recipe } : { recipe, key };
-    const settings = { tested: !hasTest, prefix, root, relocatable, pure: blueprint.pure && true };
+    const settings = {
+      tested: !hasTest,
+      prefix,
+      root,
+      relocatable,
+      pure: blueprint.pure && true,
+      ...target && { target, bootstrap },
+    };
     const build: Build = { provider, ...keys, parts, against, ...settings, notes, ...observed };
     const reason = build.unrepeatable ?? build.local;
     if (key && reason && !this.#supervisor.unwatched) {
@@ -236,6 +244,11 @@ export class Job implements AsyncDisposable {
   async #test({ test, canTest }: BuildSteps): Promise<boolean> {
     const { context } = this.engine;
     if (await canTest?.() === false) return false;
+    if (!canRun(context.target) && !context.chroot) {
+      const message = `${this.blueprint.oid} is not tested, since programs for ${context.target} cannot run here`;
+      context.emit({ type: "warning", message });
+      return false;
+    }
     try {
       await withHooks(
         context,

@@ -55,13 +55,14 @@ export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promi
 
 /** What a blueprint would be built under. */
 export function describeSettings(context: BuildContext, { pure }: Blueprint): unknown[] {
-  const { layout, bootstrap, strip, ignore } = context;
+  const { layout, bootstrap, strip, ignore, target, chroot } = context;
   // The root's own path is left out: each build says whether it depends on it.
   const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
   const flags = Object.entries(Deno.env.toObject()).filter(([name]) => TOOLCHAIN.test(name))
     .map(([name, value]) => [name, withoutRoot(value, layout.root)]).filter(([, value]) => value !== "").sort();
+  const elsewhere = target || chroot ? [target, chroot] : [];
   // What is ignored is left out of the package.
-  return [prefix, PLATFORM, bootstrap, strip, pure ? "pure" : flags, ignoredPaths(ignore).sort()];
+  return [prefix, PLATFORM, bootstrap, strip, pure ? "pure" : flags, ignoredPaths(ignore).sort(), ...elsewhere];
 }
 
 /** Whether a build is of this recipe, whatever settings it had. */

@@ -8,10 +8,11 @@ import { listSome } from "../text.ts";
 import type { Engine } from "./engine.ts";
 import type { GraphNode } from "./graph_node.ts";
 import { packageIdentity } from "./keys.ts";
+import { findLibcOwner } from "./libc.ts";
 
 /** Makes a runtime edge of each package whose library a new one needs, and reports what nothing supplies. */
 export function addLinkEdges(
-  { store: { ledger, layout }, context }: Engine,
+  { store, store: { ledger, layout }, context }: Engine,
   node: GraphNode,
   links: Link[],
   own: Set<string>,
@@ -32,7 +33,7 @@ export function addLinkEdges(
     const request = findRequest(node, owner);
     node.needs.set(request, { request, name: owner.name });
     node.inputs.set(request, { request, runtime: true, linked: true, identity: packageIdentity(owner) });
-    if (declared.has(owner)) continue;
+    if (declared.has(owner) || owner === findLibcOwner(store)) continue;
     warn(
       `${path} of ${oid} needs ${library} of ${owner.oid}, which now stays installed for it. Add ${owner.name} to its depends`,
     );

@@ -28,7 +28,11 @@ export async function observeBuild(
   const { engine: { freshness, context: { layout } }, blueprint, node } = supervisor;
   const { oid, name, pure, tracing } = blueprint;
   const place = within(layout.root, layout.place) ?? "";
-  const hidden = new Set(packed.hidden.map((path) => childOf(layout.root, path)));
+  const hidden = new Set(
+    [...packed.hidden, ...supervisor.listOwnPathsInUse()].map((path) => childOf(layout.root, path)),
+  );
+  // Build dependencies count by their recipes, in a tools root as anywhere.
+  const covered = [...tracing?.covered ?? [], `${layout.home}/tools`];
   const dependencies = supervisor.findDependencies();
   freshness.system.refresh();
   const recorder = new Recorder({
@@ -40,8 +44,9 @@ export async function observeBuild(
     dependencies: new Set(dependencies.map((pkg) => pkg.name)),
     entries: packed.entries,
     searched: [...SEARCHED, ...tracing?.searched ?? []].map((path) => join(place, path)),
-    skips: (path) => hidden.has(path) || !!tracing?.covered.some((folder) => within(folder, path) !== undefined),
+    skips: (path) => hidden.has(path) || covered.some((folder) => within(folder, path) !== undefined),
     pure: !!pure,
+    isChrooted: supervisor.engine.context.chroot,
   });
   // What the recipe's process reads outside the root is in its own report, without all that Deno reads for itself.
   const counts = (access: Access): boolean =>

@@ -1,4 +1,5 @@
 import type { CapturedFiles } from "../capture/capture.ts";
+import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { disk } from "../fs/disk.ts";
 import { readBytes } from "../fs/files.ts";
@@ -12,6 +13,7 @@ import { PLATFORM } from "../platform.ts";
 import { describeFile, type FileEntry } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import { RelocationScanner } from "../share/relocation_scanner.ts";
+import { canRun } from "../toolchain/triplet.ts";
 import type { Blueprint } from "./blueprint.ts";
 
 /** A new revision in the pool. */
@@ -35,6 +37,8 @@ export interface PackOptions {
   /** No file is dated later, in milliseconds. NaN for no such limit. */
   epoch: number;
   home?: string;
+  /** The folder through which the build ran its own programs, which no file may still lead to. */
+  run?: string;
 }
 
 /** Makes a package of what an install wrote, with the folders above it. */
@@ -42,12 +46,13 @@ export function pack(
   store: Store,
   { oid, closesFolders, pure }: Blueprint,
   captured: CapturedFiles,
-  { shared, epoch, home }: PackOptions,
+  { shared, epoch, home, run }: PackOptions,
 ): Omit<Packed, "hidden"> {
   const { layout, pool } = store;
   // The prefix lies in the root, or else is part of the cache's key.
   const search = new RelocationScanner(layout.root);
   const homeSearch = home && home !== "/" ? new RelocationScanner(home) : undefined;
+  const runSearch = run ? new RelocationScanner(run) : undefined;
   const [uid, gid] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
   const installer: [number, number] = pure ? [0, 0] : [uid, gid];
   const top = disk.lstat(layout.root)!;
@@ -55,7 +60,7 @@ export function pack(
     pool.scratch(),
     { prefix: layout.prefix, platform: PLATFORM, installer },
     (entry) => {
-      const inspectors = [search.inspect(entry), homeSearch?.inspect(entry)];
+      const inspectors = [search.inspect(entry), homeSearch?.inspect(entry), runSearch?.inspect(entry)];
       return (chunk) => inspectors.forEach((inspect) => inspect?.(chunk));
     },
   );
@@ -83,6 +88,16 @@ export function pack(
     writer.add(entry, file, stat);
     entries.push(entry);
   }
+  if (runSearch?.mention !== undefined) {
+    throw new RsError(
+      "build",
+      `Cannot build ${oid}: its ${runSearch.mention} holds a program that runs only in the build's folder`,
+      {
+        oid,
+        hint: "Link a program statically if it is to be packed into another file.",
+      },
+    );
+  }
   const digest = writer.finish();
   pool.add({ oid, digest }, writer.file, "link");
   const own = new Set(entries.map(({ path }) => childOf(layout.root, path)));
@@ -93,6 +108,7 @@ export function pack(
 
 /** Strips the programs and shared libraries among what an install wrote. */
 export async function strip({ context, processes }: Fetcher, { base, paths }: CapturedFiles): Promise<void> {
+  const program = canRun(context.target) ? "strip" : `${context.target}-strip`;
   for (const file of paths.map((path) => childOf(base, path))) {
     const stat = disk.lstat(file);
     if (stat?.kind !== "file" || !readElf(file)) continue;
@@ -105,7 +121,7 @@ export async function strip({ context, processes }: Fetcher, { base, paths }: Ca
     }
     disk.chmod(file, stat.mode | 0o200);
     // One for another machine is simply left as it is.
-    await processes.run(["strip", "--strip-unneeded", "--", file], { signal: context.signal, onOutput: () => {} });
+    await processes.run([program, "--strip-unneeded", "--", file], { signal: context.signal, onOutput: () => {} });
     disk.chmod(file, stat.mode);
   }
 }

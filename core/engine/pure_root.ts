@@ -1,5 +1,5 @@
 import type { Confinement, InstallJob } from "../capture/capture.ts";
-import { unshare } from "../capture/namespaces.ts";
+import { PURE_FOLDER, unshare } from "../capture/namespaces.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder, makeFolders, removeTree } from "../fs/files.ts";
@@ -14,9 +14,6 @@ import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Operation } from "../process/launch.ts";
 import { differs, waitForClock } from "../transaction/snapshot.ts";
-
-/** Where a pure build finds its own folder. Every Linux has `/dev/shm`, and a sandbox gets an empty one. */
-export const PURE_FOLDER = "/dev/shm/build";
 
 /** 1980-01-01, the earliest time that a zip archive can hold. */
 const EPOCH = "315532800";

@@ -76,7 +76,7 @@ export async function isCurrent(
   keys: Keys,
 ): Promise<boolean> {
   const build = findBuild(pkg);
-  if (!build || !isSameRecipe(build, keys)) return false;
+  if (!build || !isSameRecipe(build, keys) || build.target !== freshness.context.target) return false;
   if (!build.relocatable && build.root !== freshness.context.layout.root || blueprint.pure && !build.pure) return false;
   return !blueprint.hasCode ||
     !await freshness.findChangedInput({ ...pkg, build }, blueprint.folder, {}, findRecipeChange);

@@ -1,5 +1,7 @@
 import type { Confinement } from "../capture/capture.ts";
 import type { Capturer } from "../capture/capturer.ts";
+import { Chroot } from "../capture/chroot.ts";
+import { PURE_FOLDER } from "../capture/namespaces.ts";
 import { removeTree, replaceFile } from "../fs/files.ts";
 import { encodeName } from "../fs/names.ts";
 import { realPath } from "../layout.ts";
@@ -17,7 +19,7 @@ import type { BuildEnvironment, SharedTrace, Supervisor, TraceOptions } from "./
 import type { Engine } from "./engine.ts";
 import type { GraphNode } from "./graph_node.ts";
 import { findOldVersionPaths } from "./hidden.ts";
-import { PURE_FOLDER, PureRoot } from "./pure_root.ts";
+import { PureRoot } from "./pure_root.ts";
 
 /** Decides what one build's programs can see, and keeps the trace of what they looked at. */
 export class BuildSupervisor implements Supervisor {
@@ -29,6 +31,7 @@ export class BuildSupervisor implements Supervisor {
   /** Whether it ran a program that went unseen. */
   unwatched = false;
   pureRoot?: PureRoot;
+  readonly chroot?: Chroot;
   /** The phase that is running, and the build's own folders. */
   build?: Pick<BuildEnvironment, "phase" | "step" | "folders">;
   resident?: Resident;
@@ -48,6 +51,8 @@ export class BuildSupervisor implements Supervisor {
     readonly capturer: Capturer,
     readonly traces: boolean,
   ) {
+    const { chroot, layout } = engine.context;
+    this.chroot = chroot ? new Chroot(layout.root, () => this.build!.folders()) : undefined;
     this.#log = `${scratch}/trace`;
     this.#reader = new TraceReader(this.#log);
     this.#hiddenList = `${scratch}/hidden`;
@@ -58,7 +63,7 @@ export class BuildSupervisor implements Supervisor {
   }
 
   get isolates(): boolean {
-    return this.#hides || !!this.blueprint.pure || !this.traces;
+    return this.#hides || !!this.blueprint.pure || !!this.chroot || !this.traces;
   }
 
   /** The packages that it is built against, with all that they need. */
@@ -75,13 +80,30 @@ export class BuildSupervisor implements Supervisor {
       .flatMap((pkg) => pool.locate(pkg).manifest.entries.map(({ path }) => childOf(layout.root, path)));
   }
 
-  /** Its own versions, unless a dependency needs one. In the root `/`, they may be the very shell that it runs on. */
+  /** Its own versions, unless a dependency needs one. From inside the root, they may be the very shell that it runs on. */
   findHiddenPackages(): Package[] {
     const { store: { ledger, layout } } = this.engine;
     const isHidden = (pkg: Package): boolean =>
       pkg.name === this.blueprint.name || !!this.node.perspective?.hides?.(pkg);
-    const hidden = layout.root === "/" ? [] : ledger.installed().filter(isHidden);
+    const hidden = layout.root === "/" || this.chroot ? [] : ledger.installed().filter(isHidden);
     return hidden.length > 0 ? [...new Set(hidden).difference(new Set(this.findDependencies()))] : [];
+  }
+
+  /** The paths of its own versions that it may run on. A package that builds itself is not stale for that. */
+  listOwnPathsInUse(): string[] {
+    const { store } = this.engine;
+    return this.chroot ? findOldVersionPaths(store, store.ledger.named(this.blueprint.name)) : [];
+  }
+
+  listOwnPrograms(): string[] {
+    const { ledger } = this.engine.store;
+    return ledger.claims.of(this.blueprint.oid).map(({ path }) => path).filter((path) =>
+      /(^|\/)s?bin\/[^/]+$/.test(path)
+    );
+  }
+
+  get toolsRoot(): string | undefined {
+    return this.node.toolsRoot;
   }
 
   /** Hides those packages from the programs that start from now on. */
@@ -128,7 +150,7 @@ export class BuildSupervisor implements Supervisor {
   wrap(
     { argv, env }: CommandLine,
     cwd: string,
-    operations: Operation[],
+    confining: Operation[],
     { traceLog = this.#log, trace }: TraceOptions,
   ): CommandLine {
     // What a test looks at changes no package.
@@ -140,20 +162,26 @@ export class BuildSupervisor implements Supervisor {
       }
     }
     this.unwatched ||= counts && !this.traces;
+    const chroot = traceLog === this.resident?.traceLog ? undefined : this.chroot;
+    const translate = (text: string): string => this.translate(text, chroot !== undefined || !this.chroot);
+    const operations = chroot?.enter(confining, this.build?.phase === "install") ?? confining;
     const inNamespace = operations.some(([verb]) => verb === "unshare" || verb === "join");
-    const modes = `${inNamespace ? "namespace" : ""} ${trace && !this.#hides ? trace : ""}`;
+    const modes = `${inNamespace ? "namespace" : ""} ${trace && !this.#hides ? trace : ""}${
+      chroot ? ` chroot=${chroot.root}` : ""
+    }`;
     const tracing: Operation[] = counts && this.traces
       ? [["trace", traceLog, this.#hiddenList, modes, ...this.#ignored]]
       : [];
     const seen = {
-      argv: argv.map((word) => this.translate(word)),
-      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, this.translate(value)])),
+      argv: argv.map(translate),
+      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, translate(value)])),
     };
-    return this.capturer.launcher.wrap([...tracing, ...operations], this.translate(cwd), seen);
+    return this.capturer.launcher.wrap([...tracing, ...operations], translate(cwd), seen);
   }
 
-  translate(text: string): string {
-    return this.pureRoot ? text.replaceAll(this.scratch, PURE_FOLDER) : text;
+  translate(text: string, inside = true): string {
+    if (this.chroot && inside) return this.chroot.translate(text);
+    return this.blueprint.pure ? text.replaceAll(this.scratch, PURE_FOLDER) : text;
   }
 
   traceShared(command: CommandLine, folder: string): SharedTrace {
@@ -170,13 +198,17 @@ export class BuildSupervisor implements Supervisor {
 
   addTrace(accesses: Access[]): void {
     this.accesses();
-    for (const access of accesses) this.#accesses.push(access);
+    this.#keep(accesses);
   }
 
   /** All that its programs have done so far, in order. */
   accesses(): Access[] {
-    for (const access of this.#reader.take()) this.#accesses.push(access);
+    this.#keep(this.#reader.take());
     return this.#accesses;
+  }
+
+  #keep(accesses: Access[]): void {
+    for (const access of this.chroot?.complete(accesses) ?? accesses) this.#accesses.push(access);
   }
 
   /**
@@ -194,7 +226,7 @@ export class BuildSupervisor implements Supervisor {
 
   /** A folder that is kept for the user holds only the build's own files. */
   [Symbol.dispose](): void {
-    for (const name of ["trace", "hidden", "resident-trace", "audit", "home", "home-trial"]) {
+    for (const name of ["trace", "hidden", "resident-trace", "audit", "home", "home-trial", "jail"]) {
       removeTree(`${this.scratch}/${name}`);
     }
   }

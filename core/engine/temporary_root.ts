@@ -8,5 +8,12 @@ export function withTemporaryRoot(context: BuildContext, name: string, keep = fa
   const scratch = scratchFolder(context.compileIn, name, keep);
   const layout = resolveLayout({ root: `${scratch.path}/root`, home: context.layout.home });
   const ignore = buildIgnoreTree({}, "", layout, []);
-  return { ...context, layout, ignore, [Symbol.dispose]: () => scratch[Symbol.dispose]() };
+  return {
+    ...context,
+    layout,
+    ignore,
+    target: undefined,
+    chroot: false,
+    [Symbol.dispose]: () => scratch[Symbol.dispose](),
+  };
 }

@@ -1,4 +1,5 @@
 import { attempt, errnoOf, toRsError } from "../error.ts";
+import { STATE } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import type { Freed } from "../results.ts";
 import { disk } from "./disk.ts";
@@ -18,6 +19,7 @@ const CACHED = /^[\da-f]{64}\.(rs|json)$/;
 const AREAS = {
   downloads: { folder: "downloads", names: /^[\da-f]{24}-/ },
   builds: { folder: "build", names: /-[\da-f]{6}$|^overlay-[\da-f]{8}$/ },
+  tools: { folder: "tools", names: /^[\da-f]{16}$/ },
   logs: { folder: "logs", names: /\.log$/ },
   cache: { folder: "cache", names: /^[\da-f]{64}$/ },
 } as const;
@@ -64,7 +66,8 @@ export function clean(home: string, limit: number, dry: boolean): Freed {
     home,
     limit,
     dry,
-    ({ area, age }) => area === "downloads" || area === "builds" || area === "logs" && age > 30 * DAY_MS,
+    ({ area, age }) =>
+      area === "downloads" || area === "builds" || area === "tools" || area === "logs" && age > 30 * DAY_MS,
   );
 }
 
@@ -86,7 +89,7 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
     if (!unwanted(item) && (excess <= 0 || !counted(item) || !alone)) continue;
     if (counted(item)) excess -= item.bytes;
     if (!dry) removeTree(item.path);
-    freed[item.area] += item.bytes;
+    freed[item.area === "tools" ? "builds" : item.area] += item.bytes;
     freed.bytes += item.bytes;
   }
   return freed;
@@ -102,7 +105,7 @@ function isEndedBuild(path: string, alone: boolean): boolean {
 }
 
 function listItems(home: string): Item[] {
-  return (["downloads", "builds", "logs", "cache"] as const).flatMap((area) => {
+  return (["downloads", "builds", "tools", "logs", "cache"] as const).flatMap((area) => {
     const folder = `${home}/${AREAS[area].folder}`;
     return listIfFolder(folder).flatMap(({ name, kind, size, mtime }) => {
       const path = `${folder}/${name}`;
@@ -113,9 +116,10 @@ function listItems(home: string): Item[] {
 }
 
 function isMadeByRs(area: Item["area"], path: string, kind: Kind): boolean {
-  if (kind !== (area === "builds" || area === "cache" ? "folder" : "file")) return false;
+  if (kind !== (area === "downloads" || area === "logs" ? "file" : "folder")) return false;
   try {
     if (area === "builds") return !!disk.lstat(`${path}/${OVERLAY.test(nameOf(path)) ? "merged" : BUILD_LOCK}`);
+    if (area === "tools") return isFolder(`${path}/${STATE}`);
     if (area === "cache") return disk.list(path).every(({ name }) => CACHED.test(name) || TEMPORARY.test(name));
     if (area === "downloads") return true;
     using file = disk.open(path, "read");

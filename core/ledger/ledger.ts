@@ -92,11 +92,13 @@ export class Ledger implements Disposable {
     this.#all().delete(oid);
   }
 
-  /** The prefix and root of the built package that was recorded last. Unlike `packages`, it parses no record. */
-  lastPlace(): Pick<Build, "prefix" | "root"> | undefined {
+  /** The prefix, root and target of the built package that was recorded last. Unlike `packages`, it parses no record. */
+  lastPlace(): Pick<Build, "prefix" | "root"> & { target: string | null; bootstrap: number | null } | undefined {
     return this.#db.get(
       `SELECT coalesce(record ->> '$.build.prefix', record ->> '$.base.prefix') AS prefix,
-         coalesce(record ->> '$.build.root', record ->> '$.base.root') AS root FROM packages
+         coalesce(record ->> '$.build.root', record ->> '$.base.root') AS root,
+         coalesce(record ->> '$.build.target', record ->> '$.base.target') AS target,
+         coalesce(record ->> '$.build.bootstrap', record ->> '$.base.bootstrap') AS bootstrap FROM packages
        WHERE prefix != '' AND root != '' AND record ->> 'installed' ORDER BY rowid DESC LIMIT 1`,
     );
   }

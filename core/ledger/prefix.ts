@@ -4,14 +4,16 @@ import { resolve } from "../posix.ts";
 import { Ledger } from "./ledger.ts";
 import type { Build } from "./records.ts";
 
-/** The prefix of a root's latest build. Whatever is wrong with the ledger is left for the command to report. */
-export function recallPrefix({ db, root }: Layout): string | undefined {
+/** The prefix and target of a root's latest build. Whatever is wrong with the ledger is left for the command to report. */
+export function recallSettings({ db, root }: Layout): { prefix?: string; target?: string; bootstrap?: true } {
   try {
     using ledger = exists(db) ? new Ledger(db, "read") : undefined;
     const place = ledger?.lastPlace();
-    return place && relocatePrefix(place, root);
+    if (!place) return {};
+    const { target, bootstrap } = place;
+    return { prefix: relocatePrefix(place, root), ...target && { target }, ...bootstrap && { bootstrap: true } };
   } catch {
-    return undefined;
+    return {};
   }
 }
 

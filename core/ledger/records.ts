@@ -64,8 +64,6 @@ export interface Build {
   tested: boolean;
   prefix: string;
   root: string;
-  /** The triplet that it was built for, if one was given. */
-  target?: string;
   /** No file mentions the root, so it serves a root at any path. */
   relocatable: boolean;
   /** The provider's own notes. */
@@ -73,6 +71,10 @@ export interface Build {
   /** The hash of its observations. Builds of the first release have none. */
   observed?: string;
   pure?: boolean;
+  /** The triplet that it was compiled for, if one was given. */
+  target?: string;
+  /** With `target`: it was built against the root's own C library. */
+  bootstrap?: boolean;
   /** Why it has no key, though its recipe has. */
   unrepeatable?: string;
   /** Why it must never leave this root: it may hold bytes of the user's. */

@@ -9,6 +9,8 @@ export interface Elf {
   runpath: string[];
   /** It is the older kind, which also serves the libraries that this one loads. */
   isInherited: boolean;
+  /** Where in the file those two texts start. */
+  offsets: { interpreter?: number; runpath?: number };
 }
 
 const [PT_LOAD, PT_DYNAMIC, PT_INTERP] = [1, 2, 3];
@@ -119,10 +121,9 @@ function parse(read: Read): Elf | undefined {
   const holder = segments.find(({ type, address, length }) =>
     type === PT_LOAD && address <= strings && strings < address + length
   );
-  const texts = (wanted: number): string[] =>
-    holder
-      ? tags.filter(([tag]) => tag === wanted).map(([, at]) => text(strings - holder.address + holder.offset + at))
-      : [];
+  const locate = (wanted: number): number[] =>
+    holder ? tags.filter(([tag]) => tag === wanted).map(([, at]) => strings - holder.address + holder.offset + at) : [];
+  const texts = (wanted: number): string[] => locate(wanted).map(text);
   const [runpath] = [...texts(DT_RUNPATH), ...texts(DT_RPATH)];
   return {
     machine: `${head[4]} ${number(head, 18, 2)}`,
@@ -130,5 +131,6 @@ function parse(read: Read): Elf | undefined {
     needed: texts(DT_NEEDED),
     runpath: runpath?.split(":") ?? [],
     isInherited: texts(DT_RUNPATH).length === 0,
+    offsets: { interpreter: interpreter?.offset, runpath: locate(DT_RUNPATH)[0] ?? locate(DT_RPATH)[0] },
   };
 }

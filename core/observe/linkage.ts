@@ -1,7 +1,7 @@
 import { attempt } from "../error.ts";
 import { readBytes } from "../fs/files.ts";
 import { decodeName } from "../fs/names.ts";
-import type { Layout } from "../layout.ts";
+import { exists, type Layout } from "../layout.ts";
 import { childOf, nameOf, within } from "../paths.ts";
 import { listLibraryFolders } from "../platform.ts";
 import type { FileEntry } from "../pool/entry.ts";
@@ -107,6 +107,12 @@ export class LinkChecker {
 /** Whether a path is named as a shared library is. */
 export function isLibraryName(path: string): boolean {
   return /\.so(\.[\w.]+)?$/.test(path);
+}
+
+/** A test for the names of the libraries that the machine itself supplies. */
+export function listSystemLibraries(): (name: string) => boolean {
+  const cached = readLoaderCache();
+  return (name) => cached.has(name) || DEFAULT_FOLDERS.some((folder) => exists(`${folder}/${name}`));
 }
 
 /** The system's libraries by name. The cache ends in their paths, each closed by a NUL. */

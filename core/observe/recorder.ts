@@ -50,6 +50,8 @@ export interface BuildFacts {
   skips(path: string): boolean;
   /** It ran in a root of its own, without the user's variables. */
   pure: boolean;
+  /** It ran inside the root, and its trace has the interpreters of its programs already. */
+  isChrooted: boolean;
 }
 
 /** Gathers what one build consulted. */
@@ -139,7 +141,7 @@ export class Recorder {
     for (const access of accesses) {
       const { kind, existed, real } = access;
       if (kind === "execute" && executed.size === executed.add(`${existed} ${access.path}`).size) continue;
-      if (kind === "execute" && existed) this.#addInterpreter(real);
+      if (kind === "execute" && existed && !this.facts.isChrooted) this.#addInterpreter(real);
       if (kind === "unknown") this.unrepeatable ??= "it ran a program that rs cannot watch";
       else if (kind === "connect" || kind === "connect-locally" && !serves) this.unrepeatable ??= "it used the network";
       else if (real === "" || NOISE.test(access.path) || kind === "load" && RUNTIME.test(access.path)) continue;

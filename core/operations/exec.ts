@@ -1,18 +1,34 @@
+import {
+  createChrootEnvironment,
+  demandChroot,
+  enterRoot,
+  findInterpreter,
+  MOUNT_POINTS,
+  seeFromInside,
+} from "../capture/chroot.ts";
+import { unshare } from "../capture/namespaces.ts";
+import type { BuildContext } from "../context.ts";
 import { checkAborted, RsError, toRsError } from "../error.ts";
-import { isFile, readChunks } from "../fs/files.ts";
+import { disk } from "../fs/disk.ts";
+import { isFile, isFolder, makeFolders } from "../fs/files.ts";
+import { scratchFolder } from "../fs/home.ts";
+import { resolveInside } from "../fs/resolve_inside.ts";
+import { STATE } from "../layout.ts";
 import { readElf } from "../observe/elf.ts";
+import { Launcher, type Operation } from "../process/launch.ts";
 
 /** Runs a program on the caller's terminal, with `env` added to the environment. */
 export async function exec(
   argv: string[],
   env: Record<string, string>,
   signal: AbortSignal,
+  clearEnv = false,
 ): Promise<{ code: number }> {
   const [program, ...args] = argv;
   checkAborted(signal);
   try {
     const stdio = { stdin: "inherit", stdout: "inherit", stderr: "inherit" } as const;
-    const { code } = await new Deno.Command(program, { args, env, signal, ...stdio }).spawn().status;
+    const { code } = await new Deno.Command(program, { args, env, clearEnv, signal, ...stdio }).spawn().status;
     return { code };
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw toRsError(error, `run ${program}`);
@@ -26,9 +42,34 @@ function explainNotFound(program: string, path = ""): string {
     isFile,
   );
   if (!file) return `${program} is neither in the root nor on the PATH`;
-  const loader = readElf(file)?.interpreter;
-  const [head] = readChunks(file);
-  const [, interpreter] = /^#![ \t]*([^ \t\n]+)/.exec(new TextDecoder().decode(head?.subarray(0, 256))) ?? [];
-  const lacked = loader ? `loader ${loader}` : `interpreter ${JSON.stringify(interpreter)}`;
+  const lacked = `${readElf(file) ? "loader" : "interpreter"} ${findInterpreter(file)}`;
   return `${file} cannot run, since this machine lacks its ${lacked}`;
+}
+
+/** The same, inside the root. The program can write there, and gets an empty /tmp. */
+export async function execInside(
+  { layout, compileIn, signal }: BuildContext,
+  argv: string[],
+): Promise<{ code: number }> {
+  const { root } = layout;
+  const launcher = new Launcher();
+  await demandChroot(layout, launcher);
+  const env = createChrootEnvironment(seeFromInside(layout), Deno.env.toObject());
+  const places = argv[0].includes("/") ? [`/${argv[0]}`] : env.PATH.split(":").map((folder) => `${folder}/${argv[0]}`);
+  const file = places.map((path) => resolveInside(root, path)).find(isFile);
+  if (!file) throw new RsError("not-found", `${argv[0]} is not in the root ${root}`);
+  const interpreter = findInterpreter(file);
+  if (interpreter && !isFile(resolveInside(root, interpreter))) {
+    throw new RsError("not-found", `${argv[0]} cannot run inside ${root}, which lacks ${interpreter}`);
+  }
+  using scratch = scratchFolder(compileIn, "chroot");
+  const [jail, tmp] = [`${scratch.path}/jail`, `${scratch.path}/tmp`];
+  [jail, tmp].forEach(makeFolders);
+  const direct = MOUNT_POINTS.every((name) => disk.lstat(`${root}/${name}`)?.kind === "folder");
+  const hiding: Operation[] = direct && isFolder(layout.state) ? [["tmpfs", `/${STATE}`]] : [];
+  const command = launcher.wrap([unshare(false), ...enterRoot(root, jail, tmp, direct), ...hiding], "/", {
+    argv,
+    env: { ...env, PWD: "/" },
+  });
+  return await exec(command.argv, command.env, signal, true);
 }

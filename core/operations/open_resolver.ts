@@ -30,7 +30,11 @@ export interface ResolverOptions {
 
 /** Lines up the providers of one command. */
 export async function openResolver(context: BuildContext, options: ResolverOptions): Promise<Resolver> {
-  const resolver = new Resolver(context, (recipeOptions) => loadCookbooks(context, options, recipeOptions));
+  const resolver = new Resolver(
+    context,
+    (recipeOptions) => loadCookbooks(context, options, recipeOptions),
+    (other) => openResolver(other, options),
+  );
   const bundled = await Promise.all(options.bundles.flatMap((bundle) => bundle.provider?.(resolver, options) ?? []));
   const remembered = new Map<string, Promise<Cookbooks>>();
   const loadRemembered = (build: string): Promise<Cookbooks> =>

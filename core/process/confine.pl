@@ -27,7 +27,8 @@ sub enter_namespace {
   $in_user_namespace = 1 if $kind eq "user";
 }
 
-my %OPERATIONS = (
+my %OPERATIONS;
+%OPERATIONS = (
   unshare => sub {
     my $kinds = $NEWNS | (shift eq "offline" ? $NEWNET : 0);
     if (!call(unshare => $kinds)) {
@@ -69,6 +70,15 @@ my %OPERATIONS = (
     -e $to or open my $mount_point, ">", $to;
     mount($from, $to, "", 0x5000, "") or fail "mount $from";
   },
+  mirror => sub {
+    my ($from, $to, @omitted) = @_;
+    my %omitted = map { $_ => 1 } ".", "..", @omitted;
+    opendir(my $folder, $from) && mount("rs", $to, "tmpfs", 0, "mode=755") or fail "mirror $from";
+    for (grep { !$omitted{$_} } readdir $folder) {
+      -l "$from/$_" ? symlink readlink "$from/$_", "$to/$_" : $OPERATIONS{bind}->("$from/$_", "$to/$_");
+    }
+  },
+  seal => sub { set_mount_flags($_[0], 0, 1, 0) or fail "make $_[0] read-only" },
   chroot => sub { chroot $_[0] or fail "enter $_[0]" },
   freeze => sub { set_mount_flags($_[0], 0x8000, 1, 0) or fail "make $_[0] read-only" },
   thaw => sub { set_mount_flags($_[0], 0, 0, 1) },

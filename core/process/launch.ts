@@ -7,7 +7,8 @@ export type Operation =
   /**
    * Logs its file accesses, but for reads in the `ignored` folders, and hides from it the paths in a list, whose first is the root. It has to come
    * first. `modes` are any of `per-process` (log what each process does, though another has done the same), `namespace`
-   * (it will have mounts of its own) and `compilers` (see only programs, and what compilers and linkers open).
+   * (it will have mounts of its own) and `compilers` (see only programs, and what compilers and linkers open). Last may
+   * come `chroot=ROOT`, for one that enters that root: its paths are logged as they are from outside.
    */
   | ["trace", log: string, hiddenList: string, modes: string, ...ignored: string[]]
   /** Enters a new mount namespace, in a new user namespace if it has to. `offline` leaves it only its own loopback. */
@@ -21,7 +22,11 @@ export type Operation =
   /** Removes each of the paths in a file, which ends them with NUL. A folder that is not empty stays. */
   | ["remove", list: string]
   | ["bind", from: string, to: string]
+  /** Mounts a folder in memory that has all the names of another, but for some, each mounted from there. */
+  | ["mirror", from: string, to: string, ...omitted: string[]]
   | ["chroot", folder: string]
+  /** Makes one mount read-only. */
+  | ["seal", path: string]
   /** Makes a mount, and all below it, read-only. */
   | ["freeze", path: string]
   /** Makes one mount writable. Root can do that even to one that was read-only before. */

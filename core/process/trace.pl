@@ -9,6 +9,7 @@ our ($ARM, %CALL);
 
 sub start_tracing {
   my ($log_file, $hidden_list, $modes, @ignored) = @_;
+  my $in_chroot = $modes =~ s/chroot=(.*)//s && $1;
   my ($per_process, $in_namespace, $compilers_only) = map { index($modes, $_) >= 0 } qw(per-process namespace compilers);
   my $ignored = join "|", map { quotemeta } @ignored, "/proc", "/sys";
   $ignored = qr{\A(?:$ignored)/(?!self/|thread-self/)(?!.*\.\./)}s;
@@ -87,12 +88,21 @@ sub start_tracing {
     my $top = $in_namespace ? readlink "/proc/$pid/root" : "/";
     $top ne "/" && index("$path/", "$top/") == 0 ? substr($path, length $top) || "/" : $path;
   };
+  # With openat2, an absolute symlink leads into the process's root, and not into this one's.
+  my $open_inside = sub {
+    sysopen my $top, "/proc/$pid/root", $O_PATH or return;
+    my $descriptor = syscall(437, fileno $top, my $path = "$_[0]", my $how = pack("Q3", $O_PATH | $_[1], 0, 0x10), 24);
+    my $handle;
+    $descriptor >= 0 && open($handle, "<&=", $descriptor) or return;
+    $handle;
+  };
   # The real path, as far as it exists, and whether all of it does.
   my $resolve;
   $resolve = sub {
     my ($path, $flags) = @_;
     my $handle;
-    return ($follow->("/proc/self/fd/" . fileno $handle), 1) if sysopen $handle, ($in_namespace ? "/proc/$pid/root" : "") . $path, $O_PATH | $flags;
+    return ($follow->("/proc/self/fd/" . fileno $handle), 1) if $in_chroot ? $handle = $open_inside->($path, $flags)
+      : sysopen $handle, ($in_namespace ? "/proc/$pid/root" : "") . $path, $O_PATH | $flags;
     my ($folder, $name) = $path =~ m{\A(.*)/+([^/]+)/*\z}s or return ($path, 0);
     my ($real) = $resolve->($folder || "/", 0);
     return ($real =~ s{/\z}{}r . "/$name", 0) if $flags || $_[2] > 20;
@@ -100,7 +110,11 @@ sub start_tracing {
     $resolve->($target =~ m{\A/} ? $target : "$real/$target", 0, $_[2] + 1);
   };
   # A command whose accesses cannot be logged must not go on.
-  my $record = sub { syswrite $log, "$_[0]\0$_[1]\0$_[2]\0" or kill(9, $child), fail("write $log_file") };
+  my $record = sub {
+    my ($access, $path, $real) = @_;
+    if ($in_chroot) { s{\A(?=/)(?!/(?:dev|proc|tmp)(?:/|\z))}{$in_chroot} for $path, $real }
+    syswrite $log, "$access\0$path\0$real\0" or kill(9, $child), fail("write $log_file");
+  };
 
   # Answers getdents from a listing of this process's own, less the hidden names.
   my $list_without_hidden = sub {

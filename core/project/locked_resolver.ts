@@ -4,10 +4,19 @@
 // - A new request is resolved as usual. If that leads to a locked name, the locked version is tried first.
 // - With `frozen`, anything that would move the lock is refused before it is built.
 
+import type { BuildContext } from "../context.ts";
 import { isRecipeFile } from "../dsl/loaded_recipe.ts";
 import { withoutVersion } from "../dsl/requests.ts";
 import type { Resolver } from "../dsl/resolver.ts";
-import type { Blueprint, Displaced, Pin, RequestResolver, Resolution, ResolveContext } from "../engine/blueprint.ts";
+import type {
+  Blueprint,
+  Displaced,
+  Pin,
+  RequestResolver,
+  Resolution,
+  ResolveContext,
+  ToolRequests,
+} from "../engine/blueprint.ts";
 import { RsError } from "../error.ts";
 import type { Fetcher } from "../fetch/source.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
@@ -74,6 +83,10 @@ export class LockedResolver implements RequestResolver {
 
   isMet(need: Need, store: Store): Promise<boolean> {
     return this.resolver.isMet(need, store);
+  }
+
+  forTools(context: BuildContext, texts: string[]): Promise<ToolRequests> {
+    return this.resolver.forTools(context, texts);
   }
 
   bindsLate(pkg: Package, dependency: Package): boolean {

@@ -4,10 +4,14 @@ import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 /** CMake, with its default generator. */
 export const cmake: Style = {
   separateBuild: true,
-  configure: ({ source, layout: { prefix }, run }, args) =>
+  configure: ({ source, layout: { prefix }, toolchain, run }, args) =>
     run(
       ...["cmake", "-S", source, "-B", ".", `-DCMAKE_INSTALL_PREFIX=${prefix}`, "-DCMAKE_BUILD_TYPE=Release"],
-      ...["-DCMAKE_INSTALL_LIBDIR=lib", `-DCMAKE_INSTALL_RPATH=${listLibraryFolders(prefix).join(";")}`, ...args],
+      ...[
+        "-DCMAKE_INSTALL_LIBDIR=lib",
+        `-DCMAKE_INSTALL_RPATH=${listLibraryFolders(prefix, toolchain?.triplet).join(";")}`,
+        ...args,
+      ],
     ),
   make: (step, args) =>
     step.run("cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []),

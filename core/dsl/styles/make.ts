@@ -1,7 +1,10 @@
 import { RsError } from "../../error.ts";
 import { readBytes, walk } from "../../fs/files.ts";
+import { canRun } from "../../toolchain/triplet.ts";
 import type { Entry } from "../types.ts";
 import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+
+const CROSS_TOOLS = ["CC", "CXX", "RANLIB", "STRIP"];
 
 /** A hand-written Makefile. Some call the prefix `PREFIX` and some `prefix`, so it is given as both. */
 export const make: Style = {
@@ -21,12 +24,16 @@ export const make: Style = {
   },
 };
 
-function variables({ source, dir }: StyleContext, prefix: string): string[] {
+function variables({ source, dir, toolchain, buildEnv }: StyleContext, prefix: string): string[] {
   const makefile = dir !== source && !findMakefile(dir) && findMakefile(source);
   return [
     ...makefile ? ["-f", `${source}/${makefile}`, `VPATH=${source}`] : [],
     `PREFIX=${prefix}`,
     `prefix=${prefix}`,
+    // A Makefile's own `CC = gcc` wins over the environment, and not over these.
+    ...toolchain?.triplet && !canRun(toolchain.triplet)
+      ? CROSS_TOOLS.map((name) => `${name}=${buildEnv.env[name]}`)
+      : [],
   ];
 }
 

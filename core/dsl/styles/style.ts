@@ -2,12 +2,16 @@ import type { BuildEnvironment } from "../../engine/build_environment.ts";
 import { RsError } from "../../error.ts";
 import { isFile, isFolder, makeFolders } from "../../fs/files.ts";
 import type { Layout } from "../../layout.ts";
+import type { Toolchain } from "../../toolchain/toolchain.ts";
 import type { Entry } from "../types.ts";
 
 /** Where a style works. */
 export interface StyleContext {
   buildEnv: BuildEnvironment;
+  /** The root as the build's commands see it. */
   layout: Layout;
+  /** The tools of a build that is kept apart from its root. */
+  toolchain?: Toolchain;
   /** The folder with the build files. */
   source: string;
   /** The folder that steps run in: `source`, or from `configure` on the separate build folder. */

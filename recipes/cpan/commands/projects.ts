@@ -47,6 +47,7 @@ export async function installProject(context: BuildContext, options: CallOptions
         resolving.mode === "latest" && !context.latest ? { ...resolving, mode: "normal" } : resolving,
       ),
     isMet: (need, store) => resolver.isMet(need, store),
+    forTools: (context, texts) => resolver.forTools(context, texts),
     bindsLate: (pkg, dependency) => resolver.bindsLate(pkg, dependency),
     findRecipe: (pkg, store) => resolver.findRecipe(pkg, store),
     findDisplaced: (store, arriving) => resolver.findDisplaced(store, arriving),
