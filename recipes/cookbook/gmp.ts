@@ -17,7 +17,8 @@ export default {
   buildDepends: ["m4"],
   // The repack has no manual.
   preConfigure: "[ -d doc ] || { mkdir doc; echo 'all install:' > doc/Makefile.in; }",
+  // The static library is for gcc.
   // A fat library picks its x86 code as it runs, so it suits other processors too. Its configure is not valid C23.
-  configure: ["--disable-static", "--enable-fat", "--without-readline", "CFLAGS=-O2 -std=gnu11"],
+  configure: ["--enable-fat", "--without-readline", "CFLAGS=-O2 -std=gnu11"],
   test: checkLibrary("gmp.h", "-lgmp", "mpn_popcount((mp_limb_t[]){ 7, 1 }, 2) == 4"),
 } satisfies Recipe;

@@ -11,7 +11,10 @@
  * @module
  */
 
+export { default as base } from "./base.ts";
 export { default as bash } from "./bash.ts";
+export { default as binutils } from "./binutils.ts";
+export { default as busybox } from "./busybox.ts";
 export { default as bzip2 } from "./bzip2.ts";
 export { default as coreutils } from "./coreutils.ts";
 export { default as cpanOverlays } from "./cpan_overlays.ts";
@@ -19,6 +22,7 @@ export { default as curl } from "./curl.ts";
 export { default as dash } from "./dash.ts";
 export { default as expat } from "./expat.ts";
 export { default as gawk } from "./gawk.ts";
+export { default as gcc } from "./gcc.ts";
 export { default as gmp } from "./gmp.ts";
 export { default as hello } from "./hello.ts";
 export { default as jq } from "./jq.ts";
@@ -35,6 +39,9 @@ export { default as m4 } from "./m4.ts";
 export { default as make } from "./make.ts";
 export { default as manPages } from "./man_pages.ts";
 export { default as meson } from "./meson.ts";
+export { default as mpc } from "./mpc.ts";
+export { default as mpfr } from "./mpfr.ts";
+export { default as musl } from "./musl.ts";
 export { default as ncurses } from "./ncurses.ts";
 export { default as ninja } from "./ninja.ts";
 export { default as oniguruma } from "./oniguruma.ts";
@@ -45,6 +52,7 @@ export { default as pkgconf } from "./pkgconf.ts";
 export { default as readline } from "./readline.ts";
 export { default as sed } from "./sed.ts";
 export { default as sqlite } from "./sqlite.ts";
+export { default as tcc } from "./tcc.ts";
 export { default as tmux } from "./tmux.ts";
 export { default as xz } from "./xz.ts";
 export { default as zlib } from "./zlib.ts";
