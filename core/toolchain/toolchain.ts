@@ -9,7 +9,7 @@ import { readElf } from "../observe/elf.ts";
 import { isLibraryName, listSystemLibraries } from "../observe/linkage.ts";
 import { withoutRoot } from "../observe/variables.ts";
 import { nameOf } from "../paths.ts";
-import { LIBRARY_FOLDERS, listLibraryFolders, PKG_CONFIG_FOLDERS } from "../platform.ts";
+import { LIBRARY_FOLDERS, listLibraryFolders } from "../platform.ts";
 import { dirname } from "../posix.ts";
 import { formatCmakeFile, formatMesonFile } from "./cross_files.ts";
 import { findLibc, findTriplet, type Libc } from "./sysroot.ts";
