@@ -23,6 +23,7 @@ import { CPAN } from "./recipes/cpan/bundle.ts";
 
 export type { Fetched } from "./core/operations/fetch.ts";
 export type { Verification } from "./core/operations/verify.ts";
+export type { FleetStatus } from "./core/operations/worker.ts";
 export type { Info } from "./core/operations/info.ts";
 export { didYouMean } from "./core/suggest.ts";
 export type { CommandOptions, Options } from "./core/api/options.ts";

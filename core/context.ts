@@ -40,6 +40,8 @@ export interface BuildContext extends Context {
   /** The shared caches, and the public keys whose signatures count in them. */
   caches: string[];
   trustedKeys: string[];
+  /** Set if builds and tests go to workers. `key` is the file to sign with, and `wait` is in seconds. */
+  queue?: { url: string; key: string; wait: number; opened?: Promise<AsyncDisposable> };
   plugins: Plugin[];
   /** The lock file of the project that is being built, which is no part of any source. */
   lockFile?: string;

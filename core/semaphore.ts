@@ -1,19 +1,22 @@
 /** A counting semaphore. Of those who wait, the most urgent goes first, and equals go in order. */
 export class Semaphore {
   #free: number;
+  #isRanked = false;
   readonly #queue: { priority: () => number; wake: () => void }[] = [];
 
   constructor(count: number) {
     this.#free = count;
   }
 
-  async acquire(priority: () => number = () => 0): Promise<void> {
+  async acquire(priority?: () => number): Promise<void> {
+    this.#isRanked ||= priority !== undefined;
     if (this.#free > 0) this.#free--;
-    else await new Promise<void>((wake) => this.#queue.push({ priority, wake }));
+    else await new Promise<void>((wake) => this.#queue.push({ priority: priority ?? (() => 0), wake }));
   }
 
   release(): void {
     if (this.#queue.length === 0) return void this.#free++;
+    if (!this.#isRanked) return this.#queue.shift()!.wake();
     const priorities = this.#queue.map(({ priority }) => priority());
     this.#queue.splice(priorities.indexOf(Math.max(...priorities)), 1)[0].wake();
   }

@@ -21,6 +21,8 @@ export const command: Command = {
     "rebuild",
     "resume",
     "chroot",
+    "queue",
+    "key",
     "version",
     "force",
     "keepGoing",

@@ -11,7 +11,7 @@ export const command: Command = {
   summary: "Make a project's root equal to its rs.config.ts",
   details: "It keeps `rs.lock` beside that file. Names are for `--latest`. See [Syncing a project](sync.md).",
   count: [0, Infinity],
-  flags: ["dry", "frozen", "latest", "rebuild", "force", ...BUILD_FLAGS, ...RESOLVE_FLAGS],
+  flags: ["dry", "frozen", "latest", "rebuild", "force", "queue", "key", ...BUILD_FLAGS, ...RESOLVE_FLAGS],
   examples: [
     ["sync", "install what is new, and release what was dropped"],
     ["sync --frozen", "exactly what rs.lock says, as in CI"],

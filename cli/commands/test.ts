@@ -11,7 +11,20 @@ export const command: Command = {
   details: "See [Testing](testing.md).",
   count: [1, Infinity],
   flags: [
-    ...["junit", "html", "build", "distfiles", "jobs", "sandbox", "timeout", "noRm", "verbose"] as const,
+    ...[
+      "junit",
+      "html",
+      "build",
+      "distfiles",
+      "jobs",
+      "sandbox",
+      "timeout",
+      "noRm",
+      "verbose",
+      "queue",
+      "key",
+      "cache",
+    ] as const,
     ...RESOLVE_FLAGS.filter((flag) => flag !== "useSystem"),
   ],
   examples: [

@@ -10,7 +10,7 @@ export const command: Command = {
   summary: "Install the latest versions",
   details: "With no name, it upgrades everything except what was asked for at a version.",
   count: [0, Infinity],
-  flags: ["dry", "latest", "force", "keepGoing", "keepBuildDeps", ...BUILD_FLAGS, ...RESOLVE_FLAGS],
+  flags: ["dry", "latest", "force", "keepGoing", "keepBuildDeps", "queue", "key", ...BUILD_FLAGS, ...RESOLVE_FLAGS],
   examples: [
     ["upgrade", "all but what was asked for at a version"],
     ["upgrade Plack --latest", "and all beneath it"],

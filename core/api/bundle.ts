@@ -1,5 +1,6 @@
 import type { ReadReferences } from "../apprs/migrate.ts";
 import type { BundledSource } from "../operations/open_resolver.ts";
+import type { WorkerBundle } from "../operations/worker.ts";
 import type { OptionTable } from "./option_types.ts";
 import { CORE_OPTIONS } from "./options.ts";
 import type { Root } from "./root.ts";
@@ -8,7 +9,7 @@ import type { Root } from "./root.ts";
  * What one folder of `recipes/` adds to rs. `mod.ts` lists the bundles, and core knows of them only through this.
  * Every command loads them, so each imports its real code on use.
  */
-export interface Bundle extends BundledSource {
+export interface Bundle extends BundledSource, WorkerBundle {
   /** More rows for the table of options. */
   options?: OptionTable;
   /** The root that is opened when none is named. */

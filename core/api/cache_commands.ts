@@ -1,7 +1,7 @@
-import type { BuildContext } from "../context.ts";
 import type { Pushed } from "../results.ts";
 import { type Calls, requireText } from "./calls.ts";
-import type { CommandOptions, Options } from "./options.ts";
+import { findKeyFile } from "./context.ts";
+import type { CommandOptions } from "./options.ts";
 import { readOptions } from "./read_options.ts";
 
 /** The `rs cache …` commands, as {@linkcode Root.cache}. */
@@ -19,7 +19,7 @@ export class CacheCommands {
    */
   keygen(options?: CommandOptions): Promise<{ file: string; publicKey: string }> {
     return this.#calls.run("make a key", options, async (context, options) => {
-      const file = keyFileOf(context, options);
+      const file = findKeyFile(context.layout, options);
       return { file, publicKey: await (await import("../share/keys.ts")).generateKey(file, context.dry) };
     });
   }
@@ -33,12 +33,8 @@ export class CacheCommands {
         (await import("../operations/push.ts")).push(
           context,
           String(readOptions(this.#calls.table, { cache: requireText(url) }).cache),
-          keyFileOf(context, options),
+          findKeyFile(context.layout, options),
         ),
     );
   }
-}
-
-function keyFileOf({ layout }: BuildContext, { key }: Options): string {
-  return key ?? `${layout.home}/cache.key`;
 }

@@ -53,6 +53,10 @@ export class Calls {
       const options = { ...override(this.options, own), bundles: this.bundles };
       const context = await createContext(this.layout, options, this.#closed.signal);
       checkAborted(context.signal);
+      await using _queue = {
+        [Symbol.asyncDispose]: async () =>
+          await (await context.queue?.opened?.catch(() => undefined))?.[Symbol.asyncDispose](),
+      };
       if (this.migration && !aside) return await this.migration.run(context, (context) => work(context, options));
       return await work(context, options);
     })().catch((error) => Promise.reject(toRsError(error, doing))).finally(() => this.#running.delete(call));

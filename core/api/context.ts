@@ -50,6 +50,9 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     offline: !!options.offline,
     caches: [options.cache ?? []].flat(),
     trustedKeys: [options.trustedKeys ?? []].flat(),
+    queue: options.queue === undefined
+      ? undefined
+      : { url: options.queue, key: findKeyFile(layout, options), wait: options.queueWait ?? 30 },
     plugins: options.plugins ?? [],
     lockFile: options.packages && options.profile && `${realPath(dirname(options.profile))}/${LOCK_FILE}`,
     debug: options.debugShell ? options.onShell : undefined,
@@ -61,4 +64,9 @@ async function readIgnore(file: string, signal?: AbortSignal): Promise<unknown> 
   return (await import("../apprs/detect.ts")).isPerl(file)
     ? (await import("../apprs/settings.ts")).loadIgnore(file, signal)
     : (await import("../dsl/module.ts")).loadModule(file);
+}
+
+/** The file of the secret key to sign with. */
+export function findKeyFile({ home }: Layout, { key }: Options): string {
+  return key ?? `${home}/cache.key`;
 }

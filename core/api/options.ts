@@ -165,7 +165,11 @@ export const CORE_OPTIONS = {
   soft: { type: SWITCH, help: "Forget the package and leave its files" },
   /** Shared caches that are asked before any build: folders, or URLs that serve one. */
   cache: { type: PLACES, value: "URL", general, group: "build", help: "A shared cache, asked before any build" },
-  /** The file of the secret key that `cache push` signs with. Default: `cache.key` in `home`. */
+  /** The Redis through which builds and tests go to workers, as a `redis:` or `rediss:` URL. It needs `cache`. */
+  queue: { type: TEXT, value: "URL", help: "Send builds and tests to the workers of this Redis" },
+  /** With `queue`: the seconds to wait for a worker that fits, before the work is done here. Default: 30. */
+  queueWait: { type: AMOUNT },
+  /** The file of the secret key that `cache push`, workers and their clients sign with. Default: `cache.key` in `home`. */
   key: { type: PATH, value: "FILE", help: "The secret key to sign with (default: cache.key in RS_HOME)" },
   /** Where `export`, `fetch`, `facts export` and `recipe new` write. */
   output: { type: PATH, value: "PATH", aliases: ["-o"], help: "Where to write" },

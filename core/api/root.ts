@@ -21,6 +21,7 @@ import { FactCommands } from "./fact_commands.ts";
 import type { CommandOptions, Options } from "./options.ts";
 import { RecipeCommands } from "./recipe_commands.ts";
 import { RootQueries } from "./root_queries.ts";
+import { WorkerCommands } from "./worker_commands.ts";
 
 // Each method loads its own code, so that a quick command pays for nothing else.
 
@@ -39,6 +40,8 @@ export class Root extends RootQueries {
   readonly recipe: RecipeCommands;
   /** The `rs cache …` commands. */
   readonly cache: CacheCommands;
+  /** The `rs worker` commands. */
+  readonly worker: WorkerCommands;
 
   /** @internal */
   constructor(calls: Calls) {
@@ -46,6 +49,7 @@ export class Root extends RootQueries {
     this.path = calls.layout.root;
     this.options = calls.options;
     this.cache = new CacheCommands(calls);
+    this.worker = new WorkerCommands(calls);
     this.facts = new FactCommands(calls);
     this.recipe = new RecipeCommands(calls);
   }

@@ -19,6 +19,7 @@ import type {
   ToolRequests,
 } from "../engine/blueprint.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
+import type { Source } from "../fetch/source.ts";
 import { findBuild, type Need, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { joinOid } from "../oid.ts";
@@ -61,6 +62,8 @@ import type { Recipe, RecipeOptions } from "./types.ts";
 export interface AnyProvider extends Provider<Recipe | LoadedRecipe | Resolution> {
   /** Says from a package's notes which source it has. A provider with this is itself told what a lock file pins. */
   describePin?(notes: Record<string, string>): Partial<Pin>;
+  /** On a worker: makes a blueprint again from what it added to the portable form of it. */
+  revive?(provided: unknown, loaded: LoadedRecipe, source: Source, store: Store): Promise<Blueprint>;
   findDisplaced?: RequestResolver["findDisplaced"];
 }
 

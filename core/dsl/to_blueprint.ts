@@ -3,6 +3,7 @@ import type { Blueprint } from "../engine/blueprint.ts";
 import type { Source } from "../fetch/source.ts";
 import { joinOid } from "../oid.ts";
 import { describeAbout, fingerprintRecipe, listSources, type LoadedEntry, type LoadedRecipe } from "./loaded_recipe.ts";
+import { toPortable } from "./portable.ts";
 import { planSteps } from "./steps.ts";
 import type { Style } from "./styles/style.ts";
 import { describeLayout, toSource } from "./to_source.ts";
@@ -46,6 +47,8 @@ export function toBlueprint(context: BuildContext, provided: Provided): Blueprin
     shared: [...INFO_DIRECTORIES, ...entry.shared ?? []],
     fingerprint: whole ? text : undefined,
     describePhase: style ? undefined : (phase) => describePhase(entry, phase),
+    passEnv: [...entry.passEnv ?? []],
+    toPortable: () => toPortable(provided),
     hasTest: entry.test === undefined ? style?.test !== undefined : entry.test !== false,
     pure: entry.pure || context.pure ? { passEnv: [...entry.passEnv ?? []] } : undefined,
     folder: provided.origin.folder,

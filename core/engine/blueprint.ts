@@ -29,6 +29,10 @@ export interface Blueprint {
   fingerprint?: string;
   /** The recipe's steps of one phase, as text. A build without this keeps state that its folder lacks, and cannot resume. */
   describePhase?(phase: "build" | "install"): string;
+  /** The variables of the user's that its recipe names. */
+  passEnv: string[];
+  /** How a worker can make the same blueprint again, or why none can. */
+  toPortable(): Portable | string;
   /** Set by a step that has taken a way which another build might not: why this one must not be cached. */
   unrepeatable?: string;
   /** Its installer leaves folders group-writable by habit and not by design, so they are packed as 755. */
@@ -62,6 +66,18 @@ export interface Blueprint {
   /** For `rs fetch`: the dependencies that show only once it is configured. `warn` says why those cannot be learnt. */
   discoverDependencies?(warn: (reason: string) => void): Promise<string[]>;
   plan(buildEnv: BuildEnvironment): BuildSteps | Promise<BuildSteps>;
+}
+
+/** What it takes to make a blueprint again on another machine. */
+export interface Portable {
+  /** For the resolver there. It is plain data. */
+  recipe: unknown;
+  /** The files of this machine that it needs, at the same paths. */
+  files: string[];
+  /** What a worker has to have, beyond the platform. */
+  trait?: string;
+  /** Its provider's options. */
+  options?: Record<string, unknown>;
 }
 
 /** A build's steps. Only `install` is captured, and `test` runs once the package is in the root. */

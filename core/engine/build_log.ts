@@ -1,10 +1,10 @@
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { listIfFolder, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
+import { listIfFolder, makeFolders, readBytes, replaceFile, tempBeside } from "../fs/files.ts";
 import type { OpenFile } from "../fs/types.ts";
 import type { Layout } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
-import { splitOid } from "../oid.ts";
+import { checkOid, splitOid } from "../oid.ts";
 import type { BuildLog } from "../results.ts";
 import { didYouMean } from "../suggest.ts";
 
@@ -113,4 +113,9 @@ export function findLog(layout: Layout, word: string): BuildLog {
   }
   const file = `${layout.home}/logs/${oid}.log`;
   return { oid, file, text: new TextDecoder().decode(readBytes(file)) };
+}
+
+/** Stores the logs of builds that ran on a worker, by oid. */
+export function saveLogs({ home }: Layout, logs: Record<string, string>): void {
+  for (const [oid, text] of Object.entries(logs)) replaceFile(`${home}/logs/${checkOid(oid)}.log`, text);
 }

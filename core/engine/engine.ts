@@ -136,6 +136,17 @@ export class Engine implements Fetcher, AsyncDisposable {
     const afresh = target === this.compiling || target.onCleanRoom;
     const keys = afresh ? {} : await this.downloads.run(() => computeKeys(this, target));
     const reused = afresh || node.rebuild ? undefined : await reuse(this, node, target, keys);
-    return reused ?? await (await import("./build.ts")).build(this, node, target, keys);
+    if (reused) return reused;
+    if (!this.context.queue) return await (await import("./build.ts")).build(this, node, target, keys);
+    const built = afresh
+      ? undefined
+      : await (await import("./remote_build.ts")).buildRemotely(this, node, target, keys);
+    if (built) return built;
+    // Here it gets all the user's variables, and so may have other keys.
+    const own = afresh
+      ? {}
+      : await computeKeys({ context: { ...this.context, queue: undefined }, processes: this.processes }, target);
+    const earlier = own.key === keys.key || node.rebuild ? undefined : await reuse(this, node, target, own);
+    return earlier ?? await (await import("./build.ts")).build(this, node, target, own);
   }
 }

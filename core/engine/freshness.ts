@@ -82,8 +82,16 @@ export class Freshness implements Disposable {
     const excuses = (sight: Sight): boolean =>
       perspective.excuses?.(sight) ??
         (!!earlier.installed && sight.owner?.batch !== undefined && sight.owner.batch === earlier.batch);
+    const passEnv = this.context.queue && earlier.build.remote?.passEnv;
     const view = this.view(earlier.name, perspective.hides);
-    return await check(observations, { view, salt: earlier.oid, folder, excuses, isArriving: !earlier.installed });
+    return await check(observations, {
+      view,
+      salt: earlier.oid,
+      folder,
+      excuses,
+      isArriving: !earlier.installed,
+      passEnv,
+    });
   }
 
   /** Which file of its runtime dependencies that a build read has changed, if one has. Those have to be installed. */

@@ -132,7 +132,7 @@ export class Graph {
     await Promise.all(requests.map(async (request) => {
       const met = await this.#meetAmongSiblings(request, from, spares)
         .catch((error) => Promise.reject(this.#fail(error, from.chain())));
-      if ("oid" in met) from.met.set(met.name, request);
+      if ("oid" in met) from.met.set(met.name, request), from.answers.set(request, met.name);
       if (from.inputs.get(request)?.runtime) return;
       const identity = "oid" in met ? runtime ? packageIdentity(met) : recipeHash(met) : met.identity;
       from.inputs.set(request, { request, runtime, identity });

@@ -12,6 +12,8 @@ export class GraphNode {
   readonly inputs = new Map<string, BuildDependency>();
   /** The packages that met its requests, for its build or for good: by name, each with one such request. */
   readonly met = new Map<string, string>();
+  /** By request: the name of the package that met it. */
+  readonly answers = new Map<string, string>();
   /** The first attempt at each of its requests. */
   readonly attempts: Promise<unknown>[] = [];
   /** Where its build dependencies are, if that is not the root. */

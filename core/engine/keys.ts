@@ -13,7 +13,7 @@ import { hashPatch } from "./patches.ts";
 
 /** Part of every key. A change makes every cached build a miss. */
 const VERSION = 1;
-const TOOLCHAIN =
+export const TOOLCHAIN =
   /^(CC|CXX|CPP|LD|AR|(C|CXX|CPP|LD)FLAGS|LIBS|LDLIBS|C(_INCLUDE_|PLUS_INCLUDE_)?PATH|LIBRARY_PATH|PKG_CONFIG_\w+)$/;
 
 /** The hashes that a build is known by before any dependency is. Absent where the recipe's inputs cannot be known. */
@@ -54,11 +54,14 @@ export async function computeKeys(fetcher: Fetcher, blueprint: Blueprint): Promi
 }
 
 /** What a blueprint would be built under. */
-export function describeSettings(context: BuildContext, { pure }: Blueprint): unknown[] {
+export function describeSettings(context: BuildContext, { pure, passEnv }: Blueprint): unknown[] {
   const { layout, bootstrap, strip, ignore, target, chroot } = context;
   // The root's own path is left out: each build says whether it depends on it.
   const prefix = [layout.destdir !== undefined, within(layout.root, layout.place)];
-  const flags = Object.entries(Deno.env.toObject()).filter(([name]) => TOOLCHAIN.test(name))
+  // A worker gets only the variables that the recipe names.
+  const flags = Object.entries(Deno.env.toObject()).filter(([name]) =>
+    TOOLCHAIN.test(name) && (!context.queue || passEnv.includes(name))
+  )
     .map(([name, value]) => [name, withoutRoot(value, layout.root)]).filter(([, value]) => value !== "").sort();
   const elsewhere = target || chroot ? [target, chroot] : [];
   // What is ignored is left out of the package.

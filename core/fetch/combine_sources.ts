@@ -19,6 +19,7 @@ export function combineSources(parts: SourcePart[]): Source {
   return {
     unhashed: sources.some(({ unhashed }) => unhashed),
     downloads: sources.flatMap(({ downloads = [] }) => downloads),
+    folders: sources.flatMap(({ folders = [] }) => folders),
     hasTree: sources.some(({ downloads }) => !downloads),
     place: { url: list("url"), ref: list("ref") },
     pin(identity): Source {

@@ -26,6 +26,8 @@ export interface Source {
   isFile?: boolean;
   /** Its files at a URL or path. One that a provider finds on its own mirror is not among them. */
   downloads?: Download[];
+  /** The folders of this machine that it is copied from. */
+  folders?: string[];
   /** It has a part that is no file, such as a git repository, beside those. */
   hasTree?: boolean;
   /** Where it comes from, as a lock file may say. A place on this machine has no `url`. */
@@ -111,6 +113,7 @@ export function folderSource(given: string): Source {
     return Promise.resolve(hash.digest("hex"));
   }
   return {
+    folders: [given],
     identify: (fetcher) => hashFolder(fetcher, false),
     identifyContent: (fetcher) => hashFolder(fetcher, true),
     unpack(fetcher, into): Promise<string> {

@@ -71,6 +71,8 @@ export interface Build {
   /** The hash of its observations. Builds of the first release have none. */
   observed?: string;
   pure?: boolean;
+  /** It was built on a worker, which was given only these variables. */
+  remote?: { passEnv: string[] };
   /** The triplet that it was compiled for, if one was given. */
   target?: string;
   /** With `target`: it was built against the root's own C library. */

@@ -18,6 +18,8 @@ export interface Circumstances {
   excuses(sight: Sight, path: string): boolean;
   /** It is not installed yet, so that a new name in a folder that it listed counts too. */
   isArriving: boolean;
+  /** The only variables that it would be given, if it would not get all. */
+  passEnv?: string[];
 }
 
 /** Says how what a build consulted has changed, if any of it has. */
@@ -70,9 +72,9 @@ export function findDependencyChange({ dependencies: { files } }: Observations, 
 async function findVariableChange(
   names: string[],
   { variables }: Observations,
-  { view, salt }: Circumstances,
+  { view, salt, passEnv }: Circumstances,
 ): Promise<string | undefined> {
-  for (const name of new Set(names)) {
+  for (const name of new Set(names.filter((name) => passEnv?.includes(name) ?? true))) {
     const [was, is] = [variables[name] ?? null, await hashVariable(name, view.store.layout.root, salt)];
     if (was !== is) return `$${name} ${was === null ? "is now set" : is === null ? "is no longer set" : "has changed"}`;
   }

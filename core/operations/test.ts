@@ -10,6 +10,7 @@ import { prepareReportWriter } from "../testing/report_files.ts";
 import { blankCell, runCell } from "../testing/run_cell.ts";
 import type { TestCell, TestReport } from "../testing/types.ts";
 import { openResolver, type ResolverOptions } from "./open_resolver.ts";
+import type { PortableColumn } from "./test_remotely.ts";
 
 /** How a provider's packages are tested. */
 export interface TestMatrix {
@@ -29,6 +30,8 @@ export interface Column {
   /** Tells its events from those of the others. */
   label?: string;
   options: ResolverOptions;
+  /** What it asks of a worker. */
+  toPortable?(): PortableColumn;
 }
 
 /** Tests each request in each column, in parallel. */
@@ -39,25 +42,48 @@ export async function test(
   matrix?: TestMatrix,
 ): Promise<TestReport> {
   const write = prepareReportWriter(context.dry ? {} : options);
-  const columns = matrix?.columns(context) ?? [{ options }];
+  const columns = await prepareColumns(context, options, matrix);
   const cells = await inParallel(
     context,
-    [...new Set(requests)].flatMap((request) =>
-      columns.map(({ label, options }, index) => async () => {
-        const cell = await testCell(labelled(context, label), options, matrix, request, index === 0);
-        if (cell && !context.dry) matrix?.record(context, cell);
-        return cell ? [cell] : [];
-      })
-    ),
+    [...new Set(requests)].flatMap((request) => columns.map((testIn) => () => testIn(request))),
   );
   const report = { ok: cells.every(({ ok }) => ok), cells };
   write(report);
   return report;
 }
 
-/** Runs `jobs` tests at a time. A failure is thrown only once all have ended, so that none is left running. */
-export async function inParallel({ jobs }: BuildContext, tests: (() => Promise<TestCell[]>)[]): Promise<TestCell[]> {
-  const slots = new Semaphore(jobs);
+/** For each column, a function that tests one request in it, on a worker or here, and records the result. */
+export async function prepareColumns(
+  context: BuildContext,
+  options: ResolverOptions,
+  matrix?: TestMatrix,
+): Promise<((request: unknown) => Promise<TestCell[]>)[]> {
+  const Remote = context.queue && !context.dry ? (await import("./test_remotely.ts")).RemoteColumn : undefined;
+  const slots = new Semaphore(context.jobs);
+  const columns: Column[] = matrix?.columns(context) ?? [{ options }];
+  return columns.map(({ label, options, toPortable }, index) => {
+    const own = labelled(context, label);
+    const remote = Remote && new Remote(own, options, toPortable?.() ?? { files: [] });
+    return async (request) => {
+      let cell = await remote?.test(request, index === 0);
+      if (cell === undefined) {
+        cell = await slots.run(() => testCell({ ...own, queue: undefined }, options, matrix, request, index === 0));
+      }
+      if (cell && !context.dry) matrix?.record(context, cell);
+      return cell ? [cell] : [];
+    };
+  });
+}
+
+/**
+ * Runs `jobs` tests at a time, or queues them all. A failure is thrown only once all have ended, so that none is left
+ * running.
+ */
+export async function inParallel(
+  { jobs, queue }: BuildContext,
+  tests: (() => Promise<TestCell[]>)[],
+): Promise<TestCell[]> {
+  const slots = new Semaphore(queue ? Infinity : jobs);
   const running = tests.map((test) => slots.run(test));
   await Promise.allSettled(running);
   return (await Promise.all(running)).flat();

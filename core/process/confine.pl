@@ -6,10 +6,11 @@
 my ($arch, $cwd) = splice @ARGV, 0, 2;
 our $ARM = $arch eq "aarch64";
 our %CALL = $ARM
-  ? (unshare => 97, mount => 40, mknodat => 33, prctl => 167, setns => 268, capget => 90, capset => 91, sethostname => 161)
-  : (unshare => 272, mount => 165, mknodat => 259, prctl => 157, setns => 308, capget => 125, capset => 126, sethostname => 170);
+  ? (unshare => 97, mount => 40, mknodat => 33, prctl => 167, setns => 268, capget => 90, capset => 91, sethostname => 161, pivot_root => 41, umount => 39)
+  : (unshare => 272, mount => 165, mknodat => 259, prctl => 157, setns => 308, capget => 125, capset => 126, sethostname => 170, pivot_root => 155, umount => 166);
 @CALL{qw(mount_setattr landlock_create landlock_add landlock_restrict)} = (442, 444, 445, 446);
 my ($NEWNS, $NEWUTS, $NEWUSER, $NEWNET, $CAP_SYS_CHROOT, $O_PATH) = (0x20000, 0x4000000, 0x10000000, 0x40000000, 18, 0x200000);
+my ($NEWIPC, $NEWPID) = (0x8000000, 0x20000000);
 my ($in_user_namespace, $keeps_chroot);
 
 sub fail { print STDERR "rs: cannot $_[0]: $!\n"; exit 125 }
@@ -30,8 +31,8 @@ sub enter_namespace {
 my %OPERATIONS;
 %OPERATIONS = (
   unshare => sub {
-    my $kinds = $NEWNS | (shift eq "offline" ? $NEWNET : 0);
-    if (!call(unshare => $kinds)) {
+    my $kinds = $NEWNS | (shift eq "offline" ? $NEWNET : 0) | shift;
+    if ($kinds & $NEWUSER || !call(unshare => $kinds)) {
       my ($uid, $gid) = ($>, 0 + $));
       call(unshare => $kinds | $NEWUSER) or fail "enter a namespace";
       $in_user_namespace = 1;
@@ -42,6 +43,30 @@ my %OPERATIONS;
     }
     mount("none", "/", "", 0x44000, "") or fail "make the mounts private";
     if ($kinds & $NEWNET && socket(my $socket, 2, 2, 0)) { ioctl $socket, 0x8914, my $up = pack "a16 s x22", "lo", 0x41 }
+  },
+  isolate => sub {
+    $OPERATIONS{unshare}->(shift, $NEWUSER | $NEWPID | $NEWIPC);
+    # This process stays outside. Its child is the first one inside, and reaps the orphans of the command, which is next.
+    for my $is_inside (0, 1) {
+      call(prctl => 1, 9, 0, 0, 0) if $is_inside;
+      my $child = fork // fail "fork";
+      next unless $child;
+      1 until wait == $child;
+      exit($? & 127 ? 128 + ($? & 127) : $? >> 8);
+    }
+  },
+  devices => sub {
+    my ($folder, @names) = @_;
+    make_folders("$folder/$_") for qw(shm pts);
+    $OPERATIONS{bind}->("/dev/$_", "$folder/$_") for @names;
+    mount("rs", "$folder/shm", "tmpfs", 0, "");
+    mount("rs", "$folder/pts", "devpts", 0, "newinstance,ptmxmode=666");
+    symlink $$_[0], "$folder/$$_[1]" for ["pts/ptmx", "ptmx"], ["/proc/self/fd", "fd"], map ["fd/$_", (qw(stdin stdout stderr))[$_]], 0 .. 2;
+  },
+  pivot => sub {
+    chdir $_[0] and mkdir "proc" and mount("rs", "proc", "proc", 14, "") or fail "mount /proc";
+    mount($_, $_, "", 0x1000, "") and set_mount_flags($_, 0, 1, 0) for "proc/sys", "proc/sysrq-trigger";
+    call(pivot_root => ".", ".") && call(umount => ".", 2) or fail "change the root";
   },
   "join-user" => sub { enter_namespace(shift, "user") },
   join => sub {
@@ -73,7 +98,8 @@ my %OPERATIONS;
   mirror => sub {
     my ($from, $to, @omitted) = @_;
     my %omitted = map { $_ => 1 } ".", "..", @omitted;
-    opendir(my $folder, $from) && mount("rs", $to, "tmpfs", 0, "mode=755") or fail "mirror $from";
+    my $folder;
+    opendir($folder, $from) && mount("rs", $to, "tmpfs", 0, "mode=755") or fail "mirror $from";
     for (grep { !$omitted{$_} } readdir $folder) {
       -l "$from/$_" ? symlink readlink "$from/$_", "$to/$_" : $OPERATIONS{bind}->("$from/$_", "$to/$_");
     }

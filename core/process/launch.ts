@@ -13,6 +13,12 @@ export type Operation =
   | ["trace", log: string, hiddenList: string, modes: string, ...ignored: string[]]
   /** Enters a new mount namespace, in a new user namespace if it has to. `offline` leaves it only its own loopback. */
   | ["unshare", network: "online" | "offline"]
+  /** Enters new namespaces for users, mounts and processes. All in them ends when this process does. */
+  | ["isolate", network: "online" | "offline"]
+  /** Makes a /dev that has only these devices of the machine, and terminals and shared memory of its own. */
+  | ["devices", folder: string, ...names: string[]]
+  /** Makes a mount the root, with a /proc of its own, and drops all others. */
+  | ["pivot", folder: string]
   /** Enters all the namespaces and the root of another process, or only its user namespace. */
   | ["join" | "join-user", pid: string]
   /** Mounts an overlay. The paths are relative to `folder`, since a mount option cannot hold just any character. */

@@ -9,5 +9,6 @@ export const CPAN: Bundle = {
   // App::rs's default, which its users' roots are still at.
   defaultRoot: "~/CPAN",
   extendRoot,
+  describeFacilities: async (context, options) => (await import("./fleet.ts")).describeFacilities(context, options),
   readReferences: async (file, layout) => (await import("./refdb.ts")).readReferences(file, layout),
 };

@@ -1,15 +1,17 @@
 import type { CallOptions } from "../../core/api/calls.ts";
+import type { LoadedRecipe } from "../../core/dsl/loaded_recipe.ts";
 import type { FetchedArchive, ProvidedPackage, Provider, ProviderContext } from "../../core/dsl/provider.ts";
 import { getProviderCall } from "../../core/dsl/provider_call.ts";
 import type { Resolver } from "../../core/dsl/resolver.ts";
 import type { Blueprint, Displaced, Pin, Resolution } from "../../core/engine/blueprint.ts";
-import { isRemote } from "../../core/fetch/source.ts";
+import { isRemote, type Source } from "../../core/fetch/source.ts";
 import { findBuild, type Package } from "../../core/ledger/records.ts";
 import type { Store } from "../../core/ledger/store.ts";
 import { parsePattern } from "../../core/search_pattern.ts";
 import type { CpanMatches } from "./catalog/search.ts";
 import { Cpan } from "./cpan.ts";
 import { isMet } from "./is_met.ts";
+import type { Release } from "./release.ts";
 import { isMeantForRecipe, resolveLocked, resolveRequest } from "./resolve_request.ts";
 
 /** CPAN, as the resolver sees it. */
@@ -42,8 +44,14 @@ export class CpanProvider implements Provider<Resolution> {
     this.cpan.project?.adapt(blueprint, resolving.store);
     if (name.startsWith("Bundle-") && !notes.bundle) {
       await (await import("./bundle_module.ts")).addContents(this.cpan, blueprint);
+      blueprint.toPortable = () => "it is a bundle";
     }
     return resolution;
+  }
+
+  async revive(release: unknown, overlay: LoadedRecipe, source: Source, store: Store): Promise<Blueprint> {
+    await this.cpan.choice.update({ store, mode: "settle" });
+    return await (await import("./recipe_for.ts")).recipeFor(this.cpan, release as Release, source, undefined, overlay);
   }
 
   isMet(text: string, { oid }: ProvidedPackage, context: ProviderContext): Promise<boolean> {

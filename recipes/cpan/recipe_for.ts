@@ -1,11 +1,13 @@
 import type { LoadedEntry } from "../../core/dsl/loaded_recipe.ts";
+import { toPortable } from "../../core/dsl/portable.ts";
 import { toBlueprint } from "../../core/dsl/to_blueprint.ts";
-import type { Blueprint } from "../../core/engine/blueprint.ts";
+import type { Blueprint, Portable } from "../../core/engine/blueprint.ts";
 import type { Source } from "../../core/fetch/source.ts";
 import { redactUrl } from "../../core/secrets.ts";
 import type { Cpan, Overlay } from "./cpan.ts";
 import { skipStrayEntries } from "./distribution_top.ts";
 import type { Preferred } from "./distroprefs/prefer.ts";
+import { listBuildOptions, toTrait } from "./fleet.ts";
 import { peek } from "./inspect.ts";
 import { type Phase, prerequisitesOf, readMeta } from "./meta.ts";
 import { PERL } from "./planned_perl.ts";
@@ -15,11 +17,17 @@ import { createSource } from "./release_source.ts";
 import { cpanStyle } from "./style.ts";
 import { describeTracing } from "./tracing.ts";
 
-/** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's. */
-export async function recipeFor(cpan: Cpan, release: Release, given?: Source, module?: string): Promise<Blueprint> {
+/** The recipe of a release, under whatever a cookbook says for its distribution. `given` is a source of the user's, and `sent` the overlay that a worker was sent. */
+export async function recipeFor(
+  cpan: Cpan,
+  release: Release,
+  given?: Source,
+  module?: string,
+  sent?: Overlay,
+): Promise<Blueprint> {
   const { perl, options, context, choice: { tie } } = cpan;
   const { name } = release;
-  const { stamp, ...overlay }: Overlay = await cpan.overlay(name) ??
+  const { stamp, ...overlay }: Overlay = sent ?? await cpan.overlay(name) ??
     { entry: {}, origin: { label: name, folder: "/" } };
   const forked = !given && overlay.entry.source !== undefined;
   const preferred = given || forked ? undefined : await applyDistroprefs(cpan, release, overlay.entry);
@@ -63,6 +71,16 @@ export async function recipeFor(cpan: Cpan, release: Release, given?: Source, mo
     ...blueprint,
     // Debian's MakeMaker installs under umask 02, so a shared folder's mode would depend on who came last.
     closesFolders: true,
+    toPortable(): Portable | string {
+      const portable = preferred ? "a distropref steers it" : toPortable(overlay, { name, version: blueprint.version });
+      if (typeof portable === "string") return portable;
+      // The root's own perl travels as a package.
+      return {
+        ...portable,
+        trait: tie ? undefined : toTrait(perl),
+        options: { ...listBuildOptions(options), perl: tie ? undefined : perl.path },
+      };
+    },
     tracing: describeTracing(cpan, cpan.prerequisites.getOrInsert(name, new Set())),
     source: {
       ...blueprint.source,

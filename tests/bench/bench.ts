@@ -1,13 +1,14 @@
-// deno task bench [reference|lookup|tree|graph|scale|unpack]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
+// deno task bench [reference|lookup|tree|graph|scale|unpack|fleet]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
 import { parseArgs } from "node:util";
 import { resolve } from "node:path";
 import { CHECKOUT, DENO_DIR } from "../support/sandbox.ts";
 import { tempFolder } from "../support/tools.ts";
+import { fleet } from "./fleet.ts";
 import { graph, lookup, reference } from "./installs.ts";
 import { scale, tree } from "./trees.ts";
 import { unpack } from "./unpack.ts";
 
-const BENCHMARKS = { reference, lookup, tree, graph, scale, unpack };
+const BENCHMARKS = { reference, lookup, tree, graph, scale, unpack, fleet };
 const text = { type: "string" } as const;
 const { values, positionals } = parseArgs({
   args: Deno.args,
@@ -23,7 +24,7 @@ console.log(
 for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
   if (positionals.length > 0 && !positionals.includes(name)) continue;
   using temp = tempFolder();
-  benchmark({
+  await benchmark({
     dir: temp.path,
     rs: (
       home,

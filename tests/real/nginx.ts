@@ -60,7 +60,8 @@ export async function shareThroughNginx(
   });
 }
 
-async function startNginx(box: Sandbox): Promise<{ url: string } & AsyncDisposable> {
+/** A shared cache on loopback that takes PUT. */
+export async function startNginx(box: Sandbox): Promise<{ url: string } & AsyncDisposable> {
   const folder = `${box.dir}/nginx`;
   const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const address = `127.0.0.1:${probe.addr.port}`;

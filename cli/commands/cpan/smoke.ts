@@ -10,7 +10,7 @@ export const command: Command = {
   summary: "Test recent uploads, or a list, in the sandbox",
   details: "See [Smoke tests](facts.md#smoke-tests).",
   count: [0, Infinity],
-  flags: ["list", "noSandbox", "dry", "force", "timeout", "jobs", "verbose", ...RESOLVE_FLAGS],
+  flags: ["list", "noSandbox", "dry", "force", "timeout", "jobs", "verbose", "queue", "key", "cache", ...RESOLVE_FLAGS],
   examples: [
     ["cpan smoke", "the latest 100 uploads, less those already tested"],
     ["cpan smoke --list dists.txt", "one request a line"],

@@ -17,7 +17,7 @@ import { wasTested } from "../reports/tested.ts";
 import { VOCABULARY } from "../reports/vocabulary.ts";
 import { findRootPerl } from "../root_perl.ts";
 import { getCpan } from "./get_cpan.ts";
-import { testOnPerls } from "./test_matrix.ts";
+import { prepareTester } from "./test_matrix.ts";
 
 const UPLOADS = 100;
 const TIMEOUT_SECONDS = 600;
@@ -35,29 +35,31 @@ export async function smoke(given: BuildContext, options: CallOptions, words: un
   const listed = options.list === undefined ? [] : parseSmokeList(readText(options.list), options.list);
   const asked = [...named.map(smokeRequest), ...listed];
   if (context.sandbox && !context.dry) await demandSandbox();
+  // A fault of the queue is no result of any distribution.
+  if (context.queue && !context.dry) await (await import("../../../core/queue/fleet.ts")).Fleet.open(context);
   const requests = named.length > 0 || options.list !== undefined ? asked : await listUploads(context, options);
   const wanted = [...new Set([options.perl ?? findRootPerl(context.layout) ?? "perl"].flat())];
   const perls = wanted.map((perl) => findPerl(context.layout.home, perl));
   using store = openFactStore(context, { vocabulary: VOCABULARY }, context.dry ? "read" : "write");
   const report: SmokeReport = { ok: true, cells: [], skipped: [] };
 
+  const tests: (() => Promise<TestCell[]>)[] = [];
   for (const perl of perls) {
-    // Each request is a test of its own, whose report files would replace those of the one before.
-    const own = { ...options, perl: perl.path, junit: undefined, html: undefined };
-    const cells = await inParallel(
-      context,
-      [...await findDistfiles(context, own, requests)].map(([request, distfile]) => async () => {
+    const own = { ...options, perl: perl.path };
+    const test = await prepareTester(context, own);
+    for (const [request, distfile] of await findDistfiles(context, own, requests)) {
+      tests.push(async () => {
         checkAborted(context.signal);
         // Asked at the last moment, since another smoker may share the store.
         if (!distfile || context.force || !wasTested(store, distfile, perl)) {
-          return await testSafely(context, own, request);
+          return await testSafely(context, test, request);
         }
         report.skipped.push({ distfile, perl: perl.path });
         return [];
-      }),
-    );
-    report.cells.push(...cells);
+      });
+    }
   }
+  report.cells = await inParallel(context, tests);
   return { ...report, ok: report.cells.every(({ ok }) => ok) };
 }
 
@@ -98,9 +100,13 @@ async function findDistfiles(
 }
 
 /** Whatever one distribution does, the others are tested. */
-async function testSafely(context: BuildContext, options: CallOptions, request: string): Promise<TestCell[]> {
+async function testSafely(
+  context: BuildContext,
+  test: (request: string) => Promise<TestCell[]>,
+  request: string,
+): Promise<TestCell[]> {
   try {
-    return (await testOnPerls(context, options, [request])).cells;
+    return await test(request);
   } catch (error) {
     checkAborted(context.signal);
     return [{ ...blankCell(request), reason: messageOf(error), withheld: "it could not be tested here" }];

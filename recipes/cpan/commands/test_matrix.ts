@@ -2,10 +2,11 @@ import type { CallOptions } from "../../../core/api/calls.ts";
 import type { BuildContext } from "../../../core/context.ts";
 import { attempt, messageOf } from "../../../core/error.ts";
 import { openFactStore } from "../../../core/operations/facts.ts";
-import { type Column, test, type TestMatrix } from "../../../core/operations/test.ts";
+import { type Column, prepareColumns, test, type TestMatrix } from "../../../core/operations/test.ts";
 import { runCell } from "../../../core/testing/run_cell.ts";
 import type { TestCell, TestReport } from "../../../core/testing/types.ts";
 import type { Cpan } from "../cpan.ts";
+import { describeColumn } from "../fleet.ts";
 import { findPerl } from "../perl.ts";
 import { releaseAt, requestAt } from "../release.ts";
 import { recordResult } from "../reports/result.ts";
@@ -19,15 +20,29 @@ export function testOnPerls(context: BuildContext, options: CallOptions, request
   return test(context, options, requests, createMatrix(lendPerl(context.layout, options)));
 }
 
+/** A function that tests one request on the one perl of `options`. */
+export async function prepareTester(
+  context: BuildContext,
+  options: CallOptions,
+): Promise<(request: string) => Promise<TestCell[]>> {
+  return (await prepareColumns(context, options, createMatrix(lendPerl(context.layout, options))))[0];
+}
+
 function createMatrix(options: CallOptions): TestMatrix {
   return {
     provider: "cpan",
-    columns({ layout }): Column[] {
+    columns(context): Column[] {
+      const { layout } = context;
       const named = [options.perl ?? []].flat();
       const given = [...new Map(named.map((perl) => [findPerl(layout.home, perl).path, perl])).values()];
-      return (given.length > 0 ? given : [undefined]).map((perl) => (
-        { label: given.length > 1 ? perl : undefined, options: { ...options, perl, useSystem: false } }
-      ));
+      return (given.length > 0 ? given : [undefined]).map((perl) => {
+        const own = { ...options, perl, useSystem: false };
+        return {
+          label: given.length > 1 ? perl : undefined,
+          options: own,
+          toPortable: () => describeColumn(context, own),
+        };
+      });
     },
     async run(resolver, blueprint, cell): Promise<void> {
       const cpan = getCpan(resolver);

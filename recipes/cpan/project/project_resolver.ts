@@ -52,6 +52,7 @@ export class ProjectResolver {
     if (blueprint.fingerprint !== undefined) blueprint.fingerprint += replaced.join();
     if (!this.#frozen) return;
     this.#store = store;
+    blueprint.toPortable = () => "--frozen has to judge it by the snapshot";
     const { plan } = blueprint;
     blueprint.plan = async (buildEnv) => ({
       ...await plan(buildEnv),

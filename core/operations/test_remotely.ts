@@ -1,0 +1,181 @@
+import type { BuildContext } from "../context.ts";
+import { isGitCookbook } from "../dsl/cookbook_files.ts";
+import { isRecipeFile, locateRequest } from "../dsl/loaded_recipe.ts";
+import { findLoaded } from "../dsl/module.ts";
+import { withoutVersion } from "../dsl/requests.ts";
+import { blueprintFor } from "../dsl/resolve_alone.ts";
+import type { Portable } from "../engine/blueprint.ts";
+import { saveLogs } from "../engine/build_log.ts";
+import { checkAborted, messageOf, RsError } from "../error.ts";
+import { type Download, localPath, obtain, urlFileName } from "../fetch/downloads.ts";
+import { copyNode, makeFolders } from "../fs/files.ts";
+import { scratchFolder } from "../fs/home.ts";
+import { exists, realPath } from "../layout.ts";
+import { gatherFiles } from "../queue/depot.ts";
+import { Fleet, type Returned } from "../queue/fleet.ts";
+import { JOB_FOLDER } from "../queue/jail.ts";
+import type { Order } from "../queue/protocol.ts";
+import { redactText } from "../secrets.ts";
+import type { TestCell } from "../testing/types.ts";
+import { openResolver, type ResolverOptions } from "./open_resolver.ts";
+
+// A cell goes to a worker whole: its dependencies are resolved, built and cached there. Only what lies on this machine
+// alone is sent along, which is the request's own files and the user's cookbooks.
+
+/** What a column asks of a worker. */
+export interface PortableColumn extends Omit<Portable, "recipe"> {
+  /** Why it cannot go to one at all. */
+  obstacle?: string;
+}
+
+/** The files of a cell, once they are in the cache. */
+interface Shipment {
+  folders: string[];
+  files: string[];
+  env: Record<string, string>;
+  /** Its request is for a recipe, and so the same in every column. */
+  isPlain: boolean;
+}
+
+/** Sends the cells of one column to workers. */
+export class RemoteColumn {
+  #common?: Promise<{ names: Set<string>; folders: string[]; files: string[] }>;
+
+  constructor(readonly context: BuildContext, readonly options: ResolverOptions, readonly portable: PortableColumn) {}
+
+  /** The cell, or null if it needs no run in this column, or undefined if it has to be run here. */
+  async test(request: unknown, first: boolean): Promise<TestCell | null | undefined> {
+    const fleet = await Fleet.open(this.context);
+    const outcome = typeof request === "string"
+      ? await this.#send(fleet, request, first)
+      : { home: "a recipe is given as an object" };
+    if (outcome && "home" in outcome) return void fleet.warn(`Tests are run here, because ${outcome.home}`);
+    return outcome;
+  }
+
+  async #send(fleet: Fleet, given: string, first: boolean): Promise<TestCell | null | Returned> {
+    const { context: { signal, emit, timeout, pure, bootstrap, strip, layout }, portable } = this;
+    const request = locateRequest(given, Deno.cwd());
+    const obstacle = this.#findObstacle(request);
+    if (obstacle) return { home: obstacle };
+    const shipment = await this.#pack(fleet, request).catch((error) => {
+      checkAborted(signal);
+      return { home: messageOf(error) };
+    });
+    if ("home" in shipment) return shipment;
+    const { folders, files, env, isPlain } = shipment;
+    if (isPlain && !first) return null;
+    const build = [this.options.build ?? []].flat().filter((it) => typeof it === "string");
+    const options = {
+      root: `${JOB_FOLDER}/root`,
+      timeout,
+      pure,
+      bootstrap,
+      strip,
+      build,
+      distfiles: files.filter((it) => it.endsWith("/distfiles")),
+      ...portable.options,
+    };
+    const order: Order = {
+      kind: "test",
+      label: `test ${given}`,
+      options,
+      env,
+      folders,
+      files,
+      packages: [],
+      details: request,
+    };
+    const trait = isPlain ? undefined : portable.trait;
+    const answer = await fleet.run<TestCell>({ order, identity: order, trait, priority: 0, signal, onEvent: emit });
+    if ("home" in answer) return answer;
+    saveLogs(layout, answer.logs);
+    for (const message of answer.warnings) fleet.warn(message);
+    return { ...answer.result!, request: given };
+  }
+
+  #findObstacle(request: string): string | undefined {
+    const { options: { build = [], providers = [], packages }, context: { plugins, sources }, portable } = this;
+    if ([build].flat().some((it) => typeof it !== "string" || isGitCookbook(it))) {
+      return "a cookbook is a table or a repository";
+    }
+    if (providers.length + plugins.length + sources.size > 0 || packages) {
+      return "the profile has code, or --source is given";
+    }
+    if (redactText(JSON.stringify([request, portable.options])) !== JSON.stringify([request, portable.options])) {
+      return "a URL has a password";
+    }
+    return portable.obstacle;
+  }
+
+  async #pack(fleet: Fleet, request: string): Promise<Shipment> {
+    const common = await (this.#common ??= this.#packCommon(fleet));
+    const isPlain = isRecipeFile(request) || common.names.has(withoutVersion(request));
+    if (!isPlain && !request.startsWith("/")) return { ...common, env: {}, isPlain };
+    const { files, downloads, passEnv } = isPlain
+      ? await this.#listRecipeFiles(request)
+      : { files: [request], downloads: [], passEnv: [] as string[] };
+    using scratch = scratchFolder(this.context.compileIn, "test");
+    gatherFiles(this.context, files, scratch.path);
+    const distfiles = `${JOB_FOLDER}-distfiles/distfiles`;
+    for (const wanted of downloads) {
+      makeFolders(`${scratch.path}/files${distfiles}`);
+      const copy = `${scratch.path}/files${distfiles}/${urlFileName(wanted.urls[0])}`;
+      if (!exists(copy)) copyNode(realPath(await obtain(this.context, wanted)), copy);
+    }
+    return {
+      folders: [await fleet.depot.sendFolder(scratch.path), ...common.folders],
+      files: [...new Set([...files, ...downloads.length > 0 ? [distfiles] : [], ...common.files])],
+      env: Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => passEnv.includes(name))),
+      isPlain,
+    };
+  }
+
+  /** The modules of the user's cookbooks, their patches, and what the column names. */
+  async #packCommon(fleet: Fleet): Promise<{ names: Set<string>; folders: string[]; files: string[] }> {
+    await using resolver = await openResolver(this.context, this.options);
+    const cookbooks = await resolver.cookbooks();
+    const modules = [...cookbooks.files.values()].flat().flatMap((
+      file,
+    ) => [...findLoaded(file)?.files.keys() ?? [file]]);
+    const entries = await Promise.all(modules.length > 0 ? cookbooks.names().map((name) => cookbooks.find(name)) : []);
+    const patches = entries.flatMap((it) => it?.entry.patches ?? []).filter((it) => typeof it === "string");
+    const files = [...new Set([...modules, ...patches, ...this.portable.files])];
+    const overlays = entries.flatMap((it) =>
+      it && !it.entry.source && it.entry.version === undefined ? it.entry.name! : []
+    );
+    const names = new Set(cookbooks.names()).difference(new Set(overlays));
+    if (files.length === 0) return { names, folders: [], files };
+    using scratch = scratchFolder(this.context.compileIn, "test");
+    gatherFiles(this.context, files, scratch.path);
+    return { names, folders: [await fleet.depot.sendFolder(scratch.path)], files };
+  }
+
+  /** What a recipe, and the recipes that it needs, take from this machine. */
+  async #listRecipeFiles(request: string): Promise<{ files: string[]; downloads: Download[]; passEnv: string[] }> {
+    await using resolver = await openResolver(this.context, this.options);
+    const found = { files: new Array<string>(), downloads: new Array<Download>(), passEnv: new Array<string>() };
+    const requests = new Set([request]);
+    for (const each of requests) {
+      const blueprint = await blueprintFor(resolver, each).catch((error) =>
+        each === request ? Promise.reject(error) : undefined
+      );
+      if (!blueprint) continue;
+      const { source, patches, depends, buildDepends, passEnv } = blueprint;
+      const downloads = [...source.downloads ?? [], ...patches.filter((it) => typeof it !== "string")];
+      found.files.push(
+        ...isRecipeFile(each) ? findLoaded(each)?.files.keys() ?? [each] : [],
+        ...source.folders ?? [],
+        ...patches.filter((it) => typeof it === "string"),
+        ...downloads.flatMap(({ urls }) => localPath(urls[0]) ?? []),
+      );
+      found.downloads.push(...downloads.filter(({ urls }) => !localPath(urls[0])));
+      found.passEnv.push(...passEnv);
+      if (source.place?.ref && !source.place.url) {
+        throw new RsError("unsupported", `the repository of ${blueprint.oid} is on this machine`);
+      }
+      for (const needed of [...depends, ...buildDepends]) requests.add(needed);
+    }
+    return found;
+  }
+}
