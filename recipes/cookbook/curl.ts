@@ -17,5 +17,8 @@ export default {
     ...["--with-openssl", "--with-zlib", "--with-ca-fallback", "--without-brotli", "--without-zstd"],
     ...["--without-libpsl", "--without-libidn2", "--without-libgsasl", "--without-librtmp", "--without-nghttp2"],
   ],
+  // Leaves out the second copy of everything, which only its unit tests link.
+  make: ["noinst_LTLIBRARIES="],
+  makeInstall: ["noinst_LTLIBRARIES="],
   test: `echo text > try.txt; test "$(curl -sS file:///dev/stdin < try.txt)" = text; curl --version | grep -w https`,
 } satisfies Recipe;
