@@ -1,6 +1,6 @@
 import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { makeFolders, readChunks } from "../fs/files.ts";
+import { isFile, makeFolders, readChunks } from "../fs/files.ts";
 import { resolveInside } from "../fs/resolve_inside.ts";
 import { type Layout, STATE } from "../layout.ts";
 import { readElf } from "../observe/elf.ts";
@@ -25,6 +25,17 @@ export async function demandChroot({ root }: Layout, launcher: Launcher): Promis
   const obstacle = await launcher.attempt([unshare(false)]);
   if (obstacle) {
     throw new RsError("unsupported", `There can be no --chroot here: ${obstacle}`, { hint: NAMESPACE_REMEDY });
+  }
+}
+
+/** Refuses a program that a root lacks, or lacks the loader of. The kernel would say only that something is missing. */
+export function demandProgram(root: string, program: string, path = ""): void {
+  const places = program.includes("/") ? [`/${program}`] : path.split(":").map((folder) => `${folder}/${program}`);
+  const file = places.map((path) => resolveInside(root, path)).find(isFile);
+  if (!file) throw new RsError("not-found", `${program} is not in the root ${root}`);
+  const interpreter = findInterpreter(file);
+  if (interpreter && !isFile(resolveInside(root, interpreter))) {
+    throw new RsError("not-found", `${program} cannot run inside ${root}, which lacks ${interpreter}`);
   }
 }
 

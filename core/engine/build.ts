@@ -1,4 +1,4 @@
-import { demandChroot } from "../capture/chroot.ts";
+import { demandChroot, demandProgram } from "../capture/chroot.ts";
 import { checkAborted, toRsError } from "../error.ts";
 import { refuseColon } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
@@ -31,7 +31,10 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
   ]);
   await keepOnlyDeclared(engine, node);
   const capturer = await engine.capturer();
-  if (context.chroot) await demandChroot(context.layout, capturer.launcher);
+  if (context.chroot) {
+    await demandChroot(context.layout, capturer.launcher);
+    demandProgram(context.layout.root, "/bin/sh");
+  }
   const attempt = (mayRetry: boolean): Promise<Package | undefined> =>
     jobs.run(async () => {
       checkAborted(context.signal);

@@ -15,6 +15,7 @@ import { findRunFolder } from "../toolchain/toolchain.ts";
 import type { BuildSteps } from "./blueprint.ts";
 import type { BuildEnvironment } from "./build_environment.ts";
 import { findCoveredUserFiles, findIdenticalFiles, findOldVersionPaths } from "./hidden.ts";
+import { findDispensable, keepSkipped } from "./in_use.ts";
 import { pack, type Packed, strip } from "./pack.ts";
 import type { BuildSupervisor } from "./supervisor.ts";
 
@@ -46,6 +47,13 @@ export async function captureInstall(
       },
       async pack(captured): Promise<Packed["entries"]> {
         supervisor.chroot?.forgetMountPoints(captured, supervisor.listOwnPathsInUse());
+        const visible = supervisor.pureRoot
+          ? []
+          : supervisor.listOwnPathsInUse().filter((path) => !hidden.includes(path));
+        const skipped = visible.length > 0 ? keepSkipped(store, visible, supervisor.accesses(), captured) : [];
+        if (skipped.length > 0) {
+          blueprint.unrepeatable = `its install left ${listSome(skipped)} of the old version as it was`;
+        }
         const run = isApart(context) ? supervisor.translate(findRunFolder(buildEnv.scratch)) : undefined;
         if (run) finishBinaries(context, oid, captured, run);
         if (context.strip) await strip(engine, captured);
@@ -87,7 +95,8 @@ export async function captureInstall(
     const writable = buildEnv.folders();
     const prepare = (): InstallJob => {
       // From inside the root, those may be the very shell or libc that the install runs on.
-      if (context.layout.root === "/" || context.chroot) return createJob();
+      if (context.layout.root === "/") return createJob();
+      if (context.chroot) return createJob(findDispensable(store, supervisor.listOwnPathsInUse()));
       const old = new Set([...store.ledger.named(blueprint.name), ...supervisor.findHiddenPackages()]);
       return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met));
     };

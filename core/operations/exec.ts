@@ -1,6 +1,7 @@
 import {
   createChrootEnvironment,
   demandChroot,
+  demandProgram,
   enterRoot,
   findInterpreter,
   MOUNT_POINTS,
@@ -12,7 +13,6 @@ import { checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFile, isFolder, makeFolders } from "../fs/files.ts";
 import { scratchFolder } from "../fs/home.ts";
-import { resolveInside } from "../fs/resolve_inside.ts";
 import { STATE } from "../layout.ts";
 import { readElf } from "../observe/elf.ts";
 import { Launcher, type Operation } from "../process/launch.ts";
@@ -55,13 +55,7 @@ export async function execInside(
   const launcher = new Launcher();
   await demandChroot(layout, launcher);
   const env = createChrootEnvironment(seeFromInside(layout), Deno.env.toObject());
-  const places = argv[0].includes("/") ? [`/${argv[0]}`] : env.PATH.split(":").map((folder) => `${folder}/${argv[0]}`);
-  const file = places.map((path) => resolveInside(root, path)).find(isFile);
-  if (!file) throw new RsError("not-found", `${argv[0]} is not in the root ${root}`);
-  const interpreter = findInterpreter(file);
-  if (interpreter && !isFile(resolveInside(root, interpreter))) {
-    throw new RsError("not-found", `${argv[0]} cannot run inside ${root}, which lacks ${interpreter}`);
-  }
+  demandProgram(root, argv[0], env.PATH);
   using scratch = scratchFolder(compileIn, "chroot");
   const [jail, tmp] = [`${scratch.path}/jail`, `${scratch.path}/tmp`];
   [jail, tmp].forEach(makeFolders);

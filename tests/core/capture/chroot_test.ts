@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { CONFINED } from "../../support/namespaces.ts";
 import { takeReasons } from "../../support/cookbooks.ts";
+import { CONFINED } from "../../support/namespaces.ts";
 import { fails, run, sandbox } from "../../support/sandbox.ts";
 
 /** A root with a shell and `cp`, which nobody owns, and with no /dev, /proc or /tmp. */
@@ -46,6 +46,14 @@ for (const capture of ["auto", "scan"] as const) {
       takeReasons(box);
       await box.root.install(app);
       assert.deepEqual(takeReasons(box), ["app-1: usr/share/tool in the root has changed"]);
+      // As make does, this installer skips what is there.
+      const lazy = {
+        name: "lazy",
+        version: "1",
+        makeInstall: "for f in /usr/share/lazy /bin/lazy; do test -e $f || echo > $f; done",
+      };
+      for (const rebuild of [false, true]) await box.root.install(lazy, { rebuild });
+      assert.deepEqual([box.files()["usr/share/lazy"], box.files()["bin/lazy"]], ["\n", "\n"]);
       await box.root.undo(1);
       assert.deepEqual(Object.keys(box.files()), before);
     },
