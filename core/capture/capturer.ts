@@ -60,6 +60,11 @@ export class Capturer {
     });
   }
 
+  /** Whether an install can be kept from writing outside its root. */
+  async canConfine(): Promise<boolean> {
+    return !await this.#namespaces.obstacle() || !await this.launcher.attempt([["landlock", "/dev"]]);
+  }
+
   /** Refuses to go on where there can be no sandbox. */
   demandSandbox(): Promise<void> {
     return this.#sandboxed ??= this.#namespaces.demandSandbox();

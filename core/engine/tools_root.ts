@@ -2,10 +2,13 @@
 // their own in `RS_HOME`, one for each set of recipes, so that two builds never disagree about what is in it.
 
 import type { BuildContext } from "../context.ts";
+import { RsError } from "../error.ts";
 import { markUsed } from "../fs/home.ts";
 import { sha256 } from "../hash.ts";
 import { buildIgnoreTree } from "../ignore.ts";
 import { type Layout, resolveLayout } from "../layout.ts";
+import { reachable } from "../ledger/liveness.ts";
+import type { Package } from "../ledger/records.ts";
 import { redactUrl } from "../secrets.ts";
 import { findTriplet } from "../toolchain/sysroot.ts";
 import { viewing } from "../transaction/read.ts";
@@ -35,21 +38,30 @@ export async function requireTools(engine: Engine, node: GraphNode, { buildDepen
     }
   });
   let linked: string[] = [];
-  if (own.length > 0) {
+  const isTargeted = findTriplet(context) !== undefined;
+  // A recipe for a staged root may write to /etc, which only a confinement keeps from being the machine's.
+  if (!isTargeted && own.length > 0 && !await (await engine.capturer()).canConfine()) linked = own;
+  else if (own.length > 0) {
     const name = sha256(JSON.stringify([own.map(redactUrl), identities, context.pure])).slice(0, 16);
     const layout = resolveLayout({ root: `${store.layout.home}/tools/${name}`, home: store.layout.home });
-    linked = await engine.toolsRoots.getOrInsertComputed(name, () => fill(engine, providers, layout, own));
-    node.toolsRoot = layout.root;
+    try {
+      linked = await engine.toolsRoots.getOrInsertComputed(name, () => fill(engine, providers, layout, own));
+      node.toolsRoot = layout.root;
+    } catch (error) {
+      if (isTargeted || !(error instanceof RsError) || !["build", "test"].includes(error.code)) throw error;
+      context.emit({ type: "warning", message: `${error.message}, in a tools root; it is built for the root itself` });
+      linked = own;
+    }
   }
   // Without a target the machine's libraries are the root's kind too, and a staged build may link against these.
   await graph.require(
     node,
-    buildDepends.filter((it) => !own.includes(it) || !findTriplet(context) && linked.includes(it)),
+    buildDepends.filter((it) => !own.includes(it) || !isTargeted && linked.includes(it)),
     false,
   );
 }
 
-/** Installs requests in a tools root, and returns those that brought headers or libraries. */
+/** Installs requests in a tools root, and returns those that are more than programs. */
 async function fill(
   { context: outer, jobs }: Engine,
   resolver: RequestResolver,
@@ -60,19 +72,21 @@ async function fill(
     ...outer,
     ...{ layout, ignore: buildIgnoreTree({}, "", layout, []), target: undefined, bootstrap: false, chroot: false },
     ...{ strip: false, rebuild: false, latest: false, keepGoing: false, keepBuildDeps: false, lockFile: undefined },
+    capture: "auto",
   };
   const { providers, requests } = await resolver.forTools(context, texts);
   await using _providers = providers;
   await install(context, { command: `install ${texts.join(" ")}`, requests, providers, jobs });
   markUsed(layout.root);
-  return await viewing(
-    context,
-    ({ ledger }) =>
-      texts.filter((_, index) =>
-        ledger.installed().filter(({ direct }) => direct === redactUrl(requests[index].text))
-          .some(({ oid }) =>
-            ledger.claims.of(oid).some(({ path, kind }) => kind !== "folder" && FOR_LINKING.test(path))
-          )
-      ),
-  );
+  return await viewing(context, ({ ledger }) => {
+    const installed = ledger.installed();
+    const has = (packages: Iterable<Package>, pattern: RegExp): boolean =>
+      [...packages].some(({ oid }) =>
+        ledger.claims.of(oid).some(({ path, kind }) => kind !== "folder" && pattern.test(path))
+      );
+    return texts.filter((_, index) => {
+      const asked = installed.filter(({ direct }) => direct === redactUrl(requests[index].text));
+      return !has(asked, /^s?bin\//) || has(reachable(installed, asked), FOR_LINKING);
+    });
+  });
 }

@@ -60,7 +60,21 @@ function removeRunPaths(file: string, run: string): void {
 /** Whether a file was linked for this machine, where it should have been for another target. */
 function isForHost(file: string, target: string): boolean {
   const elf = readElf(file);
-  if (!elf || elf.machine !== readElf(Deno.execPath())?.machine) return false;
-  return findProcessor(target) !== Deno.build.arch ||
-    findLibcName(target) !== undefined && elf.needed.includes("libc.so.6");
+  if ((elf?.machine ?? readArchiveMachine(file)) !== readElf(Deno.execPath())?.machine) return false;
+  const usesGlibc = !!elf && (elf.needed.includes("libc.so.6") || !!elf.interpreter?.includes("/ld-linux"));
+  return findProcessor(target) !== Deno.build.arch || findLibcName(target) !== undefined && usesGlibc;
+}
+
+/** The machine of the first object in a static library, as `readElf` gives that of a program. */
+function readArchiveMachine(path: string): string | undefined {
+  if (!path.endsWith(".a") || !(disk.lstat(path)!.mode & 0o400)) return;
+  using file = Deno.openSync(path);
+  // Each member has a header of 60 bytes that ends in its size. The first ones are indexes.
+  const bytes = new Uint8Array(80);
+  for (let at = 8; at > 0 && (file.seekSync(at, Deno.SeekMode.Start), file.readSync(bytes)) === bytes.length;) {
+    const text = String.fromCharCode(...bytes);
+    if (text.startsWith("\x7fELF", 60)) return `${bytes[64]} ${bytes[78] | bytes[79]}`;
+    const size = parseInt(text.slice(48, 58));
+    at = size >= 0 ? at + 60 + size + size % 2 : 0;
+  }
 }

@@ -1,4 +1,3 @@
-import { quote } from "../process/quote.ts";
 import type { BuildContext } from "../context.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
@@ -11,6 +10,7 @@ import { withoutRoot } from "../observe/variables.ts";
 import { nameOf } from "../paths.ts";
 import { LIBRARY_FOLDERS, listLibraryFolders } from "../platform.ts";
 import { dirname } from "../posix.ts";
+import { quote } from "../process/quote.ts";
 import { formatCmakeFile, formatMesonFile } from "./cross_files.ts";
 import { findLibc, findTriplet, type Libc } from "./sysroot.ts";
 import { canRun, findLibcName } from "./triplet.ts";
@@ -24,6 +24,7 @@ import { forward, wrapCompiler, wrapLinker, wrapPkgConfig } from "./wrappers.ts"
 // - For a target, the compilers see only the root's headers and libraries.
 
 const BINUTILS = ["ar", "as", "ld", "nm", "objcopy", "objdump", "ranlib", "readelf", "strip"];
+const LINKERS = ["ld", "ld.bfd", "ld.gold", "ld.lld", "ld.mold"];
 const COMPILERS = { gcc: ["gcc", "cc"], "g++": ["g++", "c++"] };
 /** These would bring the machine's headers and libraries into a target's build, or the other way round. */
 const SEARCH_PATHS = /^(CPATH|C(PLUS)?_INCLUDE_PATH|LIBRARY_PATH|LD_RUN_PATH|CMAKE_PREFIX_PATH|PKG_CONFIG_\w+)$/;
@@ -66,6 +67,7 @@ export class Toolchain {
     if (!env.LD_LIBRARY_PATH) delete env.LD_LIBRARY_PATH;
     this.refresh();
     if (!triplet) return;
+    for (const name of ["PERL5LIB", "PYTHONPATH", "NODE_PATH"]) env[name] = withoutRoot(env[name] ?? "", root);
     for (const name of Object.keys(env)) if (SEARCH_PATHS.test(name)) delete env[name];
     for (const name of BINUTILS) if (name !== "as") env[name.toUpperCase()] = `${triplet}-${name}`;
     Object.assign(env, { CHOST: triplet, CC: `${triplet}-gcc`, CXX: `${triplet}-g++`, PKG_CONFIG: "pkg-config" });
@@ -98,7 +100,7 @@ export class Toolchain {
   /** With the machine's own compilers, which find the root by the usual variables. */
   #serveStaged(): void {
     const { place } = this.context.layout;
-    for (const name of ["ld", "ld.bfd", "ld.gold", "ld.lld"]) {
+    for (const name of LINKERS) {
       const linker = this.#find(name);
       if (linker) this.#write(`bin/${name}`, wrapLinker({ linker, always: [], dynamic: this.#listRunPaths() }));
     }
@@ -139,7 +141,7 @@ export class Toolchain {
     // A compiler that is itself a wrapper, as with ccache, would find these on the PATH and never end.
     const onMachine = `PATH=${quote(this.#path.join(":"))}\n`;
     for (const [name, aliases] of Object.entries(COMPILERS)) {
-      const script = onMachine + wrapCompiler(layout, [gcc.replace(/gcc$/, name), ...flags], includes);
+      const script = onMachine + wrapCompiler(layout, hasSysroot, [gcc.replace(/gcc$/, name), ...flags], includes);
       // A plain `cc` can be the target's only if what it compiles also runs here.
       const prefixes = [`${triplet}-`, ...canRun(triplet) && (libc || !isIsolated) ? [""] : []];
       for (const prefix of prefixes) for (const alias of aliases) this.#write(`bin/${prefix}${alias}`, script);
@@ -167,6 +169,7 @@ export class Toolchain {
       makeFolders(dirname(link));
       disk.symlink(this.#resolve(destdir + loader), loader = link);
     }
+    const linker = this.#ask(gcc, "-print-prog-name=ld");
     const libs = listLibraryFolders(place, this.triplet);
     const always = [...libs.map((lib) => `-L${lib}`), "-rpath-link", libs.join(":")];
     // In place, the paths in a C library's linker scripts are whole already.
@@ -175,10 +178,12 @@ export class Toolchain {
       ...runs ? this.#listRunPaths() : [],
       ...listLibraryFolders(prefix, this.triplet).flatMap((lib) => ["-rpath", lib]),
     ];
-    this.#write(
-      "linker/ld",
-      wrapLinker({ linker: this.#ask(gcc, "-print-prog-name=ld"), dropped, always, dynamic, loader }),
-    );
+    for (const name of LINKERS) {
+      this.#write(
+        `linker/${name}`,
+        wrapLinker({ linker: name === "ld" ? linker : linker + name.slice(2), dropped, always, dynamic, loader }),
+      );
+    }
   }
 
   /** Lets a test run a program of a staged root by its name, on the root's loader and libraries. */

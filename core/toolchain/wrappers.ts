@@ -18,15 +18,30 @@ export function forward(before: string[], after: string[] = []): string {
   return `exec ${toWords(...before)} "$@" ${toWords(...after)}`;
 }
 
-/** A compiler. Under DESTDIR, an `-I` or `-L` for a folder of the prefix means the one in the root. */
-export function wrapCompiler({ destdir, prefix }: Layout, before: string[], after: string[]): string {
-  const folders = `${quote(prefix === "/" ? "" : prefix)}`;
-  const staged = destdir && `${EACH}
-  case $arg in -I${folders}/include*|-I${folders}/lib*|-L${folders}/lib*) arg=\${arg%%/*}${
-    quote(destdir)
-  }/\${arg#*/} ;; esac
-${KEEP}\n`;
-  return (staged ?? "") + forward(before, after);
+/**
+ * A compiler. Under DESTDIR, a search folder in the prefix means the one in the root. With `hasSysroot`, so do the
+ * machine's own, which hold another system's files.
+ */
+export function wrapCompiler(
+  { destdir, prefix, root }: Layout,
+  hasSysroot: boolean,
+  before: string[],
+  after: string[],
+): string {
+  const tops = [...destdir ? [prefix === "/" ? "" : prefix] : [], ...hasSysroot ? ["/usr", "/usr/local"] : []];
+  if (tops.length === 0) return forward(before, after);
+  const patterns = tops.flatMap((top) => ["include", "lib"].map((name) => `${quote(`${top}/${name}`)}*`));
+  return `previous=
+${EACH}
+  case $previous$arg in -[IL]/*|-isystem/*|-idirafter/*)
+    case /\${arg#*/} in
+      ${quote(root)}/*|/usr/lib/gcc*) ;;
+      ${patterns.join("|")}) arg=\${arg%%/*}${quote(root)}/\${arg#*/} ;;
+    esac
+  esac
+  case $arg in -[IL]|-isystem|-idirafter) previous=$arg ;; *) previous= ;; esac
+${KEEP}
+${forward(before, after)}`;
 }
 
 /** How a linker is to be run. */
@@ -61,12 +76,12 @@ ${forward([linker], always)}`;
  * files, and the variables that say where to install. With `folders`, it reads no others.
  */
 export function wrapPkgConfig(program: string, destdir = "", folders?: string): string {
-  return `${folders ? `export PKG_CONFIG_LIBDIR=${quote(folders)} PKG_CONFIG_PATH=` : ""}
+  return `${folders ? `export PKG_CONFIG_LIBDIR=${quote(folders)}` : ""}
 case " $* " in *" --cflags"*|*" --libs"*) ;; *) ${forward([program])} ;; esac
 flags=$(${quote(program)} "$@") || exit
 set -f; set --
 for arg in $flags; do
-  case $arg in -[IL]/*) [ ! -d ${quote(destdir)}"/\${arg#*/}" ] || arg=\${arg%%/*}${
+  case $arg in -[IL]/*|-isystem/*|/*) [ ! -d ${quote(destdir)}"/\${arg#*/}" ] || arg=\${arg%%/*}${
     quote(destdir.replace(/[^\w./+-]/g, "\\$&"))
   }/\${arg#*/} ;; esac
 ${KEEP}

@@ -88,3 +88,11 @@ Deno.test("a root remembers its target, tells recipes of it, and refuses another
   const wrong = { name: "w", version: "1", makeInstall: `install -D /bin/true ${PLACE}/bin/w` };
   await fails(empty.install(wrong, { target: musl }), "build", /bin\/w is for this machine, and not for/);
 });
+
+Deno.test("a build dependency that writes outside its prefix is built for the root, and never touches the machine", async () => {
+  await using box = await sandbox({ prefix: PREFIX, capture: "scan" });
+  const outside = box.write({ "etc/conf": "the machine's" });
+  const conf = { name: "conf", version: "1", makeInstall: `install -D /dev/null $DESTDIR${outside}` };
+  await box.root.install({ name: "app", version: "1", buildDepends: [conf], make: `test -e $ROOT${outside}` });
+  assert.equal(Deno.readTextFileSync(outside), "the machine's");
+});
