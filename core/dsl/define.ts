@@ -39,6 +39,21 @@ export function cookbook(table: CookbookTable | ((options: RecipeOptions) => Coo
   return markOrigin(table);
 }
 
+/** The same for the parts of recipes that hold paths, which a variant takes along when it copies a recipe. */
+const partOrigins = new WeakMap<object, string>();
+
+/** Notes that the recipes in a value, and their parts, are written in a file, unless they are known to be from another. */
+export function markParts(value: unknown, url: string, depth = 4): void {
+  if (Object(value) !== value || depth === 0 || partOrigins.has(Object(value))) return;
+  partOrigins.set(Object(value), url);
+  for (const { value: part } of Object.values(Object.getOwnPropertyDescriptors(value))) markParts(part, url, depth - 1);
+}
+
+/** The file that a part of a recipe was written in, if that is known. */
+export function findPartOrigin(part: unknown): string | undefined {
+  return partOrigins.get(Object(part));
+}
+
 /** The file in which a value was declared, if it was by `recipe` or `cookbook`. */
 export function declaringFile(value: unknown): string | undefined {
   const url = Object(value)[WRITTEN_IN];
@@ -59,6 +74,7 @@ function findCaller(stack = ""): string | undefined {
 /** Notes in which file a recipe or cookbook was declared. */
 function markOrigin<T extends object>(value: T): T {
   const caller = findCaller(new Error().stack);
+  if (caller) markParts(value, caller);
   if (typeof value === "function") return Object.assign(value, { [WRITTEN_IN]: caller });
   return value && typeof value === "object"
     ? Object.defineProperty({ ...value }, WRITTEN_IN, { value: caller })

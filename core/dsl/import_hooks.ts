@@ -25,6 +25,7 @@ export interface ImportGraph {
 export class ImportHooks implements ImportGraph, Disposable {
   readonly files: Map<string, string> = new Map();
   readonly #mark = `?rs=${crypto.randomUUID().slice(0, 8)}`;
+  readonly #imports = new Map<string, string[]>();
   readonly #registration: { deregister(): void };
 
   constructor(readonly resolved: Record<string, string> = {}) {
@@ -42,6 +43,7 @@ export class ImportHooks implements ImportGraph, Disposable {
         if (!isPath && !/^\w+:/.test(specifier)) this.resolved[specifier] = url;
         const isUsers = url.startsWith("file:") && !OUR_CODE.test(url) &&
           (isPath || !/\/(node_modules|npm)\//.test(url));
+        if (isUsers) this.#imports.getOrInsert(fileURLToPath(context.parentURL), []).push(fileURLToPath(url));
         return { url: isUsers ? url.replace(/[?#].*|$/s, this.#mark) : url, shortCircuit: true };
       },
       load: (url, context, next) => {
@@ -59,6 +61,12 @@ export class ImportHooks implements ImportGraph, Disposable {
 
   import(file: string): Promise<Record<string, unknown>> {
     return import(pathToFileURL(file).href + this.#mark);
+  }
+
+  /** The modules that one has imported, each after those that it imports in turn. */
+  listImports(file: string, seen: Set<string> = new Set([file])): string[] {
+    const imported = this.#imports.get(file)?.filter((it) => this.files.has(it) && /\.m?[tj]s$/.test(it)) ?? [];
+    return imported.flatMap((it) => seen.has(it) ? [] : [...this.listImports(it, seen.add(it)), it]);
   }
 
   [Symbol.dispose](): void {

@@ -1,8 +1,9 @@
 import { messageOf, RsError } from "../error.ts";
 import { sha256 } from "../hash.ts";
+import { exists } from "../layout.ts";
 import { dirname, fileURLToPath, resolve } from "../posix.ts";
 import type { About } from "../results.ts";
-import { declaringFile } from "./define.ts";
+import { declaringFile, findPartOrigin } from "./define.ts";
 import { findLoaded, isModule } from "./module.ts";
 import { checkRange, INLINE_PREFIX } from "./requests.ts";
 import type { Dependency, Entry, RecipeOptions, Source } from "./types.ts";
@@ -72,11 +73,19 @@ export async function loadEntry(
   schema.checkEntry(value, origin.label);
   // A recipe that one module imports from another keeps its own folder.
   const folder = declaringFile(value) ? findOrigin(value, "").folder : origin.folder;
-  const path = (given: string): string => resolve(folder, given);
+  // So does a part that a variant has copied from it, provided that there is such a file.
+  const findFolder = (part: unknown, given: string): string => {
+    const url = findPartOrigin(part);
+    const other = url && dirname(fileURLToPath(url));
+    return other && exists(resolve(other, given)) ? other : folder;
+  };
+  const pathIn = (part: unknown) => (given: string): string => resolve(findFolder(part, given), given);
   const inline: LoadedRecipe[] = [];
 
-  async function toRequest(key: string, given: Dependency, index: number): Promise<string> {
-    if (typeof given === "string") return checkRange(locateRequest(given, folder), origin.label);
+  async function toRequest(key: "depends" | "buildDepends", given: Dependency, index: number): Promise<string> {
+    if (typeof given === "string") {
+      return checkRange(locateRequest(given, findFolder(Object(value)[key], given)), origin.label);
+    }
     const label = `${origin.label}: ${key}[${index}]`;
     const recipe = evaluate(given, options, label);
     const { name } = Object(recipe);
@@ -87,7 +96,7 @@ export async function loadEntry(
         `These recipes need each other, so none can be built first: ${[...above, name].join(" → ")}`,
       );
     }
-    const own = declaringFile(given) ? findOrigin(given, "").folder : folder;
+    const own = declaringFile(given) ? findOrigin(given, "").folder : findFolder(given, ".");
     const keys = [...origin.keys ?? [], key, String(index)];
     const written = { value: given, origin: { label, folder: own, module: origin.module, keys } };
     inline.push({ ...await loadEntry(recipe, written.origin, options, [...above, name]), written });
@@ -96,8 +105,8 @@ export async function loadEntry(
 
   const { source, patches, depends, buildDepends } = value;
   const located = {
-    source: source && (isList(source) ? source.map((it) => locate(it, path)) : locate(source, path)),
-    patches: patches?.map((it) => typeof it === "string" ? path(it) : locate(it, path)),
+    source: source && (isList(source) ? source.map((it) => locate(it, pathIn(it))) : locate(source, pathIn(source))),
+    patches: patches?.map((it) => typeof it === "string" ? pathIn(patches)(it) : locate(it, pathIn(it))),
     depends: depends && await Promise.all(depends.map((it, index) => toRequest("depends", it, index))),
     buildDepends: buildDepends &&
       await Promise.all(buildDepends.map((it, index) => toRequest("buildDepends", it, index))),

@@ -2,6 +2,7 @@ import { attempt, messageOf, RsError } from "../error.ts";
 import { realPath } from "../layout.ts";
 import { pathToFileURL } from "../posix.ts";
 import { readText } from "../text.ts";
+import { markParts } from "./define.ts";
 import { type ImportGraph, ImportHooks, isNative } from "./import_hooks.ts";
 
 /** A user's module, as it was loaded. */
@@ -37,6 +38,10 @@ export async function importModule(file: string): Promise<Module> {
       .catch((error) => Promise.reject(explainLoadError(file, error)));
   if (!("default" in exports)) {
     throw new RsError("bad-input", `${file} has no default export`, { hint: "Write export default before its value." });
+  }
+  for (const other of hooks?.listImports(file) ?? []) {
+    const values = Object.values(await hooks!.import(other).catch(() => ({})));
+    for (const value of values) markParts(value, pathToFileURL(other).href);
   }
   const { files, resolved } = hooks ?? alone;
   return loaded.set(file, { value: exports.default, files, resolved }).get(file)!;

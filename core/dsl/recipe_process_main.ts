@@ -24,6 +24,7 @@ const sent = new WeakMap<object, number>();
 const { cwd } = Deno;
 let hooks: ImportHooks | undefined;
 let entry: Promise<Entry> | undefined;
+let strayFailure: PromiseWithResolvers<never> | undefined;
 let controller = new AbortController();
 
 function send(message: RecipeMessage): void {
@@ -146,7 +147,8 @@ async function runStep(message: HostMessage & { type: "step" }): Promise<void> {
     log: (message) => send({ type: "log", message: String(message) }),
   };
   using _home = withVariables(message.home);
-  await inView(view, () => callStep(step, host, controller.signal));
+  const stray = strayFailure = Promise.withResolvers<never>();
+  await inView(view, () => Promise.race([callStep(step, host, controller.signal), stray.promise]));
 }
 
 function receive(message: HostMessage): void {
@@ -167,6 +169,11 @@ function receive(message: HostMessage): void {
   );
 }
 
+// As from `forEach(async …)`, whose promises nobody holds.
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  strayFailure?.reject(event.reason);
+});
 send({ type: "ready", pid: Deno.pid });
 let pending = "";
 for await (const text of input.readable.pipeThrough(new TextDecoderStream())) {

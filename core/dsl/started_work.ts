@@ -17,7 +17,8 @@ export class StartedWork {
         ...handlers: [(((value: T) => A | PromiseLike<A>) | null)?, (((error: unknown) => B | PromiseLike<B>) | null)?]
       ): Promise<A | B> {
         loose.delete(this);
-        return add(work.then(...handlers));
+        // After a `catch` it has nothing to report, and may be a server that never ends.
+        return !handlers[0] && handlers[1] ? work.then(...handlers) : add(work.then(...handlers));
       }
     }((resolve, reject) => void work.then(resolve, reject));
     Promise.prototype.then.call(watched, null, () => {});

@@ -63,9 +63,10 @@ export function toBlueprint(context: BuildContext, provided: Provided): Blueprin
 function describePhase(
   { makeInstall, postMakeInstall, shared, test: _, answers = {}, ...rest }: LoadedEntry,
   phase: "build" | "install",
-): string {
+): { text: string; hasCode: boolean } {
   const entry = phase === "build"
     ? { ...rest, answers: { configure: answers.configure, make: answers.make } }
     : { makeInstall, postMakeInstall, shared, answers: { makeInstall: answers.makeInstall } };
-  return fingerprintRecipe({ entry, origin: { label: "", folder: "" } }, describeLayout(rest)).text;
+  const { text, whole } = fingerprintRecipe({ entry, origin: { label: "", folder: "" } }, describeLayout(rest));
+  return { text, hasCode: !whole };
 }

@@ -28,7 +28,7 @@ export interface Blueprint {
   /** All else that decides the result, as text. Absent where that cannot be known: it is then built every time. */
   fingerprint?: string;
   /** The recipe's steps of one phase, as text. A build without this keeps state that its folder lacks, and cannot resume. */
-  describePhase?(phase: "build" | "install"): string;
+  describePhase?(phase: "build" | "install"): { text: string; hasCode: boolean };
   /** The variables of the user's that its recipe names. */
   passEnv: string[];
   /** How a worker can make the same blueprint again, or why none can. */

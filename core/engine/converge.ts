@@ -56,7 +56,10 @@ export async function converge(
       .filter(({ pkg }, index, all) => !tolerated.has(pkg.oid) && all.findIndex((it) => it.pkg === pkg) === index);
     if (stale.length === 0) return orderOverlaps(engine, requested);
     if (round > store.ledger.installed().length) {
-      throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`);
+      const asks = stale[0].pkg.needs.map(({ request }) => request).join(", ");
+      throw new RsError("cycle", `${stale[0].pkg.oid} would be built again without end, because ${stale[0].reason}`, {
+        hint: `It needs ${asks}. Another package may need a version that this rules out.`,
+      });
     }
     const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
     for (const { pkg, reason, perspective, inherited, linked, displaced } of stale) {
@@ -125,9 +128,9 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
     const changed = pkg.needs.flatMap(({ name, request }) => {
       const [dependency, input] = [arrived.get(name), build?.against.find((it) => redactUrl(it.request) === request)];
       // In a cycle, one of the two has to have been built against the other's predecessor.
-      if (!dependency || !input || topRank(dependency) <= topRank(pkg) || reachable(installed, [dependency]).has(pkg)) {
-        return [];
-      }
+      if (!dependency || !input || reachable(installed, [dependency]).has(pkg)) return [];
+      // One that took another's place may have done so while this package was being built.
+      if (topRank(dependency) <= topRank(pkg) && !engine.graph.superseded.has(name)) return [];
       const isOther = input.identity !== packageIdentity(dependency) && !providers.bindsLate(pkg, dependency);
       return isOther || engine.freshness.findChangedDependencyFile({ ...pkg, build: build! }) ? dependency : [];
     })[0];

@@ -49,6 +49,8 @@ export class Graph {
   /** The names that met them, in order. */
   #order: (string | undefined)[] = [];
   readonly #checked = new Set<string>();
+  /** The oids that have given way. To bring one back would only undo that. */
+  readonly #dropped = new Set<string>();
   readonly #tentative = new Set<Blueprint | Package>();
 
   constructor(
@@ -236,7 +238,8 @@ export class Graph {
     // Another version got there first, and may do as well.
     const settled = from && met.oid !== target.oid && await this.#settled(request, from);
     if (settled) return settled;
-    if (this.#tentative.has(node.target)) {
+    if (this.#tentative.has(node.target) && !this.#dropped.has(target.oid)) {
+      if (met.oid !== target.oid) this.#dropped.add(met.oid);
       if (this.nodes.get(target.name) === node) this.nodes.delete(target.name);
       this.superseded.add(target.name);
       return await this.#attempt(request, from);

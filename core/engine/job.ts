@@ -132,7 +132,7 @@ export class Job implements AsyncDisposable {
     if (!this.#progress || !describePhase || !this.#failed || context.keep === "none") return;
     const { build, ...pending } = engine.built.get(oid) ?? {};
     const installed = build && "oid" in pending && this.#buildEnv.phase === "test"
-      ? { steps: sha256(describePhase("install")), pending: redactRecord({ ...pending, build }) }
+      ? { steps: sha256(describePhase("install").text), pending: redactRecord({ ...pending, build }) }
       : undefined;
     const built = await hashBuildPhase(engine, node, blueprint, keys);
     writeCheckpoint(context, this.#folder, oid, { ...this.#progress, built, installed });
@@ -154,6 +154,11 @@ export class Job implements AsyncDisposable {
   async #restore({ env, requests }: Checkpoint, phase: Phase): Promise<void> {
     const buildEnv = this.#buildEnv;
     this.blueprint.unrepeatable = "it was resumed";
+    if (this.blueprint.describePhase!("build").hasCode) {
+      const message =
+        `${this.blueprint.oid} keeps what its earlier functions did. If you have changed a value that they read, leave out --resume`;
+      this.engine.context.emit({ type: "warning", message });
+    }
     for (const [name, value] of Object.entries(env)) {
       value === null ? delete buildEnv.env[name] : buildEnv.env[name] = value;
     }
@@ -170,7 +175,11 @@ export class Job implements AsyncDisposable {
     const { engine: { store, context, installQueue }, node, blueprint, blueprint: { oid, unrepeatable, hasTest } } =
       this;
     const { steps, pending } = this.resumed?.installed ?? {};
-    if (!pending || steps !== sha256(blueprint.describePhase!("install")) || !store.pool.has(pending)) return;
+    // A function may read any of its module, so its text does not tell that it is the same.
+    if (
+      !pending || blueprint.describePhase!("install").hasCode ||
+      steps !== sha256(blueprint.describePhase!("install").text) || !store.pool.has(pending)
+    ) return;
     this.#supervisor.endHiding();
     context.emit({ type: "warning", message: `${oid} is not cached, because ${unrepeatable}` });
     const build = { ...pending.build, recipe, parts, key: undefined, unrepeatable, tested: !hasTest };

@@ -1,5 +1,7 @@
+import { detectFormat } from "../archive/format.ts";
 import type { BuildContext } from "../context.ts";
-import { RsError } from "../error.ts";
+import { attempt, RsError } from "../error.ts";
+import { disk } from "../fs/disk.ts";
 import { createFile, isFile, isFolder, readBytes, removeTree } from "../fs/files.ts";
 import { sha256 } from "../hash.ts";
 import { redactUrl } from "../secrets.ts";
@@ -24,6 +26,16 @@ export async function obtainPatch(context: BuildContext, patch: Patch): Promise<
   return typeof patch === "string" ? patch : await (await import("../fetch/downloads.ts")).obtain(context, patch);
 }
 
+async function readPlainPatch({ scratch, signal }: BuildEnvironment, file: string): Promise<Uint8Array> {
+  const bytes = readPatch(file);
+  if (!attempt(() => detectFormat(bytes))) return bytes;
+  const folder = `${scratch}/compressed-patch`;
+  removeTree(folder);
+  disk.mkdir(folder);
+  await (await import("../archive/unpack.ts")).unpackOrCopy(file, "patch.gz", folder, signal);
+  return isFile(`${folder}/patch`) ? readBytes(`${folder}/patch`) : bytes;
+}
+
 function readPatch(file: string): Uint8Array {
   if (!isFile(file)) throw new RsError("not-found", `The patch ${file} does not exist`);
   return readBytes(file);
@@ -31,7 +43,7 @@ function readPatch(file: string): Uint8Array {
 
 /** Applies a patch to the source at whichever of `-p1` and `-p0` fits. */
 export async function applyPatch(buildEnv: BuildEnvironment, patch: Patch): Promise<void> {
-  const [file, bytes] = [namePatch(patch), readPatch(await obtainPatch(buildEnv.context, patch))];
+  const [file, bytes] = [namePatch(patch), await readPlainPatch(buildEnv, await obtainPatch(buildEnv.context, patch))];
   // The program takes that for a success.
   if (decodeText(bytes).trim() === "") {
     throw new RsError("bad-input", `the patch ${file} is empty`, {

@@ -64,7 +64,11 @@ function makeInside(top: string, into: string): string {
 function merge(from: string, to: string): void {
   for (const { name, kind } of disk.list(from)) {
     if (kind === "folder" && disk.lstat(`${to}/${name}`)?.kind === "folder") merge(`${from}/${name}`, `${to}/${name}`);
-    else {
+    else if (disk.lstat(`${to}/${name}`)?.kind === "folder") {
+      throw new RsError("bad-input", `A source has a ${kind} ${name}, where an earlier one has a folder`, {
+        hint: "Give it an into.",
+      });
+    } else {
       removeTree(`${to}/${name}`);
       disk.rename(`${from}/${name}`, `${to}/${name}`);
     }

@@ -77,10 +77,13 @@ export function checkoutSource(folder: string): Source {
       const tracked = new Set(await list("ls-files", "-z", "--recurse-submodules"));
       const edited = new Set(await list("diff-index", "-z", "--name-only", "--cached", "HEAD", "--"))
         .union(new Set(await list("ls-files", "-z", "--modified")));
-      const files = [...walk(into)].filter(([path]) => tracked.has(path));
-      // The latest time, so that nothing which was built in the tree earlier passes for current.
-      const time = files.reduce((latest, [, { mtime }]) => Math.max(latest, mtime), 0);
-      for (const [path] of files) disk.setMtime(`${into}/${path}`, edited.has(path) ? time + 1 : time);
+      const files = [...walk(into)];
+      // Later than all, so that nothing which was built in the tree earlier passes for current.
+      const time =
+        files.reduce((latest, [, { kind, mtime }]) => kind === "folder" ? latest : Math.max(latest, mtime), 0) + 1;
+      for (const [path] of files) {
+        if (tracked.has(path)) disk.setMtime(`${into}/${path}`, edited.has(path) ? time + 1 : time);
+      }
       return into;
     },
   };

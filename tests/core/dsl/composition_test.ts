@@ -23,11 +23,16 @@ Deno.test("a range takes the newest version in it, is met by what is there, and 
     writeRecipe(box, `book/${version}.json`, { name: "lib", ...writing(version, "lib") });
   }
   const user = (name: string, range: string) =>
-    writeRecipe(box, `book/${name}.json`, { ...writing("1", name), depends: [`lib@${range}`] });
+    writeRecipe(box, `book/${name}.json`, {
+      version: "1",
+      make: "cp $PREFIX/lib seen; sleep 1",
+      makeInstall: `cp seen $PREFIX/${name}`,
+      depends: [`lib@${range}`],
+    });
   user("wide", ">=1"), user("narrow", ">=1,<3"), user("far", ">=4");
   await using root = await box.open({ build: `${box.dir}/book` });
   await root.install(["wide", "narrow"]);
-  assert.equal(box.files().lib, "2");
+  assert.deepEqual(box.files(), { lib: "2", wide: "2", narrow: "2" });
   assert.deepEqual((await root.install("wide")).built, []);
   await fails(root.install("lib@3"), "conflict", /lib@>=1,<3/);
   await fails(root.install("far"), "not-found", /No recipe meets lib@>=4: the cookbooks have lib 1, 2, 3/);
@@ -81,4 +86,24 @@ Deno.test("a bundled recipe can be imported, and what a recipe says of itself is
   assert.equal((await root.list())[0].license, "ISC");
   assert.deepEqual((await root.search("passers")).recipes.map(({ name }) => name), ["hi"]);
   assert.match((await box.rs("info", "hi", "--build", "book")).stdout, /Waves at passers-by.*example\.org\/hi.*ISC/s);
+});
+
+Deno.test("a recipe that is imported from another folder keeps its own files, also in a variant", async () => {
+  await using box = await sandbox();
+  const file = box.write({
+    "app.ts": `import lib from "./sub/lib.ts";
+      export default { ...lib, name: "variant", depends: [lib], makeInstall: "cp f $PREFIX/variant" };`,
+    "sub/lib.ts":
+      'export default { name: "lib", version: "1", source: { dir: "./src" }, makeInstall: "cp f $PREFIX/lib" };',
+    "sub/src/f": "its own",
+    "src/f": "the importer's",
+  });
+  await box.root.install(file);
+  assert.deepEqual(box.files(), { lib: "its own", variant: "its own" });
+  const lib = (word: string) => ({ name: "x", version: "1", make: ({ log }) => log(word) });
+  await fails(
+    box.root.install({ name: "both", version: "1", depends: [lib("a"), lib("b")] }),
+    "conflict",
+    /recipes of x/,
+  );
 });

@@ -14,6 +14,7 @@ Deno.test("--resume goes on from a failed install or test, and what it builds is
   await fails(box.root.install(write('makeInstall: "exit 1"')), "build");
   steps();
   await fails(box.root.install(write(`${install}, test: "exit 1"`), { resume: true }), "test");
+  assert.match(box.warnings().join(), /keeps what its earlier functions did/);
   assert.deepEqual(steps(), ["resume", "makeInstall", "test"]);
   const mended = write(`${install}, test: "test -s out"`);
   await box.root.install(mended, { resume: true });

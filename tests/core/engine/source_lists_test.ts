@@ -21,7 +21,7 @@ Deno.test("a list lays out archives and single files, which the distfiles supply
     "b-1/g": "g",
     "words.txt": "words",
     "dist/tool": gzipSync("#!/bin/sh\n"),
-    "dist/fix": "--- a/f\n+++ b/f\n@@ -1 +1 @@\n-old\n+new\n",
+    "dist/fix": gzipSync("--- a/f\n+++ b/f\n@@ -1 +1 @@\n-old\n+new\n"),
     "dist/a.tar.gz": "a namesake",
   });
   await shell(box, "tar czf dist/first a-1; tar czf b.tgz b-1");
