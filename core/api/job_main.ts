@@ -1,13 +1,13 @@
 // The program that carries one order out on a worker, inside the jail that core/queue/jail.ts describes.
 
-import type { Answer } from "../queue/protocol.ts";
 import { LIBRARY_IMPORTS } from "../dsl/import_hooks.ts";
 import type { BuildOrder } from "../engine/build_order.ts";
 import { RsError } from "../error.ts";
 import type { RsEvent } from "../events.ts";
 import { buildForClient } from "../operations/build_for_client.ts";
+import { compareRecipes, type TestOrder } from "../operations/test_remotely.ts";
 import { EVENT_MARK, JOB_FOLDER } from "../queue/jail.ts";
-import type { Order } from "../queue/protocol.ts";
+import type { Answer, Order } from "../queue/protocol.ts";
 import type { Calls } from "./calls.ts";
 import type { Options } from "./options.ts";
 import type { Root } from "./root.ts";
@@ -26,8 +26,12 @@ async function carryOut(): Promise<Partial<Answer>> {
   const { openRoot }: { openRoot(options: Options): Promise<Root> } = await import(LIBRARY_IMPORTS["@rs/build"]);
   const own = { home: `${JOB_FOLDER}/home`, sandbox: true, rm: true, cacheLimit: Number.MAX_SAFE_INTEGER, onEvent };
   await using root = await openRoot({ ...order.options, ...own });
-  if (order.kind === "test") return { result: (await root.test(String(order.details))).cells[0] };
   const calls: Calls = Reflect.get(root, "calls");
+  if (order.kind === "test") {
+    const details = order.details as TestOrder;
+    await calls.run("test", {}, (...call) => compareRecipes(...call, details));
+    return { result: (await root.test(details.request)).cells[0] };
+  }
   return await calls.run("build", {}, (...call) => buildForClient(...call, order.details as BuildOrder));
 }
 

@@ -19,8 +19,6 @@ interface TarFs {
 export interface PackOptions {
   /** The archive's own mode. By default only its owner can read it. */
   mode?: number;
-  /** Keeps modification times, which `make` goes by. Equal folders may then give different bytes. */
-  keepTimes?: boolean;
   signal?: AbortSignal;
 }
 
@@ -37,7 +35,7 @@ export async function packFolder(folder: string, archive: string, options: PackO
     sort: true,
     strict: false,
     umask: 0,
-    map: (header) => ({ ...header, uid: 0, gid: 0, mtime: options.keepTimes ? header.mtime : new Date(0) }),
+    map: (header) => ({ ...header, uid: 0, gid: 0, mtime: new Date(0) }),
   });
   try {
     for await (const chunk of chunks) {

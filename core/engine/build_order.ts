@@ -36,7 +36,7 @@ export interface BuildOrder {
 export interface BuildResult {
   /** It has stopped, since it cannot go on without these. */
   needs?: string[];
-  failure?: Pick<RsError, "code" | "message" | "details"> & { isCommand: boolean };
+  failure?: Pick<RsError, "code" | "message" | "details"> & { exit?: number };
   /** The root that it was built in. */
   root: string;
 }

@@ -14,6 +14,8 @@ export class GraphNode {
   readonly met = new Map<string, string>();
   /** By request: the name of the package that met it. */
   readonly answers = new Map<string, string>();
+  /** The records of the earlier builds that would not do, by hash. */
+  readonly rejected = new Set<string>();
   /** The first attempt at each of its requests. */
   readonly attempts: Promise<unknown>[] = [];
   /** Where its build dependencies are, if that is not the root. */

@@ -1,14 +1,17 @@
 import type { BuildContext } from "../context.ts";
 import { attempt, RsError } from "../error.ts";
+import { localPath } from "../fetch/downloads.ts";
 import { disk } from "../fs/disk.ts";
 import { removing, tempBeside } from "../fs/files.ts";
 import { scratchFolder } from "../fs/home.ts";
+import { exists } from "../layout.ts";
 import { reachable } from "../ledger/liveness.ts";
 import { findBuild, type Package } from "../ledger/records.ts";
 import { findRecipeChange, findRootChange } from "../observe/check.ts";
 import { within } from "../paths.ts";
-import { gatherFiles } from "../queue/depot.ts";
+import { findPrivateFile, gatherFiles } from "../queue/depot.ts";
 import { Fleet, type JobRequest, type Returned } from "../queue/fleet.ts";
+import { isSystem } from "../queue/jail.ts";
 import { redactRecord, redactUrl } from "../secrets.ts";
 import type { CachedBuild } from "../share/build_cache.ts";
 import { isApart } from "../toolchain/sysroot.ts";
@@ -25,6 +28,9 @@ import { obtainPatch } from "./patches.ts";
 // The client keeps the graph, and a worker only ever builds one package in a root that it is handed. A build that asks
 // for a dependency which it was not given ends there and says so. The client meets that request as usual, and sends the
 // build again. So no job ever waits for another, and a full fleet cannot deadlock.
+
+/** What a job's file system lacks, and no recipe means to build with. */
+const MACHINE_STATE = /^\/(var|run|var\/tmp|home|root)$|^\/(run|var\/(lib|cache|run|log))\//;
 
 /** Has a worker build a blueprint, and puts its package in the root. Undefined if it has to be built here. */
 export async function buildRemotely(
@@ -82,11 +88,21 @@ class RemoteBuild {
     readonly fleet: Fleet,
     readonly portable: Portable,
   ) {
-    this.#salt = node.rebuild ? crypto.randomUUID() : "";
+    // A job that has just been done must not answer for a build that is known to be stale.
+    this.#salt = node.rebuild ? crypto.randomUUID() : [...node.rejected].sort().join();
   }
 
   async run(): Promise<Package | Returned> {
     const { engine, engine: { context, graph, store }, node, blueprint, blueprint: { oid }, fleet } = this;
+    const patches = blueprint.patches.filter((it) => typeof it === "string");
+    const archives = blueprint.source.downloads?.flatMap(({ urls }) => localPath(urls[0]) ?? []) ?? [];
+    const secret = findPrivateFile([
+      ...blueprint.source.folders ?? [],
+      ...archives,
+      ...patches,
+      ...this.portable.files,
+    ]);
+    if (secret) return { home: `not everybody may read ${secret}, and the cache would show it` };
     context.emit({ type: "step", oid, step: "queued" });
     const sent = await engine.downloads.run(() => this.#sendSource()).catch((error) => {
       if (error instanceof RsError && /is not UTF-8/.test(error.message)) {
@@ -125,9 +141,14 @@ class RemoteBuild {
         continue;
       }
       // Its code may have looked for a file that only this machine has.
-      if (failure && blueprint.hasCode && !failure.isCommand && failure.code === "build") {
+      if (failure && blueprint.hasCode && failure.exit === undefined && failure.code === "build") {
         return { home: `its recipe failed on a worker: ${failure.message}` };
       }
+      if (failure && (failure.code === "missing-tool" || failure.exit === 127)) {
+        return { home: "a worker lacks a program that it runs" };
+      }
+      const unseen = answer.built && this.#findUnseenFile(answer.built, answer.hidden);
+      if (unseen) return { home: `it looks for ${unseen}, which only this machine has` };
       saveLogs(context.layout, answer.logs);
       for (const message of answer.warnings) context.emit({ type: "warning", message });
       if (failure) throw new RsError(failure.code, failure.message, { ...failure.details, oid });
@@ -235,6 +256,14 @@ class RemoteBuild {
       signal,
       onEvent: (event) => (event.type === "step" || event.type === "output") && event.oid === oid && emit(event),
     };
+  }
+
+  /** A file of this machine's, outside its system, that a build looked for in vain. `hidden` are the worker's secrets. */
+  #findUnseenFile(built: CachedBuild, hidden: string[] = []): string | undefined {
+    const { files = {} } = this.engine.freshness.read(built) ?? {};
+    return Object.keys(files).find((path) =>
+      files[path] === "absent" && !isSystem(path) && !MACHINE_STATE.test(path) && !hidden.includes(path) && exists(path)
+    );
   }
 
   /** Takes a worker's build in, unless one at home would have seen other things. */

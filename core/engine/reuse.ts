@@ -44,6 +44,7 @@ export async function reuse(
     }
     obstacle ??= await findChangedDependency(engine, node, relocateRequests(earlier.build.against, blueprint));
     obstacle ??= await engine.installQueue.rootLock.run(() => freshness.findChangedDependencyFile(earlier));
+    if (obstacle && earlier.build.observed) node.rejected.add(earlier.build.observed);
     return obstacle ? !obstacles.push(obstacle) : true;
   }
 

@@ -1,22 +1,22 @@
-import type { Answer } from "../queue/protocol.ts";
-import type { Source } from "../fetch/source.ts";
 import type { BuildContext } from "../context.ts";
 import { fromPortable, type PortableRecipe } from "../dsl/portable.ts";
 import type { Resolver } from "../dsl/resolver.ts";
 import { toBlueprint } from "../dsl/to_blueprint.ts";
 import type { Blueprint, RequestResolver, Resolution } from "../engine/blueprint.ts";
 import type { BuildOrder, BuildResult } from "../engine/build_order.ts";
+import { install } from "../engine/install.ts";
 import { InstallQueue, type PendingPackage } from "../engine/install_queue.ts";
 import { messageOf, RsError, toRsError } from "../error.ts";
+import type { Source } from "../fetch/source.ts";
 import { copyNode, copyTree } from "../fs/files.ts";
 import { ObservationStore } from "../observe/observations.ts";
 import { join } from "../posix.ts";
 import { CommandFailed } from "../process/processes.ts";
 import { JOB_FOLDER } from "../queue/jail.ts";
+import type { Answer } from "../queue/protocol.ts";
 import { redactUrl } from "../secrets.ts";
 import { reading } from "../transaction/read.ts";
 import { transact } from "../transaction/transaction.ts";
-import { install } from "../engine/install.ts";
 import { openResolver, type ResolverOptions } from "./open_resolver.ts";
 
 /** The build has asked for something that only the client can resolve. */
@@ -66,7 +66,12 @@ export async function buildForClient(
     return {
       result: {
         root,
-        failure: { code, message, details: { hint, output, log }, isCommand: cause instanceof CommandFailed },
+        failure: {
+          code,
+          message,
+          details: { hint, output, log },
+          exit: cause instanceof CommandFailed ? cause.exit.code : undefined,
+        },
       },
     };
   }

@@ -1,22 +1,25 @@
 import type { BuildContext } from "../context.ts";
 import { isGitCookbook } from "../dsl/cookbook_files.ts";
+import { BUNDLED } from "../dsl/cookbooks.ts";
 import { isRecipeFile, locateRequest } from "../dsl/loaded_recipe.ts";
-import { findLoaded } from "../dsl/module.ts";
+import { findLoaded, isModule } from "../dsl/module.ts";
 import { withoutVersion } from "../dsl/requests.ts";
 import { blueprintFor } from "../dsl/resolve_alone.ts";
-import type { Portable } from "../engine/blueprint.ts";
+import type { Blueprint, Portable } from "../engine/blueprint.ts";
 import { saveLogs } from "../engine/build_log.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { type Download, localPath, obtain, urlFileName } from "../fetch/downloads.ts";
-import { copyNode, makeFolders } from "../fs/files.ts";
+import { copyNode, isFile, makeFolders } from "../fs/files.ts";
 import { scratchFolder } from "../fs/home.ts";
+import { sha256 } from "../hash.ts";
 import { exists, realPath } from "../layout.ts";
-import { gatherFiles } from "../queue/depot.ts";
+import { findPrivateFile, gatherFiles } from "../queue/depot.ts";
 import { Fleet, type Returned } from "../queue/fleet.ts";
 import { JOB_FOLDER } from "../queue/jail.ts";
 import type { Order } from "../queue/protocol.ts";
 import { redactText } from "../secrets.ts";
 import type { TestCell } from "../testing/types.ts";
+import { readText } from "../text.ts";
 import { openResolver, type ResolverOptions } from "./open_resolver.ts";
 
 // A cell goes to a worker whole: its dependencies are resolved, built and cached there. Only what lies on this machine
@@ -28,6 +31,30 @@ export interface PortableColumn extends Omit<Portable, "recipe"> {
   obstacle?: string;
 }
 
+/** The details of an order to test. */
+export interface TestOrder {
+  request: string;
+  fingerprints: Record<string, string>;
+}
+
+/** On a worker: refuses recipes that come out otherwise there, as one does that reads a variable. */
+export async function compareRecipes(
+  context: BuildContext,
+  options: ResolverOptions,
+  { fingerprints }: TestOrder,
+): Promise<void> {
+  await using resolver = await openResolver(context, options);
+  for (const [request, hash] of Object.entries(fingerprints)) {
+    if (hashRecipe(await blueprintFor(resolver, request)) !== hash) {
+      throw new RsError("bad-input", `${request} gives another recipe there`);
+    }
+  }
+}
+
+function hashRecipe({ fingerprint = "" }: Blueprint): string {
+  return sha256(fingerprint);
+}
+
 /** The files of a cell, once they are in the cache. */
 interface Shipment {
   folders: string[];
@@ -35,6 +62,8 @@ interface Shipment {
   env: Record<string, string>;
   /** Its request is for a recipe, and so the same in every column. */
   isPlain: boolean;
+  /** By request: the hashes that its recipes have here, and have to have there. */
+  fingerprints?: Record<string, string>;
 }
 
 /** Sends the cells of one column to workers. */
@@ -63,7 +92,7 @@ export class RemoteColumn {
       return { home: messageOf(error) };
     });
     if ("home" in shipment) return shipment;
-    const { folders, files, env, isPlain } = shipment;
+    const { folders, files, env, isPlain, fingerprints = {} } = shipment;
     if (isPlain && !first) return null;
     const build = [this.options.build ?? []].flat().filter((it) => typeof it === "string");
     const options = {
@@ -84,11 +113,15 @@ export class RemoteColumn {
       folders,
       files,
       packages: [],
-      details: request,
+      details: { request, fingerprints } satisfies TestOrder,
     };
     const trait = isPlain ? undefined : portable.trait;
     const answer = await fleet.run<TestCell>({ order, identity: order, trait, priority: 0, signal, onEvent: emit });
     if ("home" in answer) return answer;
+    // It may have needed a file that no recipe names, and that only this machine has.
+    if (isPlain && answer.result!.grade === "unknown" && !answer.result!.ok) {
+      return { home: `${given} could not be built on a worker` };
+    }
     saveLogs(layout, answer.logs);
     for (const message of answer.warnings) fleet.warn(message);
     return { ...answer.result!, request: given };
@@ -112,11 +145,11 @@ export class RemoteColumn {
     const common = await (this.#common ??= this.#packCommon(fleet));
     const isPlain = isRecipeFile(request) || common.names.has(withoutVersion(request));
     if (!isPlain && !request.startsWith("/")) return { ...common, env: {}, isPlain };
-    const { files, downloads, passEnv } = isPlain
+    const { files, downloads, passEnv, fingerprints } = isPlain
       ? await this.#listRecipeFiles(request)
-      : { files: [request], downloads: [], passEnv: [] as string[] };
+      : { files: [request], downloads: [], passEnv: [] as string[], fingerprints: {} };
     using scratch = scratchFolder(this.context.compileIn, "test");
-    gatherFiles(this.context, files, scratch.path);
+    this.#gather(files, scratch.path);
     const distfiles = `${JOB_FOLDER}-distfiles/distfiles`;
     for (const wanted of downloads) {
       makeFolders(`${scratch.path}/files${distfiles}`);
@@ -128,7 +161,18 @@ export class RemoteColumn {
       files: [...new Set([...files, ...downloads.length > 0 ? [distfiles] : [], ...common.files])],
       env: Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => passEnv.includes(name))),
       isPlain,
+      fingerprints,
     };
+  }
+
+  #gather(files: string[], folder: string): void {
+    const secret = findPrivateFile(files);
+    if (secret) throw new RsError("unsupported", `not everybody may read ${secret}, and the cache would show it`);
+    const exposed = files.filter(isModule).find((file) =>
+      isFile(file) && redactText(readText(file)) !== readText(file)
+    );
+    if (exposed) throw new RsError("unsupported", `${exposed} holds a password`);
+    gatherFiles(this.context, files, folder);
   }
 
   /** The modules of the user's cookbooks, their patches, and what the column names. */
@@ -147,15 +191,17 @@ export class RemoteColumn {
     const names = new Set(cookbooks.names()).difference(new Set(overlays));
     if (files.length === 0) return { names, folders: [], files };
     using scratch = scratchFolder(this.context.compileIn, "test");
-    gatherFiles(this.context, files, scratch.path);
+    this.#gather(files, scratch.path);
     return { names, folders: [await fleet.depot.sendFolder(scratch.path)], files };
   }
 
   /** What a recipe, and the recipes that it needs, take from this machine. */
-  async #listRecipeFiles(request: string): Promise<{ files: string[]; downloads: Download[]; passEnv: string[] }> {
+  async #listRecipeFiles(
+    request: string,
+  ): Promise<{ files: string[]; downloads: Download[]; passEnv: string[] } & Pick<TestOrder, "fingerprints">> {
     await using resolver = await openResolver(this.context, this.options);
     const found = { files: new Array<string>(), downloads: new Array<Download>(), passEnv: new Array<string>() };
-    const requests = new Set([request]);
+    const [requests, fingerprints] = [new Set([request]), {} as Record<string, string>];
     for (const each of requests) {
       const blueprint = await blueprintFor(resolver, each).catch((error) =>
         each === request ? Promise.reject(error) : undefined
@@ -170,12 +216,15 @@ export class RemoteColumn {
         ...downloads.flatMap(({ urls }) => localPath(urls[0]) ?? []),
       );
       found.downloads.push(...downloads.filter(({ urls }) => !localPath(urls[0])));
+      if (isRecipeFile(each) || blueprint.cookbook && blueprint.cookbook !== BUNDLED) {
+        fingerprints[each] = hashRecipe(blueprint);
+      }
       found.passEnv.push(...passEnv);
       if (source.place?.ref && !source.place.url) {
         throw new RsError("unsupported", `the repository of ${blueprint.oid} is on this machine`);
       }
       for (const needed of [...depends, ...buildDepends]) requests.add(needed);
     }
-    return found;
+    return { ...found, fingerprints };
   }
 }

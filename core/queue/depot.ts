@@ -14,6 +14,7 @@ import {
   tempBeside,
   walk,
 } from "../fs/files.ts";
+import type { Stat } from "../fs/types.ts";
 import { realPath, STATE } from "../layout.ts";
 import { nameOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
@@ -22,6 +23,8 @@ import { Semaphore } from "../semaphore.ts";
 import type { Signed } from "../share/listing.ts";
 import { Remote } from "../share/remote.ts";
 import { readText } from "../text.ts";
+
+const TIMES = "times.json";
 
 /** The shared cache, as the place through which all that a job needs and makes travels. */
 export class Depot {
@@ -49,12 +52,16 @@ export class Depot {
     );
   }
 
-  /** Uploads a folder, and returns the hash by which it is found. It is no more readable than what is in it. */
+  /** Uploads a folder, and returns the hash by which it is found. */
   async sendFolder(folder: string): Promise<string> {
     const archive = tempBeside(`${this.#scratch}/folder`);
     using _archive = removing(archive);
-    const isPublic = walk(folder).every(([, { mode }]) => mode & 0o004);
-    await packFolder(folder, archive, { keepTimes: true, mode: isPublic ? 0o644 : 0o600, signal: this.context.signal });
+    // A tar keeps whole seconds, and make tells finer times apart.
+    createFile(
+      `${folder}/${TIMES}`,
+      JSON.stringify([...walk(folder)].map(([path, { mtime }]) => [path, mtime]).sort()),
+    );
+    await packFolder(folder, archive, { mode: 0o644, signal: this.context.signal });
     const hash = hashFile(archive);
     await this.send(`${hash}.tar`, archive);
     return hash;
@@ -65,6 +72,8 @@ export class Depot {
     using _archive = removing(archive);
     await this.#receive(`${hash}.tar`, archive, () => hashFile(archive) === hash);
     await unpackFolder(archive, into, this.context.signal);
+    const times = new Map<string, number>(JSON.parse(readText(`${into}/${TIMES}`)));
+    for (const [path] of walk(into)) disk.setMtime(`${into}/${path}`, times.get(path) ?? 0);
   }
 
   /** Downloads a package, and checks every file in it. */
@@ -114,5 +123,17 @@ export function gatherFiles({ layout, compileIn }: BuildContext, paths: string[]
     makeFolders(dirname(to));
     if (!isFolder(from)) copyNode(from, to);
     else copyTree(from, to, (inner) => [".git", STATE].includes(nameOf(inner)) || ours.has(`${from}/${inner}`));
+  }
+}
+
+/** A file among some paths that others may not read, and that must therefore not get into the cache. */
+export function findPrivateFile(paths: string[]): string | undefined {
+  const isPrivate = (stat?: Stat): boolean => stat?.kind === "file" && !(stat.mode & 0o004);
+  for (const path of paths.map(realPath)) {
+    if (isPrivate(disk.lstat(path))) return path;
+    const inner = isFolder(path)
+      ? walk(path, (it) => [".git", STATE].includes(nameOf(it))).find(([, stat]) => isPrivate(stat))
+      : undefined;
+    if (inner) return `${path}/${inner[0]}`;
   }
 }

@@ -15,6 +15,7 @@ import {
   REFUSED,
   seal,
   type Ticket,
+  TROUBLE,
   unseal,
   WITHDRAWN,
 } from "./protocol.ts";
@@ -133,6 +134,7 @@ export class Fleet implements AsyncDisposable {
           isOver = true;
           await this.#forget(name, id, tickets.at(-1)!);
           if (job?.failedReason?.startsWith(REFUSED)) return { home: job.failedReason.slice(0, 300) };
+          if (job?.failedReason?.startsWith(TROUBLE)) return { home: job.failedReason.slice(0, 300) };
           const cause = job?.failedReason ?? "its job or its answer is lost each time";
           throw new RsError("build", `No worker could finish ${order.label}: ${cause}`, {
             hint: "rs worker status lists them.",
@@ -190,6 +192,7 @@ export class Fleet implements AsyncDisposable {
       const data = await seal(this.signer, "order", { id, ticket, order } satisfies Ticket);
       tickets.push(ticket);
       await Promise.all([
+        this.broker.keepAlive(this.#client),
         redis.call("SADD", `${PREFIX}:wanted:${id}`, this.#client),
         redis.call("SADD", `${PREFIX}:queues`, name),
         redis.call("EXPIRE", `${PREFIX}:wanted:${id}`, 7 * 86_400),
@@ -235,7 +238,7 @@ export class Fleet implements AsyncDisposable {
     const { redis } = this.broker;
     const withdraw = async (): Promise<void> => {
       await redis.call("SREM", `${PREFIX}:wanted:${id}`, this.#client);
-      if (isOver || await redis.call("SCARD", `${PREFIX}:wanted:${id}`) !== 0) return;
+      if (isOver || await this.broker.isWanted(id)) return;
       if (await this.broker.queue(name).remove(id) !== 1) {
         await redis.call("SET", `${PREFIX}:withdrawn:${ticket}`, 1, "EX", 3600);
       }
@@ -267,6 +270,7 @@ export class Fleet implements AsyncDisposable {
   }
 
   async #tick(): Promise<void> {
+    this.broker.keepAlive(this.#client).catch(() => {});
     const workers = await withTimeLimit(TICK_MS * 5, this.broker.listWorkers()).catch(() => undefined);
     for (const [name, queue] of this.#queues) {
       if (workers?.some(({ queues }) => queues.includes(name))) queue.unserved = undefined;

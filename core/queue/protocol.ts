@@ -22,6 +22,9 @@ export const REFUSED = "a worker refuses it";
 /** The reason of a job that was stopped because no client wanted it any more. */
 export const WITHDRAWN = "it was withdrawn";
 
+/** Starts the reason of a job that a worker could not do, through no fault of the job's. */
+export const TROUBLE = "a worker is in trouble";
+
 /** What is to be done. */
 export interface Order {
   kind: "build" | "test";
@@ -55,6 +58,8 @@ export interface Answer<Result = unknown> {
   result?: Result;
   /** A build that the worker has put in the cache. */
   built?: CachedBuild;
+  /** The paths that the build looked for, and that the worker keeps from every job. */
+  hidden?: string[];
   warnings: string[];
   /** By oid. */
   logs: Record<string, string>;

@@ -8,6 +8,8 @@ import { PREFIX, type WorkerStatus } from "./protocol.ts";
 // The specifiers are not literals, so Deno neither fetches these with rs's other packages nor loads them unasked. For
 // the same reason their types are out of reach, and what rs uses of them is written out here.
 const [BULLMQ, IOREDIS] = ["npm:bullmq@6.7.6", "npm:ioredis@6.1.0"];
+/** A client that has been silent for this long has been killed, and its jobs are dropped. */
+const CLIENT_SECONDS = 60;
 const CONNECT_MS = 10_000;
 
 interface Emitter {
@@ -70,8 +72,9 @@ export class Broker implements AsyncDisposable {
 
   static async connect(url: string): Promise<Broker> {
     const label = redactUrl(url);
-    if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
-      throw new RsError("usage", `The queue ${label} is not a redis or rediss URL`, {
+    // Where it does not parse, there is no telling which part of it is the password.
+    if (!/^rediss?:\/\//.test(url) || !URL.canParse(url) || /%(?![\da-f]{2})/i.test(url)) {
+      throw new RsError("usage", "The queue is not a redis:// or rediss:// URL", {
         hint: "Special characters in its password have to be percent-encoded.",
       });
     }
@@ -124,6 +127,19 @@ export class Broker implements AsyncDisposable {
       Math.max(1, seconds * 1000),
     );
     await this.redis.call("SADD", `${PREFIX}:workers`, worker.name);
+  }
+
+  /** Says that a client is still there. */
+  async keepAlive(client: string): Promise<void> {
+    await this.redis.call("SET", `${PREFIX}:client:${client}`, 1, "EX", CLIENT_SECONDS);
+  }
+
+  /** Whether a client that is still there wants a job. Undefined if Redis knows of none at all, as after a restart. */
+  async isWanted(id: string): Promise<boolean | undefined> {
+    const clients = await this.redis.call("SMEMBERS", `${PREFIX}:wanted:${id}`) as string[];
+    if (clients.length > 0) {
+      return await this.redis.call("EXISTS", ...clients.map((it) => `${PREFIX}:client:${it}`)) !== 0;
+    }
   }
 
   /** The workers that have announced themselves lately. Nobody has signed this. */

@@ -1,14 +1,17 @@
 import { NAMESPACE_REMEDY } from "../capture/namespaces.ts";
 import type { BuildContext } from "../context.ts";
-import { RsError } from "../error.ts";
+import { attempt, RsError } from "../error.ts";
 import type { RsEvent } from "../events.ts";
 import { disk } from "../fs/disk.ts";
 import { createFile, isFile, linkOrCopy, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
 import { markUsed, scratchFolder, useHome } from "../fs/home.ts";
 import { exists, realPath } from "../layout.ts";
+import { parseObservations } from "../observe/observations.ts";
+import { within } from "../paths.ts";
 import { dirname, fileURLToPath, resolve } from "../posix.ts";
 import { Launcher } from "../process/launch.ts";
 import { Processes } from "../process/processes.ts";
+import { redactUrl } from "../secrets.ts";
 import type { Signer } from "../share/keys.ts";
 import { pushBuild } from "../share/push_build.ts";
 import { readText } from "../text.ts";
@@ -19,6 +22,8 @@ import type { Answer, Order } from "./protocol.ts";
 const MAIN = fileURLToPath(new URL("../api/job_main.ts", import.meta.url));
 const CHECKOUT = resolve(MAIN, "../../..");
 const CODE = ["deno.json", "mod.ts", "core", "recipes"];
+/** Where a job finds Deno, out of the way of any root. */
+const RUNTIME = "/run/rs-runtime";
 /** The folders of a home that all of a worker's jobs share. */
 const SHARED = ["cache", "downloads", "indexes"];
 
@@ -50,8 +55,9 @@ export class JobRunner {
     secrets: string[],
   ) {
     this.home = `${context.layout.home}/worker`;
-    for (const name of SHARED) makeFolders(`${this.home}/${name}`);
-    const own = [...secrets, context.layout.home, Deno.env.get("HOME") ?? context.layout.home];
+    for (const name of [...SHARED, "deno"]) makeFolders(`${this.home}/${name}`);
+    // Deno's cache has a compiled copy of the profile.
+    const own = [...secrets, this.#denoDir, context.layout.home, Deno.env.get("HOME") ?? context.layout.home];
     this.#hidden = [...own.map(realPath), ...listPrivateSettings()].sort().reverse();
   }
 
@@ -70,6 +76,8 @@ export class JobRunner {
 
   /** Whatever this throws is the worker's own trouble, so another may do better. */
   async run(order: Order, signal: AbortSignal, onEvent: (event: RsEvent) => void): Promise<Answer> {
+    const covered = [CHECKOUT, ...this.facilities.paths].find((path) => within(order.options.root, path) !== undefined);
+    if (covered) return { declined: `its root would cover ${covered} on a worker`, warnings: [], logs: {} };
     using _home = useHome(this.home);
     using scratch = scratchFolder(this.context.compileIn, "job");
     const job = `${scratch.path}/job`;
@@ -95,6 +103,8 @@ export class JobRunner {
     if (built?.build.key && !built.build.local) {
       await pushBuild(this.context, this.depot.remote, this.signer, built, `${job}/built.rs`);
     }
+    const isHidden = (path: string): boolean => this.#hidden.some((folder) => within(folder, path) !== undefined);
+    answer.hidden = Object.keys(parseObservations(built?.observations)?.files ?? {}).filter(isHidden);
     const logs = disk.list(`${job}/home/logs`).filter(({ name, kind }) => kind === "file" && name.endsWith(".log"));
     return {
       ...answer,
@@ -133,11 +143,14 @@ export class JobRunner {
     });
     const operations = planJail({
       folder: `${scratch}/jail`,
-      shown: [Deno.execPath(), this.#denoDir, ...this.facilities.paths, ...CODE.map((name) => `${CHECKOUT}/${name}`)],
+      shown: [...this.facilities.paths, ...CODE.map((name) => `${CHECKOUT}/${name}`)],
       hidden: this.#hidden,
       placed: [
         ...Object.entries(own).map(([name, to]) => ({ from: `${scratch}/${name}`, to, writable: true })),
         ...SHARED.map((name) => ({ from: `${this.home}/${name}`, to: `${JOB_FOLDER}/home/${name}`, writable: true })),
+        { from: Deno.execPath(), to: `${RUNTIME}/deno` },
+        { from: `${this.home}/deno`, to: `${RUNTIME}/cache`, writable: true },
+        { from: `${this.#denoDir}/npm`, to: `${RUNTIME}/cache/npm` },
         ...travelled,
       ],
       // A test finds its dependencies by itself. Its builds get no network either way.
@@ -151,10 +164,10 @@ export class JobRunner {
       PATH: (Deno.env.get("PATH") ?? "/usr/bin:/bin").split(":").filter(isSystem).join(":"),
       HOME: `${JOB_FOLDER}/user`,
       ...order.env,
-      ...{ DENO_DIR: this.#denoDir, DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
+      ...{ DENO_DIR: `${RUNTIME}/cache`, ...findRegistry(), DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
     };
     const argv = [
-      Deno.execPath(),
+      `${RUNTIME}/deno`,
       "run",
       "-A",
       "--quiet",
@@ -182,4 +195,11 @@ export class JobRunner {
     });
     return { code, complaint };
   }
+}
+
+/** Deno files the npm packages that it has under the name of their registry. */
+function findRegistry(): Record<string, string> {
+  const settings = attempt(() => readText(`${Deno.env.get("HOME")}/.npmrc`)) ?? "";
+  const url = Deno.env.get("NPM_CONFIG_REGISTRY") ?? /^registry *= *(\S+)/m.exec(settings)?.[1];
+  return url ? { NPM_CONFIG_REGISTRY: redactUrl(url) } : {};
 }

@@ -1,12 +1,21 @@
-import type { Worker } from "./redis.ts";
 import type { BuildContext } from "../context.ts";
-import { attempt, messageOf } from "../error.ts";
+import { attempt, checkAborted, messageOf } from "../error.ts";
 import type { RsEvent } from "../events.ts";
 import { trim } from "../fs/home.ts";
 import { PLATFORM } from "../platform.ts";
 import { redactText } from "../secrets.ts";
-import { nameQueue, PREFIX, REFUSED, seal, type Ticket, unseal, WITHDRAWN, type WorkerStatus } from "./protocol.ts";
-import { type Broker, type Job, withTimeLimit } from "./redis.ts";
+import {
+  nameQueue,
+  PREFIX,
+  REFUSED,
+  seal,
+  type Ticket,
+  TROUBLE,
+  unseal,
+  WITHDRAWN,
+  type WorkerStatus,
+} from "./protocol.ts";
+import { type Broker, type Job, withTimeLimit, type Worker } from "./redis.ts";
 import type { JobRunner } from "./run_job.ts";
 
 /** A worker that has not renewed its lease on a job for this long has lost it. */
@@ -22,7 +31,11 @@ export class JobServer {
   /** How many jobs it has answered. */
   answered = 0;
   readonly #workers: Worker[] = [];
-  readonly #running = new Map<string, { label: string; stop: AbortController }>();
+  readonly #running = new Map<string, { id: string; label: string; stop: AbortController }>();
+  #isPaused = false;
+  /** How many jobs in a row it has failed by its own fault, and until when it therefore takes none. */
+  #troubles = 0;
+  #restsUntil = 0;
   readonly #status: Omit<WorkerStatus, "running">;
 
   constructor(readonly context: BuildContext, readonly broker: Broker, readonly runner: JobRunner) {
@@ -58,13 +71,31 @@ export class JobServer {
     await withTimeLimit(1000, broker.announce({ ...this.#status, running: [] }, 0)).catch(() => {});
   }
 
+  #isResting(): boolean {
+    return Date.now() < this.#restsUntil;
+  }
+
+  /** Stops or starts the taking of jobs. With one queue, BullMQ itself keeps to the number. */
+  #regulate(): void {
+    const pauses = this.#isResting() || this.#running.size >= this.context.jobs && this.#workers.length > 1;
+    if (pauses === this.#isPaused) return;
+    this.#isPaused = pauses;
+    for (const worker of this.#workers) {
+      Promise.try(() => pauses ? worker.pause(true) : worker.resume()).catch(() => {});
+    }
+  }
+
   async #beat(): Promise<void> {
     const { redis } = this.broker;
     if (redis.status !== "ready") return;
     const running = [...this.#running.values()].map(({ label }) => label);
-    await this.broker.announce({ ...this.#status, running }, LEASE_MS / 1000);
-    for (const [ticket, { stop }] of this.#running) {
-      if (await redis.call("EXISTS", `${PREFIX}:withdrawn:${ticket}`)) stop.abort();
+    this.#regulate();
+    const queues = this.#isResting() ? [] : this.#status.queues;
+    await this.broker.announce({ ...this.#status, queues, running }, LEASE_MS / 1000);
+    for (const [ticket, { id, stop }] of this.#running) {
+      if (await redis.call("EXISTS", `${PREFIX}:withdrawn:${ticket}`) || await this.broker.isWanted(id) === false) {
+        stop.abort();
+      }
     }
   }
 
@@ -79,34 +110,38 @@ export class JobServer {
     }
     const { id, ticket, order, order: { label } } = signed;
     // Each of its queues could fill it. After a restart of Redis, it may also be given a job that it is still doing.
-    if (this.#running.size >= jobs || this.#running.has(ticket)) {
+    if (this.#running.size >= jobs || this.#running.has(ticket) || this.#isResting()) {
       if (this.#running.has(ticket)) await new Promise((resolve) => setTimeout(resolve, BEAT_MS));
       await job.moveToWait(token);
       throw new bullmq.WaitingError();
     }
     const stop = new AbortController();
-    this.#running.set(ticket, { label, stop });
-    if (this.#running.size >= jobs && this.#workers.length > 1) {
-      for (const worker of this.#workers) worker.pause(true).catch(() => {});
-    }
+    this.#running.set(ticket, { id, label, stop });
+    this.#regulate();
     using progress = new ProgressReporter(job);
     try {
       // It was finished while Redis was away.
       if (await depot.receiveAnswer(ticket)) return;
+      if (await this.broker.isWanted(id) === false) stop.abort();
+      checkAborted(stop.signal);
       emit({ type: "step", oid: label, step: order.kind });
       const answer = await runner.run(order, stop.signal, (event) => progress.add(event));
       await depot.sendAnswer(ticket, await seal(signer, "answer", { ...answer, id, ticket }));
       await progress.flush();
       this.answered++;
-      emit({ type: "installed", oid: label, from: "build" });
+      this.#troubles = 0;
+      const isGood = !answer.declined && !Object(answer.result).failure;
+      emit(isGood ? { type: "installed", oid: label, from: "build" } : { type: "stopped", oid: label });
     } catch (error) {
       emit({ type: "stopped", oid: label });
       if (stop.signal.aborted) throw new bullmq.UnrecoverableError(WITHDRAWN);
       emit({ type: "warning", message: `${label}: ${messageOf(error)}` });
-      throw new Error(redactText(messageOf(error)));
+      // It fails quickly, and so would take every job from the sound workers.
+      this.#restsUntil = Date.now() + Math.min(2 ** this.#troubles++ * 5000, 300_000);
+      throw new Error(`${TROUBLE}: ${redactText(messageOf(error))}`);
     } finally {
       this.#running.delete(ticket);
-      for (const worker of this.#workers.length > 1 ? this.#workers : []) worker.resume();
+      this.#regulate();
       if (this.#running.size === 0 && this.answered % 50 === 49) {
         attempt(() => trim(runner.home, this.context.cacheLimit));
       }

@@ -34,7 +34,7 @@ Deno.test("workers build and test as the client would", FLEET, async (t) => {
     box.write({ "src/data": "data\n", "words.ts": 'export default "word";' });
     writeRecipe(box, "lib.json", { name: "lib", ...writing("1", "lib") });
     const make = `cat $PREFIX/lib data > out; echo "$NAMED|$UNNAMED|$WORKER_SECRET|$PREFIX" >> out
-      cat ${fleet.keys.worker} ${box.dir}/profiles/* /etc/shadow >> out 2> /dev/null || true
+      cat ${fleet.keys.worker} /etc/shadow >> out 2> /dev/null || true
       grep -ls 'WORKER_SECRET=' /proc/*/environ >> out || true`;
     box.write({
       "app.ts": `import word from "./words.ts";
@@ -81,6 +81,19 @@ Deno.test("workers build and test as the client would", FLEET, async (t) => {
     );
     assert.deepEqual(roots.map(readFiles), [{ one: "1" }, { one: "1" }]);
     assert.equal(count(workers, /one-1: started/g), 1);
+  });
+
+  await t.step("a build that reads a file of the client's is built at home, and afresh once that changes", async () => {
+    writeRecipe(box, "site.json", {
+      name: "site",
+      version: "1",
+      makeInstall: `(cat ${box.dir}/site || echo none) > $PREFIX/site`,
+    });
+    for (const text of ["none\n", "first", "second"]) {
+      if (text !== "none\n") box.write({ site: text });
+      await succeeds(fleet.rs(["install", "./site.json"]));
+      assert.equal(box.files().site, text);
+    }
   });
 
   await t.step("a key that one side does not trust sends the build home", async () => {

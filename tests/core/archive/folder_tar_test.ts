@@ -17,11 +17,9 @@ Deno.test("a folder packs to the same bytes whenever it was made, and unpacks as
   for (const name of ["a", "b"]) await packFolder(at(name), at(`${name}.tar`));
   assert.equal(hashFile(at("a.tar")), hashFile(at("b.tar")));
 
-  await packFolder(at("b"), at("timed.tar"), { keepTimes: true });
-  await unpackFolder(at("timed.tar"), at("c"));
+  await unpackFolder(at("b.tar"), at("c"));
   assert.deepEqual(readFiles(at("c")), TREE);
   assert.equal(fingerprint(at("c"))["bin/tool"], fingerprint(at("b"))["bin/tool"]);
-  assert.equal(disk.lstat(at("c/empty"))!.mtime, MTIME);
 
   await packFolder(at("a/hollow"), at("hollow.tar"));
   await unpackFolder(at("hollow.tar"), at("d"));
