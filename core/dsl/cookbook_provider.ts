@@ -24,6 +24,10 @@ export function cookbookProvider(
       const { store: { ledger }, by, sameCookbook } = getProviderCall(context);
       const given = await load();
       const offered = await findEntry(given, request);
+      // The user's own recipe keeps its name, though the bundled cookbook has one like it.
+      if (offered?.origin.bundled && !by && ledger.named(request).some((it) => findBuild(it)?.provider === "recipe")) {
+        return;
+      }
       const pkg = [request, splitRequest(request).name].flatMap((name) => ledger.named(name ?? ""))
         .find((it) => findBuild(it)?.provider === "cookbook");
       const own = pkg ? pkg.cookbook : by?.cookbook;

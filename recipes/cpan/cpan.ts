@@ -80,7 +80,8 @@ export class Cpan implements AsyncDisposable {
   /** The cookbooks' entry for a distribution, if they have one. */
   async overlay(name: string): Promise<Overlay | undefined> {
     const loaded = await (await this.cookbooks()).find(name);
-    if (!loaded) return;
+    // A bundled recipe such as `base` is only a namesake.
+    if (!loaded || loaded.origin.bundled) return;
     const { source, style, patches = [] } = loaded.entry;
     // A recipe for another kind of software may have the same name.
     if (source && style !== "perl" && !/^[A-Z]/.test(name)) return;

@@ -107,3 +107,9 @@ Deno.test("a recipe that is imported from another folder keeps its own files, al
     /recipes of x/,
   );
 });
+
+Deno.test("a package of the user's own recipe is not swapped for a bundled one of its name", async () => {
+  await using box = await sandbox({ offline: true });
+  await box.root.install(writeRecipe(box, "zlib.json", { name: "zlib", ...writing("0.1", "own") }));
+  assert.deepEqual((await box.root.install("zlib")).built, []);
+});
