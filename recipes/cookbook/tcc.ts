@@ -21,11 +21,14 @@ export default function tcc({ bootstrap, prefix, target = "" }: RecipeOptions): 
     // Its runtime is compiled by the new tcc, which would look for headers where the root is not yet.
     make: `make -j"$JOBS" TCCDOCS= ${bootstrap ? 'XFLAGS-unx="-B.. -I$ROOT$PREFIX/include"' : ""}`,
     makeInstall: ["STRIP_yes="],
-    // A system needs a cc and an ar, until gcc and binutils cover these.
+    // A system needs a cc, an ar and an ld, until gcc and binutils cover these.
     postMakeInstall: bootstrap && `
       cd "$DESTDIR$PREFIX/bin"
       ln -sf tcc cc
-      rm -f ar; printf '#!/bin/sh\\nexec tcc -ar "$@"\\n' > ar; chmod 755 ar`,
+      rm -f ar ld
+      printf '#!/bin/sh\\nexec tcc -ar "$@"\\n' > ar
+      printf '#!/bin/sh\\nexec tcc -nostdlib "$@"\\n' > ld
+      chmod 755 ar ld`,
     test: "echo 'int main(void) { return 0; }' > try.c; tcc -c try.c; test -s try.o",
   };
 }
