@@ -9,7 +9,7 @@ export const command: Command = {
   summary: "Build and test for others, through a queue",
   details: "On SIGTERM or Ctrl-C, it finishes the jobs that it has. See [Workers](workers.md).",
   count: [0, 0],
-  flags: ["queue", "cache", "key", "jobs", "perl", "mirror", "compileIn"],
+  flags: ["queue", "cache", "key", "jobs", "perl", "compileIn"],
   examples: [["worker --queue redis://queue.example.org --cache https://cache.example.org/rs", "until it is stopped"]],
   json: "`{ jobs }`",
   effect: "changes",

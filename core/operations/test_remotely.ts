@@ -9,7 +9,7 @@ import type { Blueprint, Portable } from "../engine/blueprint.ts";
 import { saveLogs } from "../engine/build_log.ts";
 import { checkAborted, messageOf, RsError } from "../error.ts";
 import { type Download, localPath, obtain, urlFileName } from "../fetch/downloads.ts";
-import { copyNode, isFile, makeFolders } from "../fs/files.ts";
+import { copyNode, hashFile, isFile, makeFolders } from "../fs/files.ts";
 import { scratchFolder } from "../fs/home.ts";
 import { sha256 } from "../hash.ts";
 import { exists, realPath } from "../layout.ts";
@@ -27,8 +27,8 @@ import { openResolver, type ResolverOptions } from "./open_resolver.ts";
 
 /** What a column asks of a worker. */
 export interface PortableColumn extends Omit<Portable, "recipe"> {
-  /** Why it cannot go to one at all. */
-  obstacle?: string;
+  /** Files that do not travel, and that a worker has to have too, with the same content. */
+  alike?: string[];
 }
 
 /** The details of an order to test. */
@@ -68,6 +68,7 @@ interface Shipment {
 
 /** Sends the cells of one column to workers. */
 export class RemoteColumn {
+  #alike?: Record<string, string>;
   #common?: Promise<{ names: Set<string>; folders: string[]; files: string[] }>;
 
   constructor(readonly context: BuildContext, readonly options: ResolverOptions, readonly portable: PortableColumn) {}
@@ -105,7 +106,11 @@ export class RemoteColumn {
       distfiles: files.filter((it) => it.endsWith("/distfiles")),
       ...portable.options,
     };
+    const alike = isPlain
+      ? {}
+      : this.#alike ??= Object.fromEntries(portable.alike?.map((file) => [file, hashFile(file)]) ?? []);
     const order: Order = {
+      alike,
       kind: "test",
       label: `test ${given}`,
       options,
@@ -138,7 +143,6 @@ export class RemoteColumn {
     if (redactText(JSON.stringify([request, portable.options])) !== JSON.stringify([request, portable.options])) {
       return "a URL has a password";
     }
-    return portable.obstacle;
   }
 
   async #pack(fleet: Fleet, request: string): Promise<Shipment> {

@@ -38,7 +38,7 @@ export async function runWorker(
   const facilities = {
     traits: offered.flatMap(({ traits }) => traits),
     paths: offered.flatMap(({ paths }) => paths),
-    options: Object.assign({}, ...offered.map(({ options }) => options)),
+    admit: (options: object) => offered.flatMap(({ admit }) => admit(options)),
   };
   using _home = useHome(context.layout.home);
   const runner = new JobRunner(context, new Depot(context), await readSigner(key), facilities, [

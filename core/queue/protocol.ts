@@ -38,6 +38,8 @@ export interface Order {
   folders: string[];
   /** The paths of those files. */
   files: string[];
+  /** The hashes of files that the worker has to have by itself. */
+  alike?: Record<string, string>;
   /** The digests of the packages that it needs. */
   packages: string[];
   /** What only its kind knows how to read. */

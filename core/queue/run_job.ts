@@ -3,12 +3,12 @@ import type { BuildContext } from "../context.ts";
 import { attempt, RsError } from "../error.ts";
 import type { RsEvent } from "../events.ts";
 import { disk } from "../fs/disk.ts";
-import { createFile, isFile, linkOrCopy, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
+import { createFile, hashFile, isFile, linkOrCopy, makeFolders, readBytes, tempBeside } from "../fs/files.ts";
 import { markUsed, scratchFolder, useHome } from "../fs/home.ts";
 import { exists, realPath } from "../layout.ts";
 import { parseObservations } from "../observe/observations.ts";
 import { within } from "../paths.ts";
-import { dirname, fileURLToPath, resolve } from "../posix.ts";
+import { dirname, fileURLToPath, normalize, resolve } from "../posix.ts";
 import { Launcher } from "../process/launch.ts";
 import { Processes } from "../process/processes.ts";
 import { redactUrl } from "../secrets.ts";
@@ -33,8 +33,8 @@ export interface Facilities {
   traits: string[];
   /** The paths outside the system's folders that those need. */
   paths: string[];
-  /** Options of its own that its jobs are run with. */
-  options?: Record<string, unknown>;
+  /** Those of the paths that a test's options name which it may see too. */
+  admit(options: object): string[];
 }
 
 /** Carries orders out, each in a jail. */
@@ -78,6 +78,13 @@ export class JobRunner {
   async run(order: Order, signal: AbortSignal, onEvent: (event: RsEvent) => void): Promise<Answer> {
     const covered = [CHECKOUT, ...this.facilities.paths].find((path) => within(order.options.root, path) !== undefined);
     if (covered) return { declined: `its root would cover ${covered} on a worker`, warnings: [], logs: {} };
+    const admitted = this.facilities.admit(order.options);
+    const [lacked] =
+      Object.entries(order.alike ?? {}).find(([file, hash]) =>
+        !admitted.some((folder) => within(folder, normalize(file)) !== undefined) || !isFile(file) ||
+        hashFile(file) !== hash
+      ) ?? [];
+    if (lacked) return { declined: `a worker does not have the same ${lacked}`, warnings: [], logs: {} };
     using _home = useHome(this.home);
     using scratch = scratchFolder(this.context.compileIn, "job");
     const job = `${scratch.path}/job`;
@@ -90,7 +97,7 @@ export class JobRunner {
     ]);
     createFile(
       `${job}/order.json`,
-      JSON.stringify({ ...order, options: { ...order.options, ...this.facilities.options } }),
+      JSON.stringify(order),
     );
 
     const { code, complaint } = await this.#spawn(order, scratch.path, signal, onEvent);
@@ -143,7 +150,11 @@ export class JobRunner {
     });
     const operations = planJail({
       folder: `${scratch}/jail`,
-      shown: [...this.facilities.paths, ...CODE.map((name) => `${CHECKOUT}/${name}`)],
+      shown: [
+        ...this.facilities.paths,
+        ...this.facilities.admit(order.options),
+        ...CODE.map((name) => `${CHECKOUT}/${name}`),
+      ],
       hidden: this.#hidden,
       placed: [
         ...Object.entries(own).map(([name, to]) => ({ from: `${scratch}/${name}`, to, writable: true })),

@@ -1,7 +1,7 @@
 import type { BuildContext } from "../../core/context.ts";
 import { attempt } from "../../core/error.ts";
 import { localPath } from "../../core/fetch/downloads.ts";
-import { listIfFolder } from "../../core/fs/files.ts";
+import { isFile, listIfFolder } from "../../core/fs/files.ts";
 import type { PortableColumn } from "../../core/operations/test_remotely.ts";
 import type { Facilities } from "../../core/queue/run_job.ts";
 import type { CpanOptions } from "./options.ts";
@@ -35,7 +35,8 @@ export function describeColumn({ layout }: BuildContext, options: CpanOptions & 
   const hasPreferences = listIfFolder(prefsDir).length > 0;
   const files = [hasPreferences ? [prefsDir, patchesDir ?? []] : [], keyring ?? []].flat(2);
   return {
-    trait: perl && [toTrait(perl), ...listLocalMirrors(options)].join(MIRROR),
+    trait: perl && toTrait(perl),
+    alike: listLocalMirrors(options).flatMap((folder) => findIndex(folder) ?? []),
     files,
     options: {
       ...listBuildOptions(options),
@@ -50,24 +51,23 @@ export function describeColumn({ layout }: BuildContext, options: CpanOptions & 
   };
 }
 
-/** A worker offers the perls of `--perl`, or else the one on its PATH, and the folders among its mirrors. */
+/** A worker offers the perls of `--perl`, or else the one on its PATH. */
 export function describeFacilities({ layout }: BuildContext, options: CpanOptions): Facilities {
   const perls = options.perl
     ? [options.perl].flat().map((perl) => findPerl(layout.home, perl))
     : [attempt(() => findPerl(layout.home)) ?? []].flat();
-  const mirrors = listLocalMirrors(options);
   return {
-    traits: [...new Set(perls.map(toTrait).flatMap((trait) => [trait, [trait, ...mirrors].join(MIRROR)]))],
-    paths: [
-      ...perls.flatMap(({ path, coreFolders, otherFolders }) => [path, ...coreFolders, ...otherFolders]),
-      ...mirrors,
-    ],
+    traits: [...new Set(perls.map(toTrait))],
+    paths: perls.flatMap(({ path, coreFolders, otherFolders }) => [path, ...coreFolders, ...otherFolders]),
+    // Only what is a mirror, so that a job cannot ask for just any folder of the worker's.
+    admit: (given) => listLocalMirrors(given).filter(findIndex).flatMap((it) => [`${it}/modules`, `${it}/authors`]),
   };
 }
 
-const MIRROR = " with the mirror ";
+function findIndex(mirror: string): string | undefined {
+  return [".gz", ""].map((ending) => `${mirror}/modules/02packages.details.txt${ending}`).find(isFile);
+}
 
-/** A mirror that is a folder serves only a worker that has the same. */
 function listLocalMirrors({ mirror = [] }: CpanOptions): string[] {
   return [mirror].flat().flatMap((url) => localPath(url)?.replace(/\/+$/, "") ?? []);
 }
