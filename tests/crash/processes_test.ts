@@ -8,7 +8,9 @@ import { CHECKOUT, readFiles, run, type Sandbox, sandbox } from "../support/sand
 async function startInstall(box: Sandbox, ...flags: string[]) {
   const file = `${box.dir}/slow.json`;
   const group = "$(perl -e 'print getpgrp')";
-  const makeInstall = `echo new > "$PREFIX/tool"; sleep 60 & echo "group ${group}."; ${awaitFile(`${box.dir}/go`)}`;
+  // It looks for the file before it speaks, so that its record always has the file as absent.
+  const makeInstall = `echo new > "$PREFIX/tool"; sleep 60 & [ ! -e "${box.dir}/go" ] || :
+    echo "group ${group}."; ${awaitFile(`${box.dir}/go`)}`;
   if (!flags.length) flags = ["--capture=scan"];
   await Deno.stat(file).catch(() =>
     box.write({ "slow.json": JSON.stringify(box.recipe("slow-1", {}, { makeInstall })) })
@@ -62,6 +64,7 @@ Deno.test("two roots that share a home build the same thing at once", async () =
   const two = await startInstall(box, `--root=${box.dir}/two`);
   box.write({ go: "" });
   assert.deepEqual([(await one.ended).code, (await two.ended).code], [0, 0]);
+  Deno.removeSync(`${box.dir}/go`);
   assert.deepEqual((await box.root.install(`${box.dir}/slow.json`)).built, []);
   for (const root of ["one", "two", "root"]) assert.deepEqual(readFiles(`${box.dir}/${root}`), { tool: "new\n" });
 });
