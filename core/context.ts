@@ -1,5 +1,6 @@
 import type { Emit } from "./events.ts";
 import type { IgnoreTree } from "./ignore.ts";
+import type { Jobserver } from "./jobserver.ts";
 import type { Layout } from "./layout.ts";
 import type { Plugin } from "./plugins.ts";
 import type { Workplace } from "./results.ts";
@@ -7,6 +8,8 @@ import type { Workplace } from "./results.ts";
 /** What commands that build are given. */
 export interface BuildContext extends Context {
   jobs: number;
+  /** The slots that all the builds of the call share. */
+  jobserver: Jobserver;
   compileIn: string;
   compileAs?: string;
   distfiles: string[];
@@ -16,6 +19,7 @@ export interface BuildContext extends Context {
   target?: string;
   chroot: boolean;
   strip: boolean;
+  ccache: boolean;
   test: boolean;
   /** Install in spite of failing tests. */
   force: boolean;

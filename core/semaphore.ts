@@ -8,6 +8,18 @@ export class Semaphore {
     this.#free = count;
   }
 
+  /** How many wait. */
+  get waiting(): number {
+    return this.#queue.length;
+  }
+
+  /** Takes all that are free, and says how many. */
+  drain(): number {
+    const free = this.#free;
+    this.#free = 0;
+    return free;
+  }
+
   async acquire(priority?: () => number): Promise<void> {
     this.#isRanked ||= priority !== undefined;
     if (this.#free > 0) this.#free--;

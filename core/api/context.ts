@@ -1,5 +1,6 @@
 import type { BuildContext } from "../context.ts";
 import { buildIgnoreTree } from "../ignore.ts";
+import { Jobserver } from "../jobserver.ts";
 import { type Layout, LOCK_FILE, realPath } from "../layout.ts";
 import { dirname } from "../posix.ts";
 import { redactRecord } from "../secrets.ts";
@@ -7,7 +8,7 @@ import type { Options } from "./options.ts";
 
 /** Turns the options of one call into what the core takes. */
 export async function createContext(layout: Layout, options: Options, closed: AbortSignal): Promise<BuildContext> {
-  const { ign = {}, onEvent, onReview, compileAs } = options;
+  const { ign = {}, onEvent, onReview, compileAs, jobs = navigator.hardwareConcurrency } = options;
   // Another user cannot enter root's home.
   const compileIn = realPath(options.compileIn ?? (compileAs ? "/var/tmp" : `${layout.home}/build`));
   const tree = typeof ign === "string" ? await readIgnore(ign, options.signal) : ign;
@@ -23,7 +24,9 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     },
     signal: options.signal ? AbortSignal.any([options.signal, closed]) : closed,
     dry: !!options.dry,
-    jobs: options.jobs ?? navigator.hardwareConcurrency,
+    jobs,
+    // Inside the root, one build's tools are what another replaces, so they take turns.
+    jobserver: new Jobserver(options.chroot ? 1 : jobs),
     compileIn,
     compileAs,
     distfiles: [options.distfiles ?? []].flat(),
@@ -34,6 +37,7 @@ export async function createContext(layout: Layout, options: Options, closed: Ab
     target: options.target,
     chroot: !!options.chroot,
     strip: !!options.strip,
+    ccache: !!options.ccache,
     test: !options.noTest,
     force: !!options.force,
     latest: !!options.latest,

@@ -77,14 +77,14 @@ export const CORE_OPTIONS = {
   },
   /** Folders searched by file name, and by hash, before any download. */
   distfiles: { type: PATHS, value: "DIR", general, group: "build", help: "Look here for sources before any download" },
-  /** Builds at once, and make's `-j`. Default: the number of cores. */
+  /** How many builds and compilers run at once, all told. Default: the number of cores. */
   jobs: {
     type: COUNT,
     value: "N",
     aliases: ["-j"],
     general,
     group: "build",
-    help: "Builds at once, and make's -j (default: cores)",
+    help: "Builds and compilers at once (default: cores)",
   },
   /** Where sources are unpacked and built. Default: `build` in `home`. */
   compileIn: { type: PATH, value: "DIR", general, group: "build", help: "Where sources are unpacked and built" },
@@ -109,6 +109,8 @@ export const CORE_OPTIONS = {
   chroot: { type: SWITCH, help: "Run inside the root, with nothing of this machine in sight" },
   /** Strip installed programs and libraries. */
   strip: { type: SWITCH, general, group: "build", help: "Strip installed programs and libraries" },
+  /** Compile through ccache, so that a changed package compiles only what has changed. */
+  ccache: { type: SWITCH, general, group: "build", help: "Compile through ccache" },
   /** Pass configure's output to `onReview` before building. */
   review: { type: SWITCH, general, group: "build", help: "Show configure's output and ask before building" },
   /** Pass the place where a step failed to `onShell`. */

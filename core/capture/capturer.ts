@@ -52,7 +52,7 @@ export class Capturer {
     return this.#traces ??= this.launcher.attempt([["trace", `${scratch}/tmp/trial`, "", ""]]).then((obstacle) => {
       removeTree(`${scratch}/tmp/trial`);
       if (obstacle) {
-        this.#warn(
+        this.warn(
           `Builds cannot be watched here (${obstacle}), so none is cached. That needs perl, and Linux 5.5 with seccomp`,
         );
       }
@@ -127,7 +127,7 @@ export class Capturer {
   #reviewHome(home: PrivateHome, oid: string): void {
     const settings = home.review(oid).map((path) => `~/${path}`);
     if (settings.length > 0) {
-      this.#warn(`The install of ${oid} wrote ${listSome(settings)}; your own home is unchanged`);
+      this.warn(`The install of ${oid} wrote ${listSome(settings)}; your own home is unchanged`);
     }
   }
 
@@ -159,12 +159,13 @@ export class Capturer {
       ? " Landlock confines them to the root."
       : " Nothing confines them to the root.";
     const remedy = hasNamespaces ? "Mend that, or give --capture=scan to accept it." : NAMESPACE_REMEDY;
-    this.#warn(
+    this.warn(
       `Installs run in the root itself, which is scanned, since there can be no overlay: ${obstacle}.${confined} ${remedy}`,
     );
   }
 
-  #warn(message: string): void {
+  /** Says a thing once. */
+  warn(message: string): void {
     if (!this.#warned.has(message)) this.context.emit({ type: "warning", message });
     this.#warned.add(message);
   }

@@ -12,6 +12,7 @@ const MISLEADING = [
   ...["DESTDIR", "MAKEFLAGS", "MFLAGS", "GNUMAKEFLAGS", "MAKELEVEL", "CDPATH", "OLDPWD", "BASH_ENV", "CONFIG_SITE"],
   ...["CMAKE_GENERATOR", "CMAKE_INSTALL_PREFIX", "CMAKE_INSTALL_MODE", "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"],
   ...["PERL_INSTALL_ROOT", "PERL_LOCAL_LIB_ROOT", "PERL5OPT", "PERL5LIB", "PERLLIB", "PERL_MM_OPT", "PERL_MB_OPT"],
+  "CCACHE_DIRECT",
 ];
 
 /** The variables that let programs, manuals and libraries in a root be found, added to those in `base`. */
@@ -68,6 +69,8 @@ export function prepareEnvironment(
     MODULEBUILDRC: "NONE",
     // An install that imports a dependency's module would come to own the bytecode of it.
     PYTHONDONTWRITEBYTECODE: "1",
+    // Otherwise a ccache that the build finds by itself skips the preprocessor, and no trace shows the headers.
+    CCACHE_NODIRECT: "1",
   });
   if (toolsRoot) {
     const { PKG_CONFIG_PATH: _, ...found } = rootEnvironment({ ...layout, place: toolsRoot, destdir: undefined }, env);

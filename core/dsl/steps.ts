@@ -10,6 +10,7 @@ import { type LoadedRecipe, locateRequest, type RecipeOrigin } from "./loaded_re
 import { findLoaded } from "./module.ts";
 import { RecipeProcess } from "./recipe_process.ts";
 import { warnOfStrayBytes, warnOfVariables } from "./recipe_warnings.ts";
+import { shareJobs } from "./share_jobs.ts";
 import { BASH, POSIX_SHELL } from "./shell.ts";
 import { callStep, type StepHost } from "./step_host.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
@@ -51,6 +52,8 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
   );
   provided?.prepare?.(styleContext);
   Object.assign(buildEnv.env, entry.env);
+  const ccache = buildEnv.tools.supervisor?.ccache;
+  ccache?.configure(buildEnv.env, (text) => buildEnv.translate(text));
 
   const functions = STEP_NAMES.filter((name) => typeof entry[name] === "function" && isFromModule(entry[name], origin));
   const resident = functions.length > 0
@@ -69,6 +72,8 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
   }
 
   function enter(name: StepName): void {
+    // An install cannot write in the cache, and a test may be of a compiler.
+    if (ccache && !BUILD.some((it) => it === name)) buildEnv.env.CCACHE_DISABLE = "1";
     if (name === "makeInstall" || name === "postMakeInstall") {
       if (layout.destdir) buildEnv.env.DESTDIR = layout.destdir;
     } else if (name === "test") delete buildEnv.env.DESTDIR;
@@ -91,10 +96,12 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
       toolchain?.refresh(name === "test" ? buildEnv.tools.supervisor?.listOwnPrograms() : []);
       if (name === "test") await provided?.beforeTest?.(styleContext);
       if (typeof value === "string") {
-        await buildEnv.run([...chroot ? POSIX_SHELL : BASH, `exec 2>&1; ${value}`], {
-          cwd: styleContext.dir,
-          shown: value.trim(),
-        });
+        const how = { cwd: styleContext.dir, shown: value.trim() };
+        await shareJobs(
+          buildEnv,
+          `exec 2>&1; ${value}`,
+          (script) => buildEnv.run([...chroot ? POSIX_SHELL : BASH, script], how),
+        );
       } else if (typeof value === "function") {
         const host = createHost(styleContext, origin.folder);
         await (functions.includes(name)
@@ -145,7 +152,12 @@ function createHost({ buildEnv, dir }: StyleContext, folder: string): StepHost {
     facts: { prefix, destdir, root, jobs, bootstrap, target, dir },
     hasBash: !chroot,
     env: buildEnv.env,
-    run: (script, shown) => buildEnv.capture([...chroot ? POSIX_SHELL : BASH, script], { cwd: dir, shown }),
+    run: (given, shown) =>
+      shareJobs(
+        buildEnv,
+        given,
+        (script) => buildEnv.capture([...chroot ? POSIX_SHELL : BASH, script], { cwd: dir, shown }),
+      ),
     need: (requests) => buildEnv.need(requests.map((request) => locateRequest(request, folder)), true),
     log: (message) => buildEnv.log(`${message}\n`),
   };

@@ -2,6 +2,7 @@ import { demandChroot, demandProgram } from "../capture/chroot.ts";
 import { checkAborted, toRsError } from "../error.ts";
 import { refuseColon } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
+import { WrapperInPackage } from "../toolchain/ccache.ts";
 import { isApart } from "../toolchain/sysroot.ts";
 import type { Blueprint } from "./blueprint.ts";
 import { resume } from "./checkpoint.ts";
@@ -15,7 +16,7 @@ import { obtainPatch } from "./patches.ts";
 
 /** Builds a blueprint, puts its package in the root, and tests it there. */
 export async function build(engine: Engine, node: GraphNode, blueprint: Blueprint, keys: Keys): Promise<Package> {
-  const { graph, context, downloads, jobs } = engine;
+  const { graph, context, downloads } = engine;
   // It would find none of them, and might quietly do without.
   if (blueprint.depends.length + blueprint.buildDepends.length > 0 || blueprint.readDependencies) {
     refuseColon(context.layout);
@@ -36,7 +37,7 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
     demandProgram(context.layout.root, "/bin/sh");
   }
   const attempt = (mayRetry: boolean): Promise<Package | undefined> =>
-    jobs.run(async () => {
+    context.jobserver.run(async () => {
       checkAborted(context.signal);
       const resumed = context.resume && mayRetry ? await resume(engine, node, blueprint, keys) : undefined;
       await using job = await Job.start(engine, node, blueprint, capturer, resumed);
@@ -46,13 +47,11 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
         return pkg;
       } catch (thrown) {
         const lacked = mayRetry ? await job.findLatecomer(thrown) : undefined;
-        if (lacked) {
-          return void context.emit({
-            type: "rebuild",
-            oid: blueprint.oid,
-            reason: `an earlier request has brought ${lacked}`,
-          });
-        }
+        if (thrown instanceof WrapperInPackage) node.avoidsCcache = true;
+        const reason = thrown instanceof WrapperInPackage
+          ? thrown.message
+          : lacked && `an earlier request has brought ${lacked}`;
+        if (reason) return void context.emit({ type: "rebuild", oid: blueprint.oid, reason });
         const error = job.blame(toRsError(thrown, `build ${blueprint.oid}`, "build"));
         await job.leaveCheckpoint(error, keys).catch(() => {});
         context.emit({ type: "stopped", oid: blueprint.oid });
@@ -60,5 +59,8 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
         throw error;
       }
     }, () => node.priority);
-  return await attempt(true) ?? (await attempt(false))!;
+  for (let isFirst = true;; isFirst = false) {
+    const pkg = await attempt(isFirst);
+    if (pkg) return pkg;
+  }
 }

@@ -13,6 +13,7 @@ import type { Access } from "../process/trace.ts";
 import { type Builder, chownTree } from "../process/user.ts";
 import type { Workplace } from "../results.ts";
 import { redactText, StreamRedactor } from "../secrets.ts";
+import type { Ccache } from "../toolchain/ccache.ts";
 import type { Blueprint, BuildStep, BuildSteps } from "./blueprint.ts";
 import { excerpt, type LogFile } from "./build_log.ts";
 import { applyPatch } from "./patches.ts";
@@ -60,6 +61,7 @@ export interface Supervisor {
   translate(text: string, inside?: boolean): string;
   /** Where its build dependencies are, if that is not the root. */
   readonly toolsRoot?: string;
+  readonly ccache?: Ccache;
   /** The programs of its package, once that is installed, relative to the root. */
   listOwnPrograms(): string[];
   /** Whether some of the root is hidden from the build, or it is confined, so that no shared process can work for it. */
@@ -70,6 +72,8 @@ export interface Supervisor {
   addTrace(accesses: Access[]): void;
   /** The absolute paths that its runtime dependencies, and theirs, have in the root. */
   listRuntimePaths(): string[];
+  /** Warns, unless another build of the command has said the same. */
+  warn(message: string): void;
   /** A path outside these folders that the current step tried to write. */
   findEscape(writable: string[]): string | undefined;
 }
@@ -163,7 +167,12 @@ export class BuildEnvironment {
     this.context.emit({ type: "output", oid: this.blueprint.oid, text });
   }
 
-  /** Lets whoever runs the current step write in a folder that rs has made. */
+  /** Announces a weaker way, once for all the builds of the command. */
+  warn(message: string): void {
+    this.tools.supervisor?.warn(message);
+  }
+
+  /** Lets whoever runs the current step write in a folder or file that rs has made. */
   share(folder: string): void {
     if (this.#phase.builder) chownTree(folder, this.#phase.builder);
   }

@@ -60,9 +60,10 @@ export async function captureInstall(
         warnOfDeletions(store, oid, captured);
         refuseOpenFiles(store, oid, captured);
         const epoch = Number(buildEnv.env.SOURCE_DATE_EPOCH || NaN) * 1000;
+        const wrappers = supervisor.ccache && supervisor.translate(`${supervisor.ccache.folder}/`);
         const unseen = hidden.filter((path) => !this.revealed.has(path));
         packed = {
-          ...pack(store, blueprint, captured, { shared, epoch, home, run: context.target && run }),
+          ...pack(store, blueprint, captured, { shared, epoch, home, run: context.target && run, wrappers }),
           hidden: unseen,
           doubtful: captured.doubtful,
         };

@@ -36,7 +36,6 @@ export class Engine implements Fetcher, AsyncDisposable {
   readonly cache: BuildCache;
   readonly freshness: Freshness;
   readonly processes: Processes;
-  readonly jobs: Semaphore;
   readonly downloads: Semaphore = new Semaphore(DOWNLOADS_AT_ONCE);
   readonly builder?: Builder;
   /** The one blueprint that the `compile` command builds afresh, and stacks on what is there. */
@@ -50,12 +49,11 @@ export class Engine implements Fetcher, AsyncDisposable {
   #capturer?: Promise<Capturer>;
   #sharedCaches?: Promise<SharedCaches>;
 
-  /** `jobs` are the slots of another command that this one is a part of. */
   constructor(
     context: BuildContext,
     readonly transaction: Transaction,
     readonly providers: RequestResolver,
-    { compiling, jobs }: { compiling?: Blueprint; jobs?: Semaphore } = {},
+    { compiling }: { compiling?: Blueprint } = {},
   ) {
     this.context = { ...context, signal: AbortSignal.any([context.signal, this.#halt.signal]) };
     this.store = transaction.store;
@@ -66,8 +64,6 @@ export class Engine implements Fetcher, AsyncDisposable {
     this.freshness = new Freshness(context, this.store);
     this.processes = new Processes(`${scanFolder(context.layout)}/${DEATH_MARK}`);
     this.compiling = compiling;
-    // Inside the root, one build's tools are what another replaces, so they take turns.
-    this.jobs = jobs ?? new Semaphore(context.chroot ? 1 : context.jobs);
     this.builder = findBuilder(context.compileAs);
     this.graph = new Graph(this.store, this, providers, {
       isStale: (pkg) => this.isStale(pkg),

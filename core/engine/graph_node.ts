@@ -18,6 +18,8 @@ export class GraphNode {
   readonly rejected = new Set<string>();
   /** The first attempt at each of its requests. */
   readonly attempts: Promise<unknown>[] = [];
+  /** Its build with ccache came out wrong. */
+  avoidsCcache?: boolean;
   /** Where its build dependencies are, if that is not the root. */
   toolsRoot?: string;
   done!: Promise<Package>;

@@ -7,7 +7,6 @@ import { findBuild, isMoved, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
 import { redactUrl } from "../secrets.ts";
-import type { Semaphore } from "../semaphore.ts";
 import { summarize } from "../transaction/outcome.ts";
 import { reading } from "../transaction/read.ts";
 import { transact, type Transaction } from "../transaction/transaction.ts";
@@ -24,8 +23,6 @@ export interface InstallOptions {
   providers: RequestResolver;
   /** The one request that `compile` builds afresh, and stacks on what is there. */
   compiling?: Blueprint;
-  /** The job slots of the command that this is a part of. */
-  jobs?: Semaphore;
   /** The folder of a project of which `requests` are all that it now asks for. What it asked for before is let go. */
   project?: string;
   /** The root is the project's own, so what was installed in it by hand is let go too. */

@@ -306,12 +306,12 @@ export class Job implements AsyncDisposable {
 
   /** Gives up the job slot for as long as any call is waiting. */
   async #withoutSlot<T>(wait: () => Promise<T>): Promise<T> {
-    const { engine: { jobs }, node } = this;
-    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobs.release());
+    const { engine: { context: { jobserver } }, node } = this;
+    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobserver.release());
     try {
       return await wait();
     } finally {
-      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobs.acquire(() => node.priority));
+      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobserver.acquire(() => node.priority));
       await this.#slot;
     }
   }

@@ -32,7 +32,7 @@ export async function observeBuild(
     [...packed.hidden, ...supervisor.listOwnPathsInUse()].map((path) => childOf(layout.root, path)),
   );
   // Build dependencies count by their recipes, in a tools root as anywhere.
-  const covered = [...tracing?.covered ?? [], `${layout.home}/tools`];
+  const covered = [...supervisor.covered, `${layout.home}/tools`];
   const dependencies = supervisor.findDependencies();
   freshness.system.refresh();
   const recorder = new Recorder({

@@ -13,6 +13,7 @@ import { PLATFORM } from "../platform.ts";
 import { describeFile, type FileEntry } from "../pool/entry.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import { RelocationScanner } from "../share/relocation_scanner.ts";
+import { WrapperInPackage } from "../toolchain/ccache.ts";
 import { canRun } from "../toolchain/triplet.ts";
 import type { Blueprint } from "./blueprint.ts";
 
@@ -39,6 +40,8 @@ export interface PackOptions {
   home?: string;
   /** The folder through which the build ran its own programs, which no file may still lead to. */
   run?: string;
+  /** The same for ccache's wrappers. */
+  wrappers?: string;
 }
 
 /** Makes a package of what an install wrote, with the folders above it. */
@@ -46,13 +49,14 @@ export function pack(
   store: Store,
   { oid, closesFolders, pure }: Blueprint,
   captured: CapturedFiles,
-  { shared, epoch, home, run }: PackOptions,
+  { shared, epoch, home, run, wrappers }: PackOptions,
 ): Omit<Packed, "hidden"> {
   const { layout, pool } = store;
   // The prefix lies in the root, or else is part of the cache's key.
   const search = new RelocationScanner(layout.root);
-  const homeSearch = home && home !== "/" ? new RelocationScanner(home) : undefined;
-  const runSearch = run ? new RelocationScanner(run) : undefined;
+  const [homeSearch, runSearch, wrapperSearch] = [home, run, wrappers].map((path) =>
+    path && path !== "/" ? new RelocationScanner(path) : undefined
+  );
   const [uid, gid] = [Deno.uid() ?? 0, Deno.gid() ?? 0];
   const installer: [number, number] = pure ? [0, 0] : [uid, gid];
   const top = disk.lstat(layout.root)!;
@@ -60,7 +64,7 @@ export function pack(
     pool.scratch(),
     { prefix: layout.prefix, platform: PLATFORM, installer },
     (entry) => {
-      const inspectors = [search.inspect(entry), homeSearch?.inspect(entry), runSearch?.inspect(entry)];
+      const inspectors = [search, homeSearch, runSearch, wrapperSearch].map((it) => it?.inspect(entry));
       return (chunk) => inspectors.forEach((inspect) => inspect?.(chunk));
     },
   );
@@ -87,6 +91,9 @@ export function pack(
     if (entry.target) search.inspectLink(path, entry.target);
     writer.add(entry, file, stat);
     entries.push(entry);
+  }
+  if (wrapperSearch?.mention !== undefined) {
+    throw new WrapperInPackage("build", `its ${wrapperSearch.mention} would name the compiler by ccache's path`);
   }
   if (runSearch?.mention !== undefined) {
     throw new RsError(

@@ -41,7 +41,7 @@ export class PureRoot {
   readonly folder: string;
   readonly #placed = new Set<string>();
 
-  /** `findPackages` gives those that it has to show by now. */
+  /** `folders` are those that it may write in, its own first. `findPackages` gives those that it has to show by now. */
   constructor(readonly store: Store, readonly folders: string[], readonly findPackages: () => Package[]) {
     if (store.layout.root === "/") throw new RsError("unsupported", "A pure build cannot be made in the root /");
     this.folder = `${folders[0]}/root`;

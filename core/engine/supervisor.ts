@@ -13,6 +13,7 @@ import { fileURLToPath } from "../posix.ts";
 import type { CommandLine, Operation } from "../process/launch.ts";
 import { type Access, isChange, readTrace, TraceReader } from "../process/trace.ts";
 import { redactText } from "../secrets.ts";
+import { Ccache } from "../toolchain/ccache.ts";
 import { scanLog } from "../transaction/scan_log.ts";
 import type { Blueprint, Resident } from "./blueprint.ts";
 import type { BuildEnvironment, SharedTrace, Supervisor, TraceOptions } from "./build_environment.ts";
@@ -32,6 +33,7 @@ export class BuildSupervisor implements Supervisor {
   unwatched = false;
   pureRoot?: PureRoot;
   readonly chroot?: Chroot;
+  readonly ccache?: Ccache;
   /** The phase that is running, and the build's own folders. */
   build?: Pick<BuildEnvironment, "phase" | "step" | "folders">;
   resident?: Resident;
@@ -53,13 +55,23 @@ export class BuildSupervisor implements Supervisor {
   ) {
     const { chroot, layout } = engine.context;
     this.chroot = chroot ? new Chroot(layout.root, () => this.build!.folders()) : undefined;
+    const ccache = engine.context.ccache && !node.avoidsCcache
+      ? Ccache.open(engine.context, blueprint.name, scratch, engine.builder)
+      : undefined;
+    if (typeof ccache === "string") this.warn(`ccache is not used, since ${ccache}`);
+    else this.ccache = ccache;
     this.#log = `${scratch}/trace`;
     this.#reader = new TraceReader(this.#log);
     this.#hiddenList = `${scratch}/hidden`;
   }
 
+  /** The folders and files outside the root that are no inputs of their own. */
+  get covered(): string[] {
+    return [...this.blueprint.tracing?.covered ?? [], ...this.ccache?.ownPaths ?? []];
+  }
+
   get #ignored(): string[] {
-    return [...this.blueprint.tracing?.covered ?? [], "/usr/lib/locale", "/usr/share/locale"];
+    return [...this.covered, "/usr/lib/locale", "/usr/share/locale"];
   }
 
   get isolates(): boolean {
@@ -106,6 +118,10 @@ export class BuildSupervisor implements Supervisor {
     return this.node.toolsRoot;
   }
 
+  warn(message: string): void {
+    this.capturer.warn(message);
+  }
+
   /** Hides those packages from the programs that start from now on. */
   hide(): void {
     const { store } = this.engine;
@@ -128,11 +144,16 @@ export class BuildSupervisor implements Supervisor {
   /** The confinement of the steps before or after the install. */
   async confine(): Promise<Confinement> {
     const folders = this.build!.folders();
-    if (!this.blueprint.pure) return await this.capturer.sandbox(folders);
+    const caches = this.ccache ? [this.ccache.cache] : [];
+    if (!this.blueprint.pure) return await this.capturer.sandbox([...folders, ...caches]);
     await this.capturer.demandSandbox();
     const own = (): Package[] =>
       this.build?.phase === "test" ? this.engine.store.ledger.named(this.blueprint.name).slice(0, 1) : [];
-    this.pureRoot ??= new PureRoot(this.engine.store, folders, () => [...this.findDependencies(), ...own()]);
+    this.pureRoot ??= new PureRoot(
+      this.engine.store,
+      [...folders, ...caches],
+      () => [...this.findDependencies(), ...own()],
+    );
     return this.pureRoot.confine(false);
   }
 

@@ -63,7 +63,7 @@ export async function requireTools(engine: Engine, node: GraphNode, { buildDepen
 
 /** Installs requests in a tools root, and returns those that are more than programs. */
 async function fill(
-  { context: outer, jobs }: Engine,
+  { context: outer }: Engine,
   resolver: RequestResolver,
   layout: Layout,
   texts: string[],
@@ -76,7 +76,7 @@ async function fill(
   };
   const { providers, requests } = await resolver.forTools(context, texts);
   await using _providers = providers;
-  await install(context, { command: `install ${texts.join(" ")}`, requests, providers, jobs });
+  await install(context, { command: `install ${texts.join(" ")}`, requests, providers });
   markUsed(layout.root);
   return await viewing(context, ({ ledger }) => {
     const installed = ledger.installed();

@@ -14,6 +14,7 @@ const DAY_MS = 86_400_000;
 const TEMPORARY = /^\.rs-[\da-f-]+\.tmp$/;
 const OVERLAY = /^overlay-[\da-f]{8}$/;
 const CACHED = /^[\da-f]{64}\.(rs|json)$/;
+const CCACHE_PART = /^([\da-f]|lock|tmp|CACHEDIR\.TAG)$/;
 
 // Only names that rs gives are ever deleted: RS_HOME may be a folder that the user has other things in.
 const AREAS = {
@@ -21,6 +22,7 @@ const AREAS = {
   builds: { folder: "build", names: /-[\da-f]{6}$|^overlay-[\da-f]{8}$/ },
   tools: { folder: "tools", names: /^[\da-f]{16}$/ },
   logs: { folder: "logs", names: /\.log$/ },
+  ccache: { folder: "ccache", names: /^[\da-f]{16}$/ },
   cache: { folder: "cache", names: /^[\da-f]{64}$/ },
 } as const;
 
@@ -89,7 +91,7 @@ function sweep(home: string, limit: number, dry: boolean, unwanted: (item: Item)
     if (!unwanted(item) && (excess <= 0 || !counted(item) || !alone)) continue;
     if (counted(item)) excess -= item.bytes;
     if (!dry) removeTree(item.path);
-    freed[item.area === "tools" ? "builds" : item.area] += item.bytes;
+    freed[item.area === "tools" ? "builds" : item.area === "ccache" ? "cache" : item.area] += item.bytes;
     freed.bytes += item.bytes;
   }
   return freed;
@@ -105,7 +107,7 @@ function isEndedBuild(path: string, alone: boolean): boolean {
 }
 
 function listItems(home: string): Item[] {
-  return (["downloads", "builds", "tools", "logs", "cache"] as const).flatMap((area) => {
+  return (["downloads", "builds", "tools", "logs", "ccache", "cache"] as const).flatMap((area) => {
     const folder = `${home}/${AREAS[area].folder}`;
     return listIfFolder(folder).flatMap(({ name, kind, size, mtime }) => {
       const path = `${folder}/${name}`;
@@ -121,6 +123,7 @@ function isMadeByRs(area: Item["area"], path: string, kind: Kind): boolean {
     if (area === "builds") return !!disk.lstat(`${path}/${OVERLAY.test(nameOf(path)) ? "merged" : BUILD_LOCK}`);
     if (area === "tools") return isFolder(`${path}/${STATE}`);
     if (area === "cache") return disk.list(path).every(({ name }) => CACHED.test(name) || TEMPORARY.test(name));
+    if (area === "ccache") return disk.list(path).every(({ name }) => CCACHE_PART.test(name));
     if (area === "downloads") return true;
     using file = disk.open(path, "read");
     const head = new Uint8Array(256);

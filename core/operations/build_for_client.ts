@@ -9,6 +9,7 @@ import { InstallQueue, type PendingPackage } from "../engine/install_queue.ts";
 import { messageOf, RsError, toRsError } from "../error.ts";
 import type { Source } from "../fetch/source.ts";
 import { copyNode, copyTree } from "../fs/files.ts";
+import { Jobserver } from "../jobserver.ts";
 import { ObservationStore } from "../observe/observations.ts";
 import { join } from "../posix.ts";
 import { CommandFailed } from "../process/processes.ts";
@@ -29,7 +30,8 @@ export async function buildForClient(
   order: BuildOrder,
 ): Promise<Partial<Answer<BuildResult>>> {
   const { oid } = order.blueprint;
-  const context = { ...given, ignore: order.ignore, jobs: navigator.hardwareConcurrency };
+  const jobs = navigator.hardwareConcurrency;
+  const context = { ...given, ignore: order.ignore, jobs, jobserver: new Jobserver(jobs) };
   const { root } = context.layout;
   if (order.packages.length > 0) await placePackages(context, order.packages);
   await using resolver = await openResolver({ ...context, jobs: given.jobs }, options);

@@ -1,6 +1,6 @@
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { walk } from "../fs/files.ts";
+import { isFolder, walk } from "../fs/files.ts";
 
 /** The user who runs the steps before the install. */
 export interface Builder {
@@ -22,8 +22,8 @@ export function findBuilder(name: string | undefined): Builder | undefined {
   return { name, uid, gid };
 }
 
-/** Gives a build folder to its builder. */
+/** Gives a build folder, or one file, to its builder. */
 export function chownTree(folder: string, { uid, gid }: Builder): void {
   disk.chown(folder, uid, gid);
-  for (const [path] of walk(folder)) disk.chown(`${folder}/${path}`, uid, gid);
+  for (const [path] of isFolder(folder) ? walk(folder) : []) disk.chown(`${folder}/${path}`, uid, gid);
 }

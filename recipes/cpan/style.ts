@@ -1,4 +1,11 @@
-import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "../../core/dsl/styles/style.ts";
+import {
+  destdirArgs,
+  firstFile,
+  jobsFlag,
+  runParallel,
+  type Style,
+  type StyleContext,
+} from "../../core/dsl/styles/style.ts";
 import type { Entry } from "../../core/dsl/types.ts";
 import { RsError } from "../../core/error.ts";
 import { disk } from "../../core/fs/disk.ts";
@@ -143,7 +150,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       if (usesBuild(step) || step.buildEnv.context.jobs === 1) await run(...builder(step), ...args);
       else {
         // Not every distribution's rules are safe in parallel.
-        await run("make", jobsFlag(step), ...args).catch((error) =>
+        await runParallel(step, ["make", jobsFlag(step), ...args], how.trace).catch((error) =>
           error instanceof CommandFailed ? run("make", ...args) : Promise.reject(error)
         );
       }

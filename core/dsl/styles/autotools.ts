@@ -1,6 +1,6 @@
 import { disk } from "../../fs/disk.ts";
 import { canRun, HOST_TRIPLET } from "../../toolchain/triplet.ts";
-import { destdirArgs, firstFile, jobsFlag, type Style } from "./style.ts";
+import { destdirArgs, firstFile, jobsFlag, runParallel, type Style } from "./style.ts";
 
 /** `./configure && make && make install`. */
 export const autotools: Style = {
@@ -18,6 +18,6 @@ export const autotools: Style = {
     const systems = takesHost ? [`--host=${triplet}`, ...canRun(triplet) ? [] : [`--build=${HOST_TRIPLET}`]] : [];
     await run(...argv, `--prefix=${layout.prefix}`, ...systems, ...args);
   },
-  make: (step, args) => step.run("make", jobsFlag(step), ...args),
+  make: (step, args) => runParallel(step, ["make", jobsFlag(step), ...args]),
   makeInstall: (step, args) => step.run("make", "install", ...destdirArgs(step), ...args),
 };

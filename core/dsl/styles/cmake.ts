@@ -1,5 +1,5 @@
 import { listLibraryFolders } from "../../platform.ts";
-import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+import { firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
 
 /** CMake, with its default generator. */
 export const cmake: Style = {
@@ -14,7 +14,7 @@ export const cmake: Style = {
       ],
     ),
   make: (step, args) =>
-    step.run("cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []),
+    runParallel(step, ["cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []]),
   makeInstall: (step, args) => step.run("cmake", "--install", findBuildTree(step), ...args),
 };
 

@@ -2,7 +2,7 @@ import { RsError } from "../../error.ts";
 import { readBytes, walk } from "../../fs/files.ts";
 import { canRun } from "../../toolchain/triplet.ts";
 import type { Entry } from "../types.ts";
-import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+import { destdirArgs, firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
 
 const CROSS_TOOLS = ["CC", "CXX", "RANLIB", "STRIP"];
 
@@ -10,7 +10,7 @@ const CROSS_TOOLS = ["CC", "CXX", "RANLIB", "STRIP"];
 export const make: Style = {
   async make(step, args, entry): Promise<void> {
     if (hasMakefile(step, args, entry)) {
-      await step.run("make", jobsFlag(step), ...variables(step, step.layout.prefix), ...args);
+      await runParallel(step, ["make", jobsFlag(step), ...variables(step, step.layout.prefix), ...args]);
     }
   },
   async makeInstall(step, args, entry): Promise<void> {

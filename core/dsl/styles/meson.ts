@@ -1,6 +1,6 @@
 import { listLibraryFolders } from "../../platform.ts";
 import { quote } from "../../process/quote.ts";
-import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+import { firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
 
 /** Meson, which never builds in the source itself. */
 export const meson: Style = {
@@ -19,7 +19,7 @@ export const meson: Style = {
     );
     env.LDFLAGS = LDFLAGS;
   },
-  make: (step, args) => step.run("meson", "compile", "-C", findBuildTree(step), jobsFlag(step), ...args),
+  make: (step, args) => runParallel(step, ["meson", "compile", "-C", findBuildTree(step), jobsFlag(step), ...args]),
   makeInstall: (step, args) => step.run("meson", "install", "-C", findBuildTree(step), "--no-rebuild", ...args),
 };
 

@@ -1,4 +1,4 @@
-import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
+import { destdirArgs, firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
 
 /** `Makefile.PL` or `Build.PL`, with dependencies left to the recipe. The prefix comes from the environment. */
 export const perl: Style = {
@@ -6,7 +6,8 @@ export const perl: Style = {
     buildEnv.env.PERL_USE_UNSAFE_INC ??= "1";
     return run("perl", firstFile(dir, "Makefile.PL") ?? "Build.PL", ...args);
   },
-  make: (step, args) => step.run(...usesBuild(step) ? ["perl", "./Build"] : ["make", jobsFlag(step)], ...args),
+  make: (step, args) =>
+    usesBuild(step) ? step.run("perl", "./Build", ...args) : runParallel(step, ["make", jobsFlag(step), ...args]),
   makeInstall(step, args): Promise<void> {
     const { destdir } = step.layout;
     if (!usesBuild(step)) return step.run("make", "install", ...destdirArgs(step), ...args);

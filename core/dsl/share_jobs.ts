@@ -1,0 +1,37 @@
+import type { BuildEnvironment } from "../engine/build_environment.ts";
+import { messageOf } from "../error.ts";
+import { createFile, removing, tempBeside } from "../fs/files.ts";
+import { isFound } from "../process/processes.ts";
+import { quote } from "../process/quote.ts";
+import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
+
+const TOOLS = ["make", "gmake", "ninja", "meson", "cmake"];
+
+/**
+ * Runs a bash script whose calls of make and its like take their slots from the jobserver. `run` is given the script
+ * with what that needs before it.
+ */
+export async function shareJobs<T>(
+  buildEnv: BuildEnvironment,
+  script: string,
+  run: (script: string) => Promise<T>,
+): Promise<T> {
+  const { context: { jobserver, chroot }, env, scratch, previewed } = buildEnv;
+  const tools = TOOLS.filter((tool) => script.toLowerCase().includes(tool) && isFound(tool, { env }));
+  if (tools.length === 0 || chroot || previewed) return await run(script);
+  const [fifo, file] = [0, 1].map(() => tempBeside(`${scratch}/jobs`));
+  using opened = new DisposableStack();
+  opened.use(removing(file));
+  try {
+    opened.use(jobserver.open(fifo));
+    buildEnv.share(fifo);
+  } catch (error) {
+    buildEnv.warn(`Builds do not share their jobs, so more than --jobs may run: ${messageOf(error)}`);
+  }
+  const settings = `rs_fifo=${quote(buildEnv.translate(fifo))} rs_slots=${jobserver.size} rs_tools='${
+    tools.join(" ")
+  }'`;
+  createFile(file, `${settings}\n${FUNCTIONS}`);
+  // On the same line, so that bash's line numbers stay those of the script.
+  return await run(`. ${quote(buildEnv.translate(file))}; ${script}`);
+}
