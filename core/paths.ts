@@ -18,15 +18,17 @@ export function nameOf(path: string): string {
 
 /** The folders above a relative path, outermost first. */
 export function ancestorsOf(path: string): string[] {
-  const parent = parentOf(path);
-  return parent === "" ? [] : [...ancestorsOf(parent), parent];
+  const folders: string[] = [];
+  for (let end = 0; (end = path.indexOf("/", end + 1)) > 0;) folders.push(path.slice(0, end));
+  return folders;
 }
 
 /** `path` relative to `folder`, or undefined if it is neither the folder nor inside it. */
 export function within(folder: string, path: string): string | undefined {
   if (path === folder) return "";
-  const start = childOf(folder, "");
-  return path.startsWith(start) ? path.slice(start.length) : undefined;
+  if (!path.startsWith(folder)) return undefined;
+  if (folder === "" || folder === "/") return path.slice(folder.length);
+  return path[folder.length] === "/" ? path.slice(folder.length + 1) : undefined;
 }
 
 /** Orders by path, which puts a folder before what it holds. */

@@ -1,3 +1,4 @@
+import type { PathSet } from "../path_set.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import type { Operation } from "../process/launch.ts";
 
@@ -20,7 +21,7 @@ export interface CapturedFiles {
   /** Where its files can be read. */
   base: string;
   /** What it added or rewrote. */
-  paths: string[];
+  paths: PathSet;
   /** Its folders that took the place of a symlink. */
   replaced: Set<string>;
   /** What it deleted, hidden paths aside. */
@@ -39,10 +40,10 @@ export interface InstallJob {
    * Paths that the install must not see, each after its folder: the old version, so that the new one is whole even
    * if its installer skips what looks current, and shared files, so that it writes only its own part.
    */
-  hidden: string[];
+  hidden: PathSet;
   /** Copies of the user's files that the old version covers, by path. The install sees these in its place. */
   revealed: Map<string, string>;
   run(confinement: Confinement): Promise<void>;
   /** Packs what was written, and returns the entries. */
-  pack(captured: CapturedFiles): Promise<FileEntry[]>;
+  pack(captured: CapturedFiles): Promise<Iterable<FileEntry>>;
 }

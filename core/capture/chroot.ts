@@ -4,6 +4,7 @@ import { isFile, makeFolders, readChunks } from "../fs/files.ts";
 import { resolveInside } from "../fs/resolve_inside.ts";
 import { type Layout, STATE } from "../layout.ts";
 import { readElf } from "../observe/elf.ts";
+import { PathSet } from "../path_set.ts";
 import { within } from "../paths.ts";
 import { join } from "../posix.ts";
 import type { Launcher, Operation } from "../process/launch.ts";
@@ -129,16 +130,17 @@ export class Chroot {
   }
 
   /** Takes the mount points that an install was given out of what it wrote. Its package keeps those that it `had`. */
-  forgetMountPoints({ base, paths }: CapturedFiles, had: string[]): void {
+  forgetMountPoints(captured: CapturedFiles, had: string[]): void {
+    const { base, paths: written } = captured;
+    const paths = captured.paths = new PathSet(written.values().filter((path) => !MOUNT_POINTS.includes(path)));
     for (const name of MOUNT_POINTS) {
-      const isNew = base === this.root ? this.#lacked.includes(name) : paths.includes(name);
-      if (paths.includes(name)) paths.splice(paths.indexOf(name), 1);
+      const isNew = base === this.root ? this.#lacked.includes(name) : written.has(name);
       if (isNew) attempt(() => disk.rmdir(`${base}/${name}`));
       const { kind, mode = 0 } = disk.lstat(`${this.root}/${name}`) ?? {};
       if (!had.includes(name) || kind !== "folder") continue;
       makeFolders(`${base}/${name}`);
       disk.chmod(`${base}/${name}`, mode);
-      paths.push(name);
+      paths.add(name);
     }
   }
 }

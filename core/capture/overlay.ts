@@ -1,13 +1,13 @@
 import type { Context } from "../context.ts";
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { copyNode, createFile, isFolder, makeFolders, removeTree } from "../fs/files.ts";
-import { encodeName } from "../fs/names.ts";
+import { copyNode, isFolder, makeFolders, removeTree } from "../fs/files.ts";
 import { ignoredPaths, ignores } from "../ignore.ts";
 import { STATE } from "../layout.ts";
-import { ancestorsOf, childOf, within } from "../paths.ts";
+import { ancestorsOf, childOf, parentOf, within } from "../paths.ts";
 import { applyMetadata, describeFile } from "../pool/entry.ts";
 import type { Operation } from "../process/launch.ts";
+import { writePathList } from "../process/path_list.ts";
 import { mountsBelow } from "./mounts.ts";
 import { disarmed, lockDown } from "./namespaces.ts";
 
@@ -65,8 +65,8 @@ export class Overlay implements Disposable {
     }
   }
 
-  /** What puts the overlay in the root's place for one command. The first also removes the `hidden` paths from it. */
-  operations(writable: string[], sandbox: boolean, hidden: string[], thawed: string[] = []): Operation[] {
+  /** What puts the overlay in the root's place for one command. The first also removes the `hidden` paths from it, in their order. */
+  operations(writable: string[], sandbox: boolean, hidden: Iterable<string>, thawed: string[] = []): Operation[] {
     const { layout: { root }, ignore } = this.context;
     const merged = `${this.folder}/merged`;
     const launch = this.#launches++;
@@ -74,9 +74,11 @@ export class Overlay implements Disposable {
     const outside = writable.filter((path) => within(root, path) === undefined);
     const list = `${this.folder}/hidden`;
     // A symlink on the way would lead the removal out of the overlay, to real files.
-    const doomed = launch === 0 ? hidden.filter((path) => !ignores(ignore, path) && isStraight(root, path)) : [];
-    const hides = doomed.length > 0;
-    if (hides) createFile(list, encodeName(doomed.toReversed().map((path) => `${merged}/${path}\0`).join("")));
+    const straight = new Map<string, boolean>();
+    const doomed = Iterator.from(launch === 0 ? hidden : []).filter((path) =>
+      !ignores(ignore, path) && straight.getOrInsertComputed(parentOf(path), () => isStraight(root, path))
+    );
+    const hides = launch === 0 && writePathList(list, doomed.map((path) => `${merged}/${path}`)) > 0;
     const open = [...this.#layers, ...this.#open].map((path) => childOf(root, path));
     // Nothing would see a write to a mounted file, or to a file system of the kernel's.
     const unseen = this.#passed.filter((path) => !ignores(ignore, path));

@@ -5,6 +5,7 @@ import type { Stat } from "../fs/types.ts";
 import { descend, type IgnoreTree } from "../ignore.ts";
 import { STATE } from "../layout.ts";
 import type { Store } from "../ledger/store.ts";
+import { PathSet } from "../path_set.ts";
 import { childOf, parentOf, within } from "../paths.ts";
 import type { Operation } from "../process/launch.ts";
 import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";
@@ -35,7 +36,7 @@ export async function captureByOverlay(store: Store, install: InstallJob, option
   const rank = store.ledger.lastRank();
   using overlay = new Overlay(store.context, options.parent);
   overlay.reveal(install.revealed);
-  const hidden = install.hidden.filter((path) => !install.revealed.has(path));
+  const hidden = install.hidden.reversed().filter((path) => !install.revealed.has(path));
   let launched = false;
   function operations(): Operation[] {
     launched = true;
@@ -51,7 +52,7 @@ export async function captureByOverlay(store: Store, install: InstallJob, option
   }
   overlay.flatten();
   await install.pack(
-    await options.whileQuiet(() => readUpper(store, overlay.upper, new Set(launched ? install.hidden : []), rank)),
+    await options.whileQuiet(() => readUpper(store, overlay.upper, launched ? install.hidden : new PathSet(), rank)),
   );
 }
 
@@ -76,10 +77,10 @@ export async function overlayObstacle(
 function readUpper(
   { layout, ledger, context }: Store,
   upper: string,
-  hidden: Set<string>,
+  hidden: PathSet,
   rank: number,
 ): CapturedFiles {
-  const written: CapturedFiles = { base: upper, paths: [], replaced: new Set(), deleted: [] };
+  const written: CapturedFiles = { base: upper, paths: new PathSet(), replaced: new Set(), deleted: [] };
 
   function deleted(path: string, lower: Stat | undefined): void {
     if (lower && lower.kind !== "special" && !hidden.has(path)) written.deleted.push(path);
@@ -96,7 +97,7 @@ function readUpper(
       const inner = descend(rules, child.name);
       if (inner === true) passOn(context, upper, path, child);
       else if (child.kind === "special") deleted(path, lower);
-      else if (child.kind !== "folder") written.paths.push(path);
+      else if (child.kind !== "folder") written.paths.add(path);
       else {
         const same = lower?.kind === "folder" && lower.mode === child.mode && lower.uid === child.uid &&
           lower.gid === child.gid;
@@ -105,14 +106,16 @@ function readUpper(
             disk.attributes(childOf(upper, path))?.[`${space}.overlay.opaque`] === btoa("y")
           );
         if (!same || renewed && hidden.has(path) || (ledger.claims.stack(path)[0]?.rank ?? 0) > rank) {
-          written.paths.push(path);
+          written.paths.add(path);
         }
         if (lower?.kind === "symlink") written.replaced.add(path);
         visit(path, inner, lower?.kind === "folder", renewed);
       }
     }
-    for (const lower of opaque && onLower ? disk.list(childOf(layout.root, folder)) : []) {
-      if (!children.some(({ name }) => name === lower.name) && descend(rules, lower.name) !== true) {
+    if (!opaque || !onLower) return;
+    const names = new Set(children.map(({ name }) => name));
+    for (const lower of disk.list(childOf(layout.root, folder))) {
+      if (!names.has(lower.name) && descend(rules, lower.name) !== true) {
         deleted(childOf(folder, lower.name), lower);
       }
     }

@@ -9,6 +9,7 @@ import { copyNode, hashFile } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Stat } from "../fs/types.ts";
 import { NOBODY } from "../ledger/records.ts";
+import { PathSet } from "../path_set.ts";
 import { childOf, parentOf } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { findChanged, readTrace } from "../process/trace.ts";
@@ -37,11 +38,11 @@ export async function captureByScan(
   const snapshot = await takeSnapshot(transaction, install.oid);
   const traceLog = startScanLog(
     layout,
-    otherLogs && { hidden: install.hidden, revealed: [...install.revealed.keys()], otherLogs },
+    otherLogs && { hidden: [...install.hidden], revealed: [...install.revealed.keys()], otherLogs },
   );
   // If rs dies together with its watchdog, this tells recovery when.
   const heartbeat = setInterval(() => attempt(() => disk.setMtime(traceLog, Date.now())), HEARTBEAT_MS);
-  let packed: FileEntry[] = [];
+  let packed: Iterable<FileEntry>[] = [];
   try {
     const hidden = hide(layout.root, snapshot, install.hidden);
     const revealed = reveal(layout.root, install.revealed, hidden);
@@ -62,22 +63,22 @@ export async function captureByScan(
         paths.filter((path) => now.get(path)?.kind === "file"),
       );
     }
-    packed = await install.pack({ ...captured, paths, deleted, doubtful });
+    packed = [await install.pack({ ...captured, paths: new PathSet(paths), deleted, doubtful })];
     // Copies that rs itself put there need no saving.
     for (const [path, copy] of install.revealed) {
       if (revealed.has(path) && now.has(path) && !own(path)) {
-        packed = [...packed, { ...snapshot.get(path)!, sha256: hashFile(copy) }];
+        packed.push([{ ...snapshot.get(path)!, sha256: hashFile(copy) }]);
       }
     }
   } finally {
     clearInterval(heartbeat);
-    restoreSnapshot(context, snapshot, packed, transaction.id);
+    restoreSnapshot(context, snapshot, packed.values().flatMap((it) => it), transaction.id);
   }
 }
 
-function hide(root: string, snapshot: Snapshot, paths: string[]): Set<string> {
+function hide(root: string, snapshot: Snapshot, paths: PathSet): Set<string> {
   const hidden = new Set<string>();
-  for (const path of paths.toReversed()) {
+  for (const path of paths.reversed()) {
     const item = snapshot.get(path);
     if (!item || item.kind === "file" && !item.copy && !item.packed) continue;
     const above = snapshot.get(parentOf(path));
@@ -111,7 +112,7 @@ function findWritten(
   snapshot: Snapshot,
   now: Map<string, Stat>,
   hidden: Set<string>,
-): CapturedFiles {
+): Omit<CapturedFiles, "paths"> & { paths: string[] } {
   const paths = [...now].filter(([path, stat]) =>
     hidden.has(path) || differs(snapshot.get(path), stat) && !hashIfOnlyUnlinked(layout, snapshot.get(path), stat)
   ).map(([path]) => path);
@@ -134,9 +135,12 @@ function saveEdited(
 ): void {
   const own = files.filter((path) => snapshot.get(path)?.kind === "file" && snapshot.get(path)?.copy);
   if (own.length === 0) return;
+  const wanted = new Set(own.map((path) => childOf(layout.root, path)));
   // A file that it replaces without a look is merely covered.
   const firstUse = new Map(
-    readTrace(scanLog(layout)).filter(({ kind }) => kind !== "stat").toReversed().map(({ real, kind }) => [real, kind]),
+    readTrace(scanLog(layout)).filter(({ kind, real }) => kind !== "stat" && wanted.has(real)).toArray().reverse().map((
+      { real, kind },
+    ) => [real, kind]),
   );
   const edited = own.filter((path) =>
     ["read", "modify"].includes(firstUse.get(childOf(layout.root, path)) ?? "") &&

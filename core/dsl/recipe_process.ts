@@ -4,7 +4,7 @@
 
 import type { Resident } from "../engine/blueprint.ts";
 import type { BuildEnvironment } from "../engine/build_environment.ts";
-import { isFile, readBytes } from "../fs/files.ts";
+import { isFile } from "../fs/files.ts";
 import { realPath } from "../layout.ts";
 import type { Recorder } from "../observe/recorder.ts";
 import { nameOf } from "../paths.ts";
@@ -98,7 +98,8 @@ export class RecipeProcess implements Resident {
     const pure = !!this.build.blueprint.pure;
     recorder.unrepeatable ??= unrepeatable && `its recipe ${unrepeatable}`;
     // The audit misses `Deno.Command`, and the trace does not.
-    const programs = readTrace(this.traceLog).filter(({ kind }) => kind === "execute").map(({ real }) => real);
+    const programs = readTrace(this.traceLog).filter(({ kind }) => kind === "execute").map(({ real }) => real)
+      .toArray();
     const started = programs.indexOf(realPath(Deno.execPath()));
     if (started >= 0 && programs.length > started + 1) {
       recorder.unrepeatable ??= describeUnrepeatable("run", nameOf(programs.at(-1)!));
@@ -106,7 +107,7 @@ export class RecipeProcess implements Resident {
     for (const file of files) recorder.addRecipeFile(file);
     for (const name of pure ? [] : variables) name === "*" ? recorder.addAllVariables() : recorder.addVariable(name);
     const lines = isFile(this.#audit)
-      ? readJsonLines<{ permission: string; value: string | null }>(readBytes(this.#audit))
+      ? readJsonLines<{ permission: string; value: string | null }>(this.#audit).toArray()
       : [];
     // The modules that it imported are known from the hooks.
     for (

@@ -69,7 +69,7 @@ export interface Supervisor {
   /** Wraps such a process in the tracer. `folder` is its own, and is where it starts. */
   traceShared(command: CommandLine, folder: string): SharedTrace;
   /** Adds what it did for this build. */
-  addTrace(accesses: Access[]): void;
+  addTrace(accesses: Iterable<Access>): void;
   /** The absolute paths that its runtime dependencies, and theirs, have in the root. */
   listRuntimePaths(): string[];
   /** Warns, unless another build of the command has said the same. */

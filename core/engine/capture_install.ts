@@ -4,6 +4,7 @@ import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Store } from "../ledger/store.ts";
+import { PathSet } from "../path_set.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { join } from "../posix.ts";
 import { findWriters } from "../process/open_files.ts";
@@ -30,16 +31,20 @@ export async function captureInstall(
   let packed: Packed | undefined;
   let home = Deno.env.get("HOME");
 
-  function createJob(old: string[] = [], identical: string[] = []): InstallJob {
+  /** `hidden` are the paths of the old version. */
+  function createJob(hidden = new PathSet(), identical: string[] = []): InstallJob {
     const shared = new Set([
       ...blueprint.shared.map((path) => join(place, path)),
       ...store.ledger.claims.sharedPaths(),
     ]);
-    const hidden = [...new Set([...old, ...identical, ...shared])].sort();
+    const revealed = hidden.size === 0
+      ? new Map<string, string>()
+      : findCoveredUserFiles(store, (path) => hidden.has(path) && !shared.has(path));
+    for (const path of [...identical, ...shared]) hidden.add(path);
     return {
       oid,
       hidden,
-      revealed: findCoveredUserFiles(store, old.filter((path) => !shared.has(path))),
+      revealed,
       run(confinement): Promise<void> {
         if (context.chroot) return runInstall({ ...confinement, env: undefined });
         home = confinement.env?.HOME ?? Deno.env.get("HOME");
@@ -47,9 +52,7 @@ export async function captureInstall(
       },
       async pack(captured): Promise<Packed["entries"]> {
         supervisor.chroot?.forgetMountPoints(captured, supervisor.listOwnPathsInUse());
-        const visible = supervisor.pureRoot
-          ? []
-          : supervisor.listOwnPathsInUse().filter((path) => !hidden.includes(path));
+        const visible = supervisor.pureRoot ? [] : supervisor.listOwnPathsInUse().filter((path) => !hidden.has(path));
         const skipped = visible.length > 0 ? keepSkipped(store, visible, supervisor.accesses(), captured) : [];
         if (skipped.length > 0) {
           blueprint.unrepeatable = `its install left ${listSome(skipped)} of the old version as it was`;
@@ -61,10 +64,9 @@ export async function captureInstall(
         refuseOpenFiles(store, oid, captured);
         const epoch = Number(buildEnv.env.SOURCE_DATE_EPOCH || NaN) * 1000;
         const wrappers = supervisor.ccache && supervisor.translate(`${supervisor.ccache.folder}/`);
-        const unseen = hidden.filter((path) => !this.revealed.has(path));
         packed = {
           ...pack(store, blueprint, captured, { shared, epoch, home, run: context.target && run, wrappers }),
-          hidden: unseen,
+          wasHidden: (path) => hidden.has(path) && !revealed.has(path),
           doubtful: captured.doubtful,
         };
         if (packed.entries.length === 0 && steps.length > 0) {
@@ -90,14 +92,19 @@ export async function captureInstall(
     await buildEnv.runSteps([{ name: steps[0].name, run: () => Promise.resolve(fill(join(base, place))) }], {
       name: "install",
     });
-    await createJob().pack({ base, paths: [...scan(base, context.ignore).keys()], replaced: new Set(), deleted: [] });
+    await createJob().pack({
+      base,
+      paths: new PathSet(scan(base, context.ignore).keys()),
+      replaced: new Set(),
+      deleted: [],
+    });
   } else if (supervisor.pureRoot) await supervisor.pureRoot.capture(createJob());
   else {
     const writable = buildEnv.folders();
     const prepare = (): InstallJob => {
       // From inside the root, those may be the very shell or libc that the install runs on.
       if (context.layout.root === "/") return createJob();
-      if (context.chroot) return createJob(findDispensable(store, supervisor.listOwnPathsInUse()));
+      if (context.chroot) return createJob(new PathSet(findDispensable(store, supervisor.listOwnPathsInUse())));
       const old = new Set([...store.ledger.named(blueprint.name), ...supervisor.findHiddenPackages()]);
       return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met));
     };
@@ -117,9 +124,9 @@ export async function captureInstall(
 
 /** A package's file takes the place of the user's by a rename, after which a program that had it open writes in vain. */
 function refuseOpenFiles({ layout, ledger }: Store, oid: string, { paths }: CapturedFiles): void {
-  const covered = paths.filter((path) =>
+  const covered = paths.values().filter((path) =>
     disk.lstat(childOf(layout.root, path))?.kind === "file" && ledger.claims.stack(path).length === 0
-  );
+  ).toArray();
   for (const [file, pid] of findWriters(covered.map((path) => childOf(layout.root, path)))) {
     throw new RsError(
       "conflict",

@@ -144,14 +144,13 @@ function isAffected({ freshness, store }: Engine, pkg: Package): boolean {
   const observations = build && freshness.read({ build });
   if (!observations) return true;
   return findDependencyChange(observations, freshness.view(pkg.name)) !== undefined ||
-    new LinkChecker(store.layout).check(store.ledger.claims.of(pkg.oid)).some(({ found }) => !found);
+    new LinkChecker(store.layout).check(store.ledger.claims.each(pkg.oid)).some(({ found }) => !found);
 }
 
 /** The names of the shared libraries that some packages had, where the root now has other content under them or none. */
 function findChangedLibraries({ store: { pool, layout, ledger } }: Engine, gone: Package[]): Set<string> {
-  const entries = gone.flatMap((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries ?? []).filter(({ path }) =>
-    isLibraryName(path)
-  );
+  const entries = gone.values().flatMap((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries ?? [])
+    .filter(({ path }) => isLibraryName(path)).toArray();
   const hashes = new Set(entries.flatMap(({ sha256 }) => sha256 ?? []));
   const isSame = (path: string): boolean =>
     hashes.has(
@@ -170,7 +169,7 @@ function findLink(
     const path = within(layout.root, found);
     return (origin !== "diff" || !!base) && path !== undefined && ledger.claims.stack(path).at(-1)?.owner !== oid;
   };
-  return new LinkChecker(layout).check(ledger.claims.of(oid)).find(({ found, library }) =>
+  return new LinkChecker(layout).check(ledger.claims.each(oid)).find(({ found, library }) =>
     libraries.has(library) && (!found || isFromRoot(found))
   );
 }

@@ -4,19 +4,26 @@ import { hashFile, walk } from "../fs/files.ts";
 import { reachable } from "../ledger/liveness.ts";
 import { NOBODY, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { PathSet } from "../path_set.ts";
 import { nameOf } from "../paths.ts";
 import { findKeptFile } from "../transaction/unowned.ts";
 
+const BATCH_FILES = 50_000;
+
 // An installer that skips what looks current would leave it out of the package, so it is not shown such files.
 
-/** The paths that old versions show, less the folders that others own too. */
-export function findOldVersionPaths({ ledger }: Store, old: Package[]): string[] {
+/** The paths that old versions show, each after its folder, less the folders that others own too. */
+export function findOldVersionPaths({ ledger: { claims } }: Store, old: Package[]): PathSet {
   const oids = new Set(old.map((pkg) => pkg.oid));
-  return [...oids].flatMap((oid) => ledger.claims.of(oid)).filter(({ path, kind }) => {
-    const stack = ledger.claims.stack(path);
-    const isShared = kind === "folder" && stack.some((claim) => claim.kind === "folder" && !oids.has(claim.owner));
-    return !isShared && oids.has(stack[stack.length - 1].owner);
-  }).map((claim) => claim.path);
+  const paths = new PathSet();
+  for (const folder of [...new Set([...oids].flatMap((oid) => claims.listFolders(oid)))].sort()) {
+    for (const [path, stack] of Map.groupBy(claims.stacksIn(folder), ({ path }) => path)) {
+      const folders = stack.filter(({ kind }) => kind === "folder").map(({ owner }) => oids.has(owner));
+      const isShared = folders.includes(true) && folders.includes(false);
+      if (!isShared && oids.has(stack[stack.length - 1].owner)) paths.add(path);
+    }
+  }
+  return paths;
 }
 
 /**
@@ -32,32 +39,45 @@ export function findIdenticalFiles(
   const used = reachable(installed, installed.filter(({ name }) => dependencies.has(name)));
   const owners = installed.filter((pkg) => !used.has(pkg) && pkg.origin !== "diff").map(({ oid }) => oid);
   if (owners.length === 0) return [];
-  const built = Map.groupBy(folders.flatMap(filesIn), nameOf);
-  return ledger.claims.named(owners, [...built.keys()]).filter(({ path, owner, size, sha256 }) =>
-    built.get(nameOf(path))!.some((file) => disk.lstat(file)?.size === size && hashFile(file) === sha256) &&
-    ledger.claims.stack(path).at(-1)?.owner === owner
-  ).map(({ path }) => path);
+  const [files, identical] = [folders.values().flatMap(listReadableFiles), new Set<string>()];
+  for (let batch; (batch = takeBatch(files)).length > 0;) {
+    const built = Map.groupBy(batch, nameOf);
+    for (const { path, owner, size, sha256 } of ledger.claims.named(owners, [...built.keys()])) {
+      const isCopy = (file: string): boolean => disk.lstat(file)?.size === size && hashFile(file) === sha256;
+      if (built.get(nameOf(path))!.some(isCopy) && ledger.claims.stack(path).at(-1)?.owner === owner) {
+        identical.add(path);
+      }
+    }
+  }
+  return [...identical];
 }
 
-function filesIn(folder: string): string[] {
-  const files: string[] = [];
+/** Unlike `take`, it leaves the iterator open. */
+function takeBatch(files: Iterator<string>): string[] {
+  const batch: string[] = [];
+  for (let next; batch.length < BATCH_FILES && !(next = files.next()).done;) batch.push(next.value);
+  return batch;
+}
+
+function* listReadableFiles(folder: string): Generator<string> {
   try {
-    for (const [path, { kind, mode }] of walk(folder)) {
-      if (kind === "file" && mode & 0o400) files.push(`${folder}/${path}`);
-    }
+    for (const [path, { kind, mode }] of walk(folder)) if (kind === "file" && mode & 0o400) yield `${folder}/${path}`;
   } catch (error) {
     // What the build has made unreadable, it will not install.
     if (errnoOf(error) !== "EACCES") throw error;
   }
-  return files;
 }
 
 /** The kept copies of the user's files that lie covered at some paths, which show again once those are hidden. */
-export function findCoveredUserFiles({ ledger, layout }: Store, paths: string[]): Map<string, string> {
-  return new Map(paths.flatMap((path): [string, string][] => {
-    const [bottom, ...others] = ledger.claims.stack(path);
-    const kept = bottom?.owner === NOBODY && others.length === 1 && bottom.kind !== "folder" &&
-      findKeptFile(layout, bottom);
-    return kept ? [[path, kept]] : [];
-  }));
+export function findCoveredUserFiles(
+  { ledger, layout }: Store,
+  isHidden: (path: string) => boolean,
+): Map<string, string> {
+  return new Map(
+    ledger.claims.of(NOBODY).flatMap((claim): [string, string][] => {
+      const kept = claim.kind !== "folder" && isHidden(claim.path) && ledger.claims.stack(claim.path).length === 2 &&
+        findKeptFile(layout, claim);
+      return kept ? [[claim.path, kept]] : [];
+    }),
+  );
 }

@@ -25,13 +25,15 @@ export function findDispensable({ layout: { root } }: Store, old: string[]): str
 export function keepSkipped(
   { layout: { root } }: Store,
   visible: string[],
-  accesses: Access[],
+  accesses: Iterable<Access>,
   captured: CapturedFiles,
 ): string[] {
   const { base, paths, deleted } = captured;
   const settled = new Set([...paths, ...deleted]);
   const looked = new Set(
-    accesses.filter(({ kind }) => ["stat", "read", "mkdir"].includes(kind)).flatMap(({ path, real }) => [path, real]),
+    Iterator.from(accesses).filter(({ kind }) => ["stat", "read", "mkdir"].includes(kind)).flatMap((
+      { path, real },
+    ) => [path, real]),
   );
   const skipped = visible.filter((path) =>
     !settled.has(path) && looked.has(childOf(root, path)) &&
@@ -41,6 +43,6 @@ export function keepSkipped(
     makeFolders(dirname(`${base}/${path}`));
     copyNode(childOf(root, path), `${base}/${path}`);
   }
-  paths.push(...skipped);
+  for (const path of skipped) paths.add(path);
   return skipped;
 }

@@ -197,7 +197,7 @@ export class Job implements AsyncDisposable {
     const observed = await engine.installQueue.rootLock.run(() =>
       observeBuild(this.#supervisor, packed, steps.resident)
     );
-    addLinkEdges(engine, node, packed.links, new Set(packed.entries.map(({ path }) => path)));
+    addLinkEdges(engine, node, packed.links, packed.entries);
     const against = [...node.inputs.values()].sort((a, b) => a.request < b.request ? -1 : 1)
       .map((input) =>
         folder && input.request.startsWith("/") ? { ...input, relative: relative(folder, input.request) } : input

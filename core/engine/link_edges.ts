@@ -3,6 +3,7 @@ import { reachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Link } from "../observe/linkage.ts";
 import { within } from "../paths.ts";
+import type { EntryList } from "../pool/entry_list.ts";
 import { basename, dirname, join } from "../posix.ts";
 import { listSome } from "../text.ts";
 import type { Engine } from "./engine.ts";
@@ -15,7 +16,7 @@ export function addLinkEdges(
   { store, store: { ledger, layout }, context }: Engine,
   node: GraphNode,
   links: Link[],
-  own: Set<string>,
+  own: EntryList,
 ): void {
   const { oid, name } = node.target;
   const warn = (message: string): void => context.emit({ type: "warning", message });

@@ -2,7 +2,7 @@ import { reachable } from "../ledger/liveness.ts";
 import type { Build } from "../ledger/records.ts";
 import { formatObservations } from "../observe/observations.ts";
 import { Recorder } from "../observe/recorder.ts";
-import { childOf, within } from "../paths.ts";
+import { within } from "../paths.ts";
 import { LIBRARY_FOLDERS, NODE_MODULES, PKG_CONFIG_FOLDERS, PYTHON_MODULES } from "../platform.ts";
 import { join } from "../posix.ts";
 import { type Access, isChange, readTrace } from "../process/trace.ts";
@@ -28,9 +28,8 @@ export async function observeBuild(
   const { engine: { freshness, context: { layout } }, blueprint, node } = supervisor;
   const { oid, name, pure, tracing } = blueprint;
   const place = within(layout.root, layout.place) ?? "";
-  const hidden = new Set(
-    [...packed.hidden, ...supervisor.listOwnPathsInUse()].map((path) => childOf(layout.root, path)),
-  );
+  const inUse = new Set(supervisor.listOwnPathsInUse());
+  const isHidden = (path?: string): boolean => path !== undefined && (packed.wasHidden(path) || inUse.has(path));
   // Build dependencies count by their recipes, in a tools root as anywhere.
   const covered = [...supervisor.covered, `${layout.home}/tools`];
   const dependencies = supervisor.findDependencies();
@@ -44,14 +43,16 @@ export async function observeBuild(
     dependencies: new Set(dependencies.map((pkg) => pkg.name)),
     entries: packed.entries,
     searched: [...SEARCHED, ...tracing?.searched ?? []].map((path) => join(place, path)),
-    skips: (path) => hidden.has(path) || covered.some((folder) => within(folder, path) !== undefined),
+    skips: (path) =>
+      isHidden(within(layout.root, path)) || covered.some((folder) => within(folder, path) !== undefined),
     pure: !!pure,
     isChrooted: supervisor.engine.context.chroot,
   });
   // What the recipe's process reads outside the root is in its own report, without all that Deno reads for itself.
   const counts = (access: Access): boolean =>
     isChange(access) || access.kind === "read" && layout.root !== "/" && within(layout.root, access.real) !== undefined;
-  recorder.addTrace([...resident ? readTrace(resident.traceLog).filter(counts) : [], ...supervisor.accesses()]);
+  const traces = [resident ? readTrace(resident.traceLog).filter(counts).toArray() : [], supervisor.accesses()];
+  recorder.addTrace(() => traces.values().flatMap((it) => it));
   resident?.report(recorder);
   const named = pure
     ? pure.passEnv

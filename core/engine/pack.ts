@@ -8,9 +8,10 @@ import type { Store } from "../ledger/store.ts";
 import { LIMITS } from "../limits.ts";
 import { countAppendedBytes, readElf } from "../observe/elf.ts";
 import { type Link, LinkChecker } from "../observe/linkage.ts";
-import { ancestorsOf, childOf, within } from "../paths.ts";
+import { childOf, within } from "../paths.ts";
 import { PLATFORM } from "../platform.ts";
-import { describeFile, type FileEntry } from "../pool/entry.ts";
+import { describeFile } from "../pool/entry.ts";
+import type { EntryList } from "../pool/entry_list.ts";
 import { PackageWriter } from "../pool/package_writer.ts";
 import { RelocationScanner } from "../share/relocation_scanner.ts";
 import { WrapperInPackage } from "../toolchain/ccache.ts";
@@ -20,14 +21,14 @@ import type { Blueprint } from "./blueprint.ts";
 /** A new revision in the pool. */
 export interface Packed {
   digest: string;
-  entries: FileEntry[];
+  entries: EntryList;
   relocatable: boolean;
   /** Whether a file holds the path of the home folder. */
   mentionsHome: boolean;
   /** The libraries that its files need. */
   links: Link[];
-  /** The paths that its install was not shown. */
-  hidden: string[];
+  /** Whether a path is one that its install was not shown. */
+  wasHidden(path: string): boolean;
   /** It may hold another program's files. */
   doubtful?: boolean;
 }
@@ -50,7 +51,7 @@ export function pack(
   { oid, closesFolders, pure }: Blueprint,
   captured: CapturedFiles,
   { shared, epoch, home, run, wrappers }: PackOptions,
-): Omit<Packed, "hidden"> {
+): Omit<Packed, "wasHidden"> {
   const { layout, pool } = store;
   // The prefix lies in the root, or else is part of the cache's key.
   const search = new RelocationScanner(layout.root);
@@ -68,8 +69,7 @@ export function pack(
       return (chunk) => inspectors.forEach((inspect) => inspect?.(chunk));
     },
   );
-  const entries: FileEntry[] = [];
-  for (const path of [...new Set(captured.paths.flatMap((path) => [...ancestorsOf(path), path]))].sort()) {
+  for (const path of captured.paths.sortWithFolders()) {
     const file = childOf(captured.base, path);
     const stat = disk.lstat(file);
     if (!stat || stat.kind === "special") continue;
@@ -90,7 +90,6 @@ export function pack(
     }
     if (entry.target) search.inspectLink(path, entry.target);
     writer.add(entry, file, stat);
-    entries.push(entry);
   }
   if (wrapperSearch?.mention !== undefined) {
     throw new WrapperInPackage("build", `its ${wrapperSearch.mention} would name the compiler by ccache's path`);
@@ -107,8 +106,11 @@ export function pack(
   }
   const digest = writer.finish();
   pool.add({ oid, digest }, writer.file, "link");
-  const own = new Set(entries.map(({ path }) => childOf(layout.root, path)));
-  const locate = (path: string): string => own.has(path) ? childOf(captured.base, within(layout.root, path)!) : path;
+  const { entries } = pool.locate({ oid, digest }).manifest;
+  const locate = (file: string): string => {
+    const path = within(layout.root, file);
+    return path && entries.has(path) ? childOf(captured.base, path) : file;
+  };
   const links = new LinkChecker(layout, locate).check(entries);
   return { digest, entries, relocatable: search.relocatable, mentionsHome: homeSearch?.mention !== undefined, links };
 }
@@ -116,7 +118,7 @@ export function pack(
 /** Strips the programs and shared libraries among what an install wrote. */
 export async function strip({ context, processes }: Fetcher, { base, paths }: CapturedFiles): Promise<void> {
   const program = canRun(context.target) ? "strip" : `${context.target}-strip`;
-  for (const file of paths.map((path) => childOf(base, path))) {
+  for (const file of paths.values().map((path) => childOf(base, path))) {
     const stat = disk.lstat(file);
     if (stat?.kind !== "file" || !readElf(file)) continue;
     if (countAppendedBytes(file) > 0) {

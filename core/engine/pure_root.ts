@@ -9,6 +9,7 @@ import { realPath } from "../layout.ts";
 import { topRank } from "../ledger/ledger.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
+import { PathSet } from "../path_set.ts";
 import { within } from "../paths.ts";
 import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
@@ -98,7 +99,7 @@ export class PureRoot {
     );
     await install.pack({
       base: this.folder,
-      paths,
+      paths: new PathSet(paths),
       replaced,
       deleted: [...before.keys()].filter((path) => !now.has(path)),
     });
@@ -111,7 +112,7 @@ export class PureRoot {
       this.#placed.add(pkg.digest);
       const { file, manifest } = this.store.pool.locate(pkg);
       // An install writes only its own part of a shared file.
-      const entries = manifest.entries.filter(({ fragment }) => fragment === undefined);
+      const entries = [...manifest.entries].filter(({ fragment }) => fragment === undefined);
       const place = (path: string): string => `${this.folder}/${path}`;
       const bodies = new Map<string, string>();
       for (const { path, kind, target, link } of entries) {

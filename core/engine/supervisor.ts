@@ -2,8 +2,8 @@ import type { Confinement } from "../capture/capture.ts";
 import type { Capturer } from "../capture/capturer.ts";
 import { Chroot } from "../capture/chroot.ts";
 import { PURE_FOLDER } from "../capture/namespaces.ts";
-import { removeTree, replaceFile } from "../fs/files.ts";
-import { encodeName } from "../fs/names.ts";
+import { disk } from "../fs/disk.ts";
+import { removeTree } from "../fs/files.ts";
 import { realPath } from "../layout.ts";
 import { reachable } from "../ledger/liveness.ts";
 import type { Package } from "../ledger/records.ts";
@@ -11,8 +11,10 @@ import { collectNames } from "../observe/variables.ts";
 import { childOf, nameOf, within } from "../paths.ts";
 import { fileURLToPath } from "../posix.ts";
 import type { CommandLine, Operation } from "../process/launch.ts";
+import { writePathList } from "../process/path_list.ts";
 import { type Access, isChange, readTrace, TraceReader } from "../process/trace.ts";
 import { redactText } from "../secrets.ts";
+import { Spool } from "../spool.ts";
 import { Ccache } from "../toolchain/ccache.ts";
 import { scanLog } from "../transaction/scan_log.ts";
 import type { Blueprint, Resident } from "./blueprint.ts";
@@ -40,7 +42,7 @@ export class BuildSupervisor implements Supervisor {
   inProcess = false;
   readonly #log: string;
   readonly #hiddenList: string;
-  readonly #accesses: Access[] = [];
+  readonly #accesses = new Spool<Access>();
   readonly #reader: TraceReader;
   #hides = false;
   #installed = false;
@@ -89,7 +91,7 @@ export class BuildSupervisor implements Supervisor {
     const dependencies = this.findDependencies();
     const needed = new Set(this.node.needs.values().map(({ name }) => name));
     return [...reachable(dependencies, dependencies.filter(({ name }) => needed.has(name)))]
-      .flatMap((pkg) => pool.locate(pkg).manifest.entries.map(({ path }) => childOf(layout.root, path)));
+      .flatMap((pkg) => [...pool.locate(pkg).manifest.entries].map(({ path }) => childOf(layout.root, path)));
   }
 
   /** Its own versions, unless a dependency needs one. From inside the root, they may be the very shell that it runs on. */
@@ -104,14 +106,12 @@ export class BuildSupervisor implements Supervisor {
   /** The paths of its own versions that it may run on. A package that builds itself is not stale for that. */
   listOwnPathsInUse(): string[] {
     const { store } = this.engine;
-    return this.chroot ? findOldVersionPaths(store, store.ledger.named(this.blueprint.name)) : [];
+    return this.chroot ? [...findOldVersionPaths(store, store.ledger.named(this.blueprint.name))] : [];
   }
 
   listOwnPrograms(): string[] {
     const { ledger } = this.engine.store;
-    return ledger.claims.of(this.blueprint.oid).map(({ path }) => path).filter((path) =>
-      /(^|\/)s?bin\/[^/]+$/.test(path)
-    );
+    return ledger.claims.listPaths(this.blueprint.oid).filter((path) => /(^|\/)s?bin\/[^/]+$/.test(path)).toArray();
   }
 
   get toolsRoot(): string | undefined {
@@ -125,14 +125,12 @@ export class BuildSupervisor implements Supervisor {
   /** Hides those packages from the programs that start from now on. */
   hide(): void {
     const { store } = this.engine;
-    const paths = this.blueprint.pure || this.#installed ? [] : findOldVersionPaths(store, this.findHiddenPackages());
-    this.#hides = paths.length > 0;
-    if (this.#hides) {
-      replaceFile(
-        this.#hiddenList,
-        encodeName(["", ...paths].map((path) => `${childOf(store.layout.root, path)}\0`).join("")),
-      );
-    } else removeTree(this.#hiddenList);
+    const paths = findOldVersionPaths(store, this.blueprint.pure || this.#installed ? [] : this.findHiddenPackages());
+    this.#hides = paths.size > 0;
+    if (!this.#hides) return removeTree(this.#hiddenList);
+    const draft = `${this.#hiddenList}-draft`;
+    writePathList(draft, [[""], paths].values().flatMap((it) => it).map((path) => childOf(store.layout.root, path)));
+    disk.rename(draft, this.#hiddenList);
   }
 
   /** From the install on, it is the capture that hides. */
@@ -217,19 +215,19 @@ export class BuildSupervisor implements Supervisor {
     };
   }
 
-  addTrace(accesses: Access[]): void {
+  addTrace(accesses: Iterable<Access>): void {
     this.accesses();
     this.#keep(accesses);
   }
 
   /** All that its programs have done so far, in order. */
-  accesses(): Access[] {
+  accesses(): Spool<Access> {
     this.#keep(this.#reader.take());
     return this.#accesses;
   }
 
-  #keep(accesses: Access[]): void {
-    for (const access of this.chroot?.complete(accesses) ?? accesses) this.#accesses.push(access);
+  #keep(accesses: Iterable<Access>): void {
+    for (const access of this.chroot?.complete([...accesses]) ?? accesses) this.#accesses.push(access);
   }
 
   /**
@@ -237,12 +235,14 @@ export class BuildSupervisor implements Supervisor {
    * `configure` only the ones count whose name is in its `output`, lest every error wait for other builds.
    */
   findMissing(output: string): string[] {
-    const [found, absent] = [true, false].map((wanted) => this.accesses().filter(({ existed }) => existed === wanted));
+    const [found, absent] = [true, false].map((wanted) =>
+      this.accesses().values().filter(({ existed }) => existed === wanted)
+    );
     const names = new Set(found.map(({ path }) => nameOf(path)));
     const isLikely = (name: string): boolean =>
       /onfigure$/.test(this.build!.step) || output.includes(name.replace(/^lib|\.\w+$/g, ""));
-    return absent.flatMap(({ real }) => within(this.engine.context.layout.root, real) || [])
-      .filter((path) => !names.has(nameOf(path)) && isLikely(nameOf(path)));
+    return absent.map(({ real }) => within(this.engine.context.layout.root, real) ?? "")
+      .filter((path) => path !== "" && !names.has(nameOf(path)) && isLikely(nameOf(path))).toArray();
   }
 
   /** A folder that is kept for the user holds only the build's own files. */
@@ -253,10 +253,10 @@ export class BuildSupervisor implements Supervisor {
   }
 
   findEscape(writable: string[]): string | undefined {
-    const accesses = [...this.accesses(), ...readTrace(scanLog(this.engine.store.layout))];
+    const accesses = [this.accesses(), readTrace(scanLog(this.engine.store.layout))].values().flatMap((it) => it);
     const isOutside = (path: string): boolean => writable.every((folder) => within(folder, path) === undefined);
-    return accesses.findLast((access) =>
+    return accesses.filter((access) =>
       isChange(access) && isOutside(access.real) && !(access.kind === "mkdir" && access.existed)
-    )?.path;
+    ).toArray().at(-1)?.path;
   }
 }

@@ -82,7 +82,7 @@ async function fill(
     const installed = ledger.installed();
     const has = (packages: Iterable<Package>, pattern: RegExp): boolean =>
       [...packages].some(({ oid }) =>
-        ledger.claims.of(oid).some(({ path, kind }) => kind !== "folder" && pattern.test(path))
+        ledger.claims.each(oid).some(({ path, kind }) => kind !== "folder" && pattern.test(path))
       );
     return texts.filter((_, index) => {
       const asked = installed.filter(({ direct }) => direct === redactUrl(requests[index].text));

@@ -89,10 +89,9 @@ function statAt({ c, errno }: Libc, fd: number, name: Uint8Array<ArrayBuffer>, f
 }
 
 /** Reads `struct statx`, which is laid out alike on every architecture, as 32-bit words. */
-function lastStat(name: string): Child {
+function lastStat(): Stat {
   const size = statx[10] + statx[11] * 2 ** 32;
   return {
-    name,
     kind: decodeKind(statx[7]),
     mode: statx[7] & 0o7777,
     uid: statx[5],
@@ -107,6 +106,14 @@ function lastStat(name: string): Child {
   };
 }
 
+/** Field by field, since spreading or adding a property would double the time of a listing. */
+function nameStat(
+  { kind, mode, uid, gid, size, mtime, ctime, links, device, inode, stamp }: Stat,
+  name: string,
+): Child {
+  return { name, kind, mode, uid, gid, size, mtime, ctime, links, device, inode, stamp };
+}
+
 /** As `makedev` packs them, so that the number is the one that `Deno.stat` gives. */
 function packDevice(major: number, minor: number): number {
   return (minor >>> 8) * 2 ** 20 + (major << 8 | minor & 0xff);
@@ -116,8 +123,7 @@ function lstat(libc: Libc, path: string): Stat | undefined {
   const errno = statAt(libc, AT_FDCWD, cString(path));
   if (errno === ENOENT || errno === ENOTDIR) return undefined;
   if (errno !== 0) throw failure(`examine ${path}`, nameErrno(errno));
-  const { name: _, ...stat } = lastStat("");
-  return stat;
+  return lastStat();
 }
 
 let entryText: Deno.UnsafePointerView | undefined;
@@ -135,7 +141,7 @@ function list(libc: Libc, fd: number, folder: string): Child[] {
       if (length <= 2 && entryName[0] === 0x2e && entryName[length - 1] === 0x2e) continue;
       const name = bits < 0x80 ? entryText.getCString() : decodeName(entryName.subarray(0, length));
       const errno = statAt(libc, fd, entryName);
-      if (errno === 0) children.push(lastStat(name));
+      if (errno === 0) children.push(nameStat(lastStat(), name));
       else if (errno !== ENOENT) throw failure(`examine ${folder}/${name}`, nameErrno(errno));
     }
   }

@@ -56,7 +56,7 @@ function unpackEntries({ layout, ledger, pool }: Store, pkg: Package, stem: stri
   // A staged root is made to be `/`. The programs of any other look for their files at its own path.
   const top = layout.destdir ? "" : layout.root.slice(1);
   const located = pool.locate(pkg);
-  const packed = new Map(located.manifest.entries.map((entry) => [entry.path, entry]));
+  const packed = new Map(located.manifest.entries.values().map((entry) => [entry.path, entry]));
   const mapOwner = makeOwnerMapper(located);
   const bodies = new Map<string, string>();
   const entries = ledger.claims.of(pkg.oid).flatMap((claim): OwnedEntry[] => {

@@ -1,6 +1,6 @@
-import { nameOf, parentOf } from "../paths.ts";
+import { childOf, nameOf, parentOf } from "../paths.ts";
 import type { Database } from "./database.ts";
-import type { Claim } from "./records.ts";
+import { type Claim, NOBODY } from "./records.ts";
 
 interface Row extends Pick<Claim, "path" | "owner" | "rank" | "kind" | "mode" | "uid" | "gid" | "mtime" | "size"> {
   stamp: number;
@@ -29,13 +29,49 @@ export class Claims {
   }
 
   of(owner: string): Claim[] {
-    return this.#select("WHERE owner = ?", owner);
+    return [...this.each(owner)];
+  }
+
+  /** An owner's claims, each after its folder's, with only one folder's in memory at a time. */
+  *each(owner: string): Generator<Claim> {
+    for (const folder of this.listFolders(owner)) {
+      yield* this.#select("WHERE owner = ? AND folders.path = ?", owner, folder);
+    }
+  }
+
+  /** The folders in which an owner has claims, each before those in it. */
+  listFolders(owner: string): string[] {
+    return this.#paths(
+      "SELECT path FROM folders WHERE id IN (SELECT folder FROM claims WHERE owner = ?) ORDER BY 1",
+      owner,
+    );
+  }
+
+  /** The names that are claimed in a folder, by one owner or by any. */
+  namesIn(folder: string, owner?: string): string[] {
+    const sql = `SELECT json_group_array(name) AS names ${FROM} WHERE folders.path = ?`;
+    const row = owner === undefined
+      ? this.#db.get<{ names: string }>(sql, folder)
+      : this.#db.get<{ names: string }>(`${sql} AND owner = ?`, folder, owner);
+    return JSON.parse(row!.names);
   }
 
   /** The paths that an owner claims, which is much quicker than its claims. */
-  listPaths(owner: string): string[] {
-    const sql = `SELECT json_group_array(${PATH}) AS paths ${FROM} WHERE owner = ?`;
-    return JSON.parse(this.#db.get<{ paths: string }>(sql, owner)!.paths);
+  *listPaths(owner: string): Generator<string> {
+    const sql = `SELECT path, json_group_array(name) AS names ${FROM} WHERE owner = ? GROUP BY folder`;
+    for (const { path, names } of this.#db.all<{ path: string; names: string }>(sql, owner)) {
+      for (const name of JSON.parse(names)) yield childOf(path, name);
+    }
+  }
+
+  /** The paths of an owner under which something unowned lies. */
+  listCovering(owner: string): string[] {
+    return this.#paths(
+      `SELECT ${PATH} AS path ${FROM} WHERE owner = ? AND EXISTS
+        (SELECT 1 FROM claims AS over WHERE over.folder = claims.folder AND over.name = claims.name AND over.owner = ?)`,
+      NOBODY,
+      owner,
+    );
   }
 
   /** The owners of what not every user may read. */
@@ -52,6 +88,14 @@ export class Claims {
       `WHERE owner ${among} AND +name ${among} AND kind = 'file'`,
       JSON.stringify(owners),
       JSON.stringify(names),
+    );
+  }
+
+  /** Who claims the names in a folder and as what, each name's stack from the bottom up. */
+  stacksIn(folder: string): Pick<Claim, "path" | "owner" | "kind">[] {
+    return this.#db.all(
+      `SELECT ${PATH} AS path, owner, kind ${FROM} WHERE folders.path = ? ORDER BY name, rank`,
+      folder,
     );
   }
 
@@ -92,7 +136,7 @@ export class Claims {
     );
   }
 
-  delete({ path, owner }: Claim): void {
+  delete({ path, owner }: Pick<Claim, "path" | "owner">): void {
     const folder = this.#changing(parentOf(path));
     this.#db.run("DELETE FROM claims WHERE folder = ? AND name = ? AND owner = ?", folder, nameOf(path), owner);
   }
@@ -118,8 +162,8 @@ export class Claims {
     return id;
   }
 
-  #paths(sql: string): string[] {
-    return this.#db.all<{ path: string }>(sql).map((row) => row.path);
+  #paths(sql: string, ...values: string[]): string[] {
+    return this.#db.all<{ path: string }>(sql, ...values).map((row) => row.path);
   }
 
   #select(clause: string, ...values: string[]): Claim[] {

@@ -29,12 +29,13 @@ export class LinkChecker {
   constructor(readonly layout: Layout, readonly locate: (path: string) => string = (path) => path) {}
 
   /** The libraries that the ELF files among some entries need. */
-  check(entries: Pick<FileEntry, "path" | "kind" | "mode">[]): Link[] {
+  check(all: Iterable<Pick<FileEntry, "path" | "kind" | "mode">>): Link[] {
     const { root, place } = this.layout;
+    const mayLoad = ({ kind, mode, path }: Pick<FileEntry, "path" | "kind" | "mode">): boolean =>
+      isLibraryName(path) || kind === "file" && ((mode & 0o111) !== 0 || path.endsWith(".node"));
+    const entries = Iterator.from(all).filter(mayLoad).toArray();
     const own = Map.groupBy(entries.filter(({ path }) => isLibraryName(path)), ({ path }) => nameOf(path));
-    const candidates = entries.filter(({ kind, mode, path }) =>
-      kind === "file" && (mode & 0o111 || isLibraryName(path) || path.endsWith(".node"))
-    );
+    const candidates = entries.filter(({ kind }) => kind === "file");
     const links = candidates.flatMap(({ path }) => {
       const elf = this.#read(childOf(root, path));
       if (!elf) return [];

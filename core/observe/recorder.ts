@@ -10,7 +10,8 @@ import { isFolder, readBytes } from "../fs/files.ts";
 import { ignores } from "../ignore.ts";
 import { exists, realPath } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
-import { ancestorsOf, childOf, nameOf, within } from "../paths.ts";
+import { PathSet } from "../path_set.ts";
+import { ancestorsOf, childOf, nameOf, parentOf, within } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { dirname } from "../posix.ts";
 import { type Access, isChange } from "../process/trace.ts";
@@ -29,6 +30,8 @@ const RUNTIME = /\/(ld-|lib(c|m|dl|rt|pthread|util|crypt|resolv|nss_\w+|selinux|
 const TOOL_CACHE = /\/(\.cache|\.npm|\.ccache|ccache|\.cargo|\.m2|\.gradle)\//;
 /** Larger files of a source are data, in which no variable is looked for. */
 const MOST_SCRIPT_BYTES = 8 * 2 ** 20;
+/** Beyond so many paths that were not there, the absence of their folders is recorded in their place. */
+const MOST_PROBES = 20_000;
 
 /** What is known of a build before its trace is read. */
 export interface BuildFacts {
@@ -43,7 +46,7 @@ export interface BuildFacts {
   /** The names of the packages that it was built against. */
   dependencies: Set<string>;
   /** What it installed. */
-  entries: FileEntry[];
+  entries: Iterable<FileEntry>;
   /** The folders in the root that its tools were told to search, relative to the root. */
   searched: string[];
   /** Whether a path is one that rs hid from it, or that counts through the key. */
@@ -64,25 +67,31 @@ export class Recorder {
   readonly #variables = new Set<string>();
   readonly #names = new Set<string>();
   readonly #programs: string[] = [];
-  readonly #installed: Map<string, FileEntry>;
+  /** The folders that it installed, with their modes. */
+  readonly #folders = new Map<string, number>();
+  readonly #own: string[];
   readonly #above: Set<string>;
   readonly #searched: Set<string>;
-  readonly #scanned = new Set<string>();
+  readonly #scanned = new PathSet();
   /** The real paths that the build has created so far. */
-  readonly #made = new Set<string>();
+  readonly #made = new PathSet();
   /** Those outside the root that it wrote at any time, such as a tool's cache or a log. */
   readonly #written = new Set<string>();
+  /** The paths of the root that it looked for in vain in folders that were not there. */
+  readonly #probed = new PathSet();
+  readonly #absentFolders = new Map<string, boolean>();
   #allNames = false;
 
   constructor(readonly facts: BuildFacts) {
-    const { root, home } = facts.view.store.layout;
+    const { root, home, state } = facts.view.store.layout;
+    this.#own = [...facts.folders.map(({ seenAs }) => seenAs), state, `${home}/build`];
     const folders = { home: Deno.env.get("HOME"), recipe: facts.recipeFolder };
     this.#observations = {
       ...{ variables: {}, names: "", tools: [], programs: {}, files: {}, root: {}, listed: [], folders },
       recipe: { variables: [], files: {} },
       dependencies: { names: [...facts.dependencies].sort(), files: {} },
     };
-    this.#installed = new Map(facts.entries.map((entry) => [entry.path, entry]));
+    for (const { path, kind, mode } of facts.entries) if (kind === "folder") this.#folders.set(path, mode);
     this.#searched = new Set(["", ...facts.searched.flatMap((path) => [path, ...ancestorsOf(path)])]);
     const own = [root, home, Deno.cwd(), ...facts.folders.flatMap(({ path, seenAs }) => [path, seenAs])];
     this.#above = new Set(["/", ...own.flatMap((path) => [path, ...ancestorsOf(path)]), folders.home ?? ""]);
@@ -134,11 +143,20 @@ export class Recorder {
     }
   }
 
-  addTrace(accesses: Access[]): void {
-    const serves = accesses.some(({ kind }) => kind === "listen");
-    for (const { kind, real } of accesses) if (CREATES.includes(kind)) this.#written.add(real);
+  /** `readAccesses` gives them anew for each pass. */
+  addTrace(readAccesses: () => Iterable<Access>): void {
+    const { view: { store: { layout: { root } } }, searched, pure } = this.facts;
+    let serves = false;
+    const searchFolders = new Set(pure ? [] : searched.map((path) => childOf(root, path)));
+    const [missing, outside] = [new Set<string>(), new Set<string>()];
+    for (const { kind, existed, path, real } of readAccesses()) {
+      serves ||= kind === "listen";
+      if (CREATES.includes(kind) && this.#toRootPath(real) === undefined && !this.#isOwn(real)) this.#written.add(real);
+      if (!existed && searchFolders.has(path)) missing.add(within(root, path)!);
+      if (within(root, path) === undefined && !this.#isOwn(path)) outside.add(path);
+    }
     const executed = new Set<string>();
-    for (const access of accesses) {
+    for (const access of readAccesses()) {
       const { kind, existed, real } = access;
       if (kind === "execute" && executed.size === executed.add(`${existed} ${access.path}`).size) continue;
       if (kind === "execute" && existed && !this.facts.isChrooted) this.#addInterpreter(real);
@@ -147,11 +165,11 @@ export class Recorder {
       else if (real === "" || NOISE.test(access.path) || kind === "load" && RUNTIME.test(access.path)) continue;
       else if (this.#isOwn(real)) this.#scanForNames(access);
       else if (this.#isInput(access)) this.#add(access);
-      if (CREATES.includes(kind) || kind === "delete" || !existed && (kind === "mkdir" || kind === "modify")) {
-        this.#made.add(real);
-      }
+      const makes = CREATES.includes(kind) || kind === "delete" || !existed && (kind === "mkdir" || kind === "modify");
+      if (makes && !this.#isOwn(real)) this.#made.add(real);
     }
-    this.#addUnsearched(accesses);
+    this.#addUnsearched(searched.filter((path) => missing.has(path)), [...outside]);
+    this.#addProbed();
   }
 
   /** Notes that the package needs a library of the system's. */
@@ -165,10 +183,10 @@ export class Recorder {
   }
 
   async finish(): Promise<Observations> {
-    const { view, salt, pure, entries } = this.facts;
+    const { view, salt, pure } = this.facts;
     const observations = this.#observations;
     // A folder that was there lends its mode to the package.
-    for (const { path, mode } of pure ? [] : entries.filter(({ kind, mode }) => kind === "folder" && mode !== 0o755)) {
+    for (const [path, mode] of pure ? [] : this.#folders.entries().filter(([, mode]) => mode !== 0o755)) {
       const { state } = view.describe(path, "content");
       if (state === `folder:${mode.toString(8)}`) observations.root[path] = state;
     }
@@ -215,9 +233,7 @@ export class Recorder {
   }
 
   #isOwn(path: string): boolean {
-    const { state, home } = this.facts.view.store.layout;
-    return this.facts.folders.some(({ seenAs }) => within(seenAs, path) !== undefined) ||
-      [state, `${home}/build`].some((folder) => within(folder, path) !== undefined);
+    return this.#own.some((folder) => within(folder, path) !== undefined);
   }
 
   /** Undefined for a path outside the root, or one that is ignored in it. */
@@ -267,7 +283,10 @@ export class Recorder {
   #addInRoot(path: string, { kind, existed }: Pick<Access, "kind" | "existed">): void {
     const { view, skips, pure } = this.facts;
     if (skips(childOf(view.store.layout.root, path)) || ["write", "delete", "move-to"].includes(kind)) return;
-    const installed = this.#installed.get(path);
+    if (!existed && kind !== "list" && !pure && this.#isInAbsentFolder(path)) {
+      if (!this.#folders.has(path) && !this.#searched.has(path)) this.#probed.add(path);
+      return;
+    }
     if (kind === "list" && !pure) {
       if (!this.#observations.listed.includes(path)) this.#observations.listed.push(path);
       for (const child of view.list(path)) this.#keep(child, view.describe(child, "presence"));
@@ -278,7 +297,7 @@ export class Recorder {
     }
     if (found.state === "folder" && existed || !existed) {
       // Whether a folder that it fills was there before makes no difference.
-      if (installed?.kind === "folder" || this.#searched.has(path)) return;
+      if (this.#folders.has(path) || this.#searched.has(path)) return;
       return this.#keep(path, existed ? found : { state: "absent" });
     }
     const sight = kind === "stat" ? found : view.describe(path, "content");
@@ -294,15 +313,19 @@ export class Recorder {
     else if (!this.facts.pure) keepDeeper(root, path, state);
   }
 
+  #isInAbsentFolder(path: string): boolean {
+    const isAbsent = (folder: string): boolean => this.facts.view.describe(folder, "presence").state === "absent";
+    return this.#absentFolders.getOrInsertComputed(parentOf(path), isAbsent);
+  }
+
+  /** An installer looks at each path before it writes there. A folder's absence says as much, and is only stricter. */
+  #addProbed(): void {
+    const isMany = this.#probed.size > MOST_PROBES;
+    for (const path of this.#probed) this.#observations.root[isMany ? parentOf(path) : path] ??= "absent";
+  }
+
   /** A compiler drops a search folder that does not exist, so what it would have looked for there is inferred. */
-  #addUnsearched(accesses: Access[]): void {
-    const { view, searched, pure } = this.facts;
-    const { root } = view.store.layout;
-    const absent = new Set(accesses.filter(({ existed }) => !existed).map(({ path }) => path));
-    const missing = pure ? [] : searched.filter((path) => absent.has(childOf(root, path)));
-    const outside = accesses.map(({ path }) => path).filter((path) =>
-      within(root, path) === undefined && !this.#isOwn(path)
-    );
+  #addUnsearched(missing: string[], outside: string[]): void {
     for (const folder of missing) {
       const pattern = {
         include: /\/include\/(.+)/,
@@ -312,7 +335,7 @@ export class Recorder {
       }[/^lib64$|-linux-/.test(nameOf(folder)) ? "lib" : nameOf(folder)];
       for (const name of pattern ? outside.flatMap((path) => pattern.exec(path)?.[1] ?? []) : []) {
         const path = childOf(folder, name);
-        if (this.#installed.get(path)?.kind !== "folder") this.#observations.root[path] ??= "absent";
+        if (!this.#folders.has(path)) this.#observations.root[path] ??= "absent";
       }
     }
   }
@@ -326,8 +349,7 @@ export class Recorder {
 
   /** `start` is what the file has to begin with. */
   #collectNames(file: string, start = ""): void {
-    if (this.facts.pure || this.#scanned.has(file)) return;
-    this.#scanned.add(file);
+    if (this.facts.pure || this.#scanned.size !== this.#scanned.add(file)) return;
     const stat = attempt(() => disk.lstat(file));
     if (stat?.kind !== "file" || stat.size > (start ? 2 ** 16 : MOST_SCRIPT_BYTES)) return;
     const bytes = attempt(() => readBytes(file));

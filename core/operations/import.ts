@@ -15,7 +15,7 @@ import { type Exported, readExport } from "../share/export_file.ts";
 import { applyChange, type Change } from "../transaction/outcome.ts";
 
 /** Why a provider's package cannot work here, if it cannot. */
-export type CompatibilityCheck = (pkg: Package, entries: FileEntry[]) => string | undefined;
+export type CompatibilityCheck = (pkg: Package, entries: Iterable<FileEntry>) => string | undefined;
 
 /** Puts an export's packages in the root, as managed as if they had been built here. */
 export async function importPackages(

@@ -52,7 +52,7 @@ function open(file: string): Given {
 
 function resolveSubtree({ layout }: Context, path: string, given: Given[]): string {
   const part = (within(layout.root, path) ?? normalize(path)).replace(/^\/+|\/+$/g, "");
-  if (given.some(({ manifest }) => manifest.entries.some((entry) => entry.path === part))) return part;
+  if (given.some(({ manifest }) => manifest.entries.has(part))) return part;
   throw new RsError("not-found", `--subtree: ${given.map(({ oid }) => oid).join(" or ")} has no ${path}`);
 }
 

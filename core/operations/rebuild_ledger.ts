@@ -73,7 +73,7 @@ function readCandidates(store: Store): Candidate[] {
     }
     const built = cached.get(`${oid}@${manifest.digest}`);
     if (built?.observations) new ObservationStore(layout).put(built.observations);
-    const entries = manifest.entries.filter(({ kind }) => kind !== "folder");
+    const entries = [...manifest.entries].filter(({ kind }) => kind !== "folder");
     const matching = entries.filter((entry) => {
       const file = childOf(layout.root, entry.path);
       const stat = disk.lstat(file);

@@ -126,7 +126,7 @@ async function rebuildLostPackages(
 function checkLinks({ ledger, layout }: Store): Pick<Verification, "unloadable"> {
   const checker = new LinkChecker(layout);
   const unloadable = ledger.installed().filter(({ origin, base }) => origin !== "diff" || base).flatMap(({ oid }) =>
-    checker.check(ledger.claims.of(oid)).filter(({ found, path }) =>
+    checker.check(ledger.claims.each(oid)).filter(({ found, path }) =>
       !found && ledger.claims.stack(path).at(-1)?.owner === oid
     )
       .map(({ path, library }) => ({ path, library, owner: oid }))

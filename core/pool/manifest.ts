@@ -4,6 +4,7 @@ import { STATE } from "../layout.ts";
 import { LIMITS } from "../limits.ts";
 import { parentOf, within } from "../paths.ts";
 import type { FileEntry } from "./entry.ts";
+import { EntryList } from "./entry_list.ts";
 
 // The manifest is one JSON document laid out a line per entry, so that it is written and read as a stream.
 
@@ -29,7 +30,7 @@ export interface About {
 export interface Manifest {
   about: About;
   /** Each after its folder. */
-  entries: FileEntry[];
+  entries: EntryList;
   /** The sha256 of the manifest's text, which identifies the package's whole content. */
   digest: string;
 }
@@ -50,7 +51,9 @@ export function manifestLine(entry: FileEntry, first: boolean): string {
 export class ManifestParser {
   readonly #decoder = new TextDecoder();
   readonly #hash = startSha256();
-  readonly #entries = new Map<string, FileEntry>();
+  readonly #entries = new EntryList();
+  readonly #folders = new Set([""]);
+  readonly #me = [Deno.uid() ?? 0, Deno.gid() ?? 0];
   #about?: About;
   #pending = "";
   #ended = false;
@@ -68,7 +71,7 @@ export class ManifestParser {
 
   end(): Manifest {
     if (!this.#about || !this.#ended || this.#pending) throw damaged("its manifest is cut short");
-    return { about: this.#about, entries: [...this.#entries.values()], digest: this.#hash.digest("hex") };
+    return { about: this.#about, entries: this.#entries, digest: this.#hash.digest("hex") };
   }
 
   #take(line: string): void {
@@ -78,7 +81,11 @@ export class ManifestParser {
     const entry = parse(line.replace(/,$/, ""));
     if (!isEntry(entry)) throw damaged(`its manifest has a malformed entry: ${line.slice(0, 200)}`);
     this.#check(entry);
-    this.#entries.set(entry.path, entry);
+    const { installer } = this.#about;
+    if (entry.uid === installer?.[0]) entry.uid = this.#me[0];
+    if (entry.gid === installer?.[1]) entry.gid = this.#me[1];
+    if (entry.kind === "folder") this.#folders.add(entry.path);
+    this.#entries.push(entry);
   }
 
   #header({ format, version, prefix, platform, installer }: Record<string, unknown>): About {
@@ -98,13 +105,13 @@ export class ManifestParser {
     if (path.length > LIMITS.nesting && path.split("/").length > LIMITS.nesting) {
       throw new RsError("limit", `it nests over ${LIMITS.nesting} folders deep`);
     }
-    if (this.#entries.size >= LIMITS.entries) throw new RsError("limit", `it has over ${LIMITS.entries} entries`);
+    if (this.#entries.length >= LIMITS.entries) throw new RsError("limit", `it has over ${LIMITS.entries} entries`);
     this.#bytes += size;
     if (this.#bytes > LIMITS.unpackedBytes) {
       throw new RsError("limit", `it unpacks to over ${LIMITS.unpackedBytes} bytes`);
     }
     if (this.#entries.has(path)) throw damaged(`it lists ${JSON.stringify(path)} twice`);
-    if (path.includes("/") && this.#entries.get(parentOf(path))?.kind !== "folder") {
+    if (!this.#folders.has(parentOf(path))) {
       throw fault("would be written through something that is not its folder");
     }
     if (link === undefined) return;
@@ -130,15 +137,25 @@ function parse(text: string): Record<string, unknown> {
 
 // By hand, because zod would add a third to the time of an install from the cache.
 function isEntry(value: Record<string, unknown>): value is Record<string, unknown> & FileEntry {
-  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, attributes = {} } = value;
-  const natural = (n: unknown, below: number): boolean => Number.isInteger(n) && Number(n) >= 0 && Number(n) < below;
-  const text = (s: unknown): s is string => typeof s === "string" && s.isWellFormed();
-  if (!text(path) || !natural(mode, 0o10000) || !natural(uid, 2 ** 32) || !natural(gid, 2 ** 32)) return false;
-  if (!natural(size, 2 ** 53) || typeof mtime !== "number" || Math.abs(mtime) > 8e15) return false;
-  if (!Object.values(Object(attributes)).every((it) => text(it) && /^[\w+/]*={0,2}$/.test(it))) return false;
+  const { path, kind, mode, uid, gid, mtime, size, sha256, target, link, fragment, attributes } = value;
+  if (!isText(path) || !isNatural(mode, 0o10000) || !isNatural(uid, 2 ** 32) || !isNatural(gid, 2 ** 32)) return false;
+  if (!isNatural(size, 2 ** 53) || typeof mtime !== "number" || Math.abs(mtime) > 8e15) return false;
+  if (attributes && !Object.values(attributes).every((it) => isText(it) && /^[\w+/]*={0,2}$/.test(it))) return false;
   if (kind === "file") {
-    return text(sha256) && /^[0-9a-f]{64}$/.test(sha256) && [link, fragment].every((s) => s === undefined || text(s));
+    return isText(sha256) && /^[0-9a-f]{64}$/.test(sha256) && isOptional(link) && isOptional(fragment);
   }
   if (link !== undefined || fragment !== undefined || sha256 !== undefined) return false;
-  return kind === "folder" || kind === "symlink" && text(target) && target !== "" && !target.includes("\0");
+  return kind === "folder" || kind === "symlink" && isText(target) && target !== "" && !target.includes("\0");
+}
+
+function isNatural(value: unknown, below: number): boolean {
+  return Number.isInteger(value) && Number(value) >= 0 && Number(value) < below;
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string" && value.isWellFormed();
+}
+
+function isOptional(value: unknown): boolean {
+  return value === undefined || isText(value);
 }

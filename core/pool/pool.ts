@@ -2,7 +2,7 @@ import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, isFile, isFolder, linkOrCopy, makeFolders, removeTree, tempBeside } from "../fs/files.ts";
 import type { Manifest } from "./manifest.ts";
-import { readManifest } from "./package_reader.ts";
+import { readDigest, readManifest } from "./package_reader.ts";
 import { Readers } from "./readers.ts";
 
 /** One exact package. An oid alone is not: it can be built again, or amended. */
@@ -25,7 +25,10 @@ export interface Located {
  */
 export class Pool {
   readonly revisions: string;
-  readonly #opened = new Map<string, Manifest>();
+  /** By a file's path and stamp. */
+  readonly #digests = new Map<string, string>();
+  /** By digest, so that a package is held once, whatever files it has. */
+  readonly #manifests = new Map<string, Manifest>();
   readonly #borrowed = new Map<string, string>();
   #incoming: string;
   #onWrite?: () => void;
@@ -116,8 +119,8 @@ export class Pool {
     for (const file of [...own, this.findSpare?.(revision)]) {
       if (file === undefined || !isFile(file)) continue;
       try {
-        const manifest = this.#readManifest(file);
-        if (manifest.digest === revision.digest) return { file, manifest };
+        const manifest = this.#readManifest(file, revision);
+        if (manifest) return { file, manifest };
         fault ??= new RsError("bad-package", `${file} is not the package that was installed as ${revision.oid}`);
       } catch (error) {
         if (!(error instanceof RsError)) throw error;
@@ -151,7 +154,7 @@ export class Pool {
     const [waiting, current] = [this.revisionPath(revision), this.currentPath(revision.oid)];
     if (!isFile(waiting)) return;
     if (isFile(current)) {
-      const digest = attempt(() => this.#readManifest(current))?.digest ?? `damaged-${Date.now() % 1e8}`;
+      const digest = attempt(() => readDigest(current)) ?? `damaged-${Date.now() % 1e8}`;
       const superseded = { oid: revision.oid, digest };
       if (digest !== revision.digest) {
         this.add(superseded, current, "link");
@@ -168,13 +171,17 @@ export class Pool {
   erase(revision: Revision): void {
     removeTree(this.revisionPath(revision));
     const current = this.currentPath(revision.oid);
-    if (attempt(() => this.#readManifest(current))?.digest === revision.digest) removeTree(current);
+    if (attempt(() => readDigest(current)) === revision.digest) removeTree(current);
   }
 
-  #readManifest(file: string): Manifest {
-    const key = `${file}:${disk.lstat(file)?.stamp}`;
-    const manifest = this.#opened.get(key) ?? readManifest(file);
-    this.#opened.set(key, manifest);
-    return manifest;
+  /** Undefined if the file is another package. */
+  #readManifest(file: string, { digest }: Revision): Manifest | undefined {
+    const found = this.#digests.getOrInsertComputed(`${file}:${disk.lstat(file)?.stamp}`, () => {
+      if (this.#manifests.has(digest)) return readDigest(file);
+      const manifest = readManifest(file);
+      this.#manifests.set(manifest.digest, manifest);
+      return manifest.digest;
+    });
+    return found === digest ? this.#manifests.getOrInsertComputed(digest, () => readManifest(file)) : undefined;
   }
 }

@@ -11,7 +11,7 @@ export class Readers {
   /** The groups of the entries that are not for everyone. */
   readonly #groups = new Set<number>();
 
-  constructor(readonly about: About, entries: FileEntry[] = []) {
+  constructor(readonly about: About, entries: Iterable<FileEntry> = []) {
     for (const entry of entries) this.add(entry);
   }
 

@@ -87,7 +87,7 @@ my %OPERATIONS;
   remove => sub {
     local $/ = "\0";
     open my $list, "<", $_[0] or fail "read $_[0]";
-    chomp, unlink || rmdir for <$list>;
+    chomp, unlink || rmdir while <$list>;
   },
   bind => sub {
     my ($from, $to) = @_;

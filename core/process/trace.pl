@@ -31,8 +31,9 @@ sub start_tracing {
 
   # The list starts with the root.
   my ($root, %hidden);
-  if (open my $list, "<", $hidden_list) { local $/ = "\0"; chomp($root = <$list>); chomp, $hidden{$_} = 1 for <$list> }
-  my %hides_in = map { s{/[^/]*\z}{}r => 1 } keys %hidden;
+  if (open my $list, "<", $hidden_list) { local $/ = "\0"; chomp($root = <$list>); chomp, $hidden{$_} = 1 while <$list> }
+  my %hides_in;
+  while (my $path = each %hidden) { $hides_in{ $path =~ s{/[^/]*\z}{}r } = 1 }
 
   my $step = sub { pack "SCCL", @_ };
   my ($load, $equals) = (sub { $step->(0x20, 0, 0, shift) }, sub { $step->(0x15, 0, $_[1], $_[0]) });
@@ -179,6 +180,8 @@ sub start_tracing {
       next if $access eq "i" && %hidden && index($follow->("/proc/$pid/exe"), $root) == 0;
       my $repeated = $reads && $seen{($per_process || $access eq "x" ? $pid : "") . "$access$path"}++;
       next if $repeated && !%hidden;
+      # Forgetting only logs some paths twice.
+      %seen = %answered = () if keys %seen > 100_000;
       my ($real, $exists) = $resolve->($path, $access =~ /[dvtkc]/ ? $O_NOFOLLOW : 0);
       my ($link) = %hidden && $reads || $access =~ /[wm]/ ? $resolve->($path, $O_NOFOLLOW) : $real;
       # rs deletes the list to end the hiding.

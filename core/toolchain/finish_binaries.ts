@@ -10,10 +10,10 @@ import { findLibcName, findProcessor } from "./triplet.ts";
 export function finishBinaries(
   { target }: BuildContext,
   oid: string,
-  { base, paths }: { base: string; paths: string[] },
+  { base, paths }: { base: string; paths: Iterable<string> },
   run: string,
 ): void {
-  const files = paths.filter((path) => disk.lstat(`${base}/${path}`)?.kind === "file");
+  const files = [...paths].filter((path) => disk.lstat(`${base}/${path}`)?.kind === "file");
   for (const path of files) removeRunPaths(`${base}/${path}`, run);
   const wrong = target ? files.filter((path) => isForHost(`${base}/${path}`, target)) : [];
   if (wrong.length === 0) return;

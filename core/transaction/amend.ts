@@ -74,10 +74,10 @@ export function carryAmendment({ store }: Transaction, old: Package, arriving: P
   if (about.prefix === undefined) return arriving;
   // The first release merged the layers where every path was amended.
   const paths = old.layers.length === 1 ? undefined : new Set(old.layers.slice(1).flatMap(({ paths = [] }) => paths));
-  const amended = entries.filter(({ path }) => paths?.has(path) ?? true);
+  const amended = [...entries].filter(({ path }) => paths?.has(path) ?? true);
   const fresh = new Map(unpackMembers(layout, file, amended).map((member) => [member.path, member]));
   const next = pool.locate(arriving);
-  const hidden = next.manifest.entries.filter(({ path, kind }) => kind !== "folder" && fresh.has(path));
+  const hidden = [...next.manifest.entries].filter(({ path, kind }) => kind !== "folder" && fresh.has(path));
   const files = amended.filter(({ kind }) => kind !== "folder").map(({ path }) => path);
   const hiding = hidden.length > 0 ? `, in place of its own ${listSome(hidden.map(({ path }) => path))}` : "";
   context.emit({
@@ -125,7 +125,7 @@ function unpackRest(store: Store, oid: string, old: Located, fresh: Map<string, 
       claim,
     ) => [claim.source ?? claim.path, claim.path]),
   );
-  const rest = old.manifest.entries.filter(({ path, kind }) =>
+  const rest = [...old.manifest.entries].filter(({ path, kind }) =>
     !fresh.has(path) && (kind === "folder" || !fresh.has(placed.get(path) ?? path)) &&
     ancestorsOf(path).every((folder) => (fresh.get(folder)?.kind ?? "folder") === "folder")
   );

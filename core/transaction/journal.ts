@@ -1,11 +1,12 @@
 import { newerFormat, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { makeFolders, readBytes } from "../fs/files.ts";
+import { makeFolders, readChunks } from "../fs/files.ts";
 import type { OpenFile } from "../fs/types.ts";
 import { exists, type Layout, workFolder } from "../layout.ts";
 import type { Revision } from "../pool/pool.ts";
 
 const VERSION = 1;
+const MOST_PENDING = 4096;
 
 /** A journal's first line. */
 export interface JournalHeader {
@@ -50,6 +51,7 @@ export class Journal implements Disposable {
   readonly #file: OpenFile;
   #pending: (JournalHeader | JournalRecord)[];
   #folders: string[];
+  #isSynced = true;
 
   constructor(layout: Layout, header: Omit<JournalHeader, "version">) {
     const work = workFolder(layout);
@@ -60,31 +62,55 @@ export class Journal implements Disposable {
   }
 
   add(note: JournalRecord): void {
-    this.#pending.push(note);
+    if (this.#pending.push(note) >= MOST_PENDING) this.#write();
   }
 
   /** Makes the notes so far durable. */
   sync(): void {
-    if (this.#pending.length === 0) return;
-    this.#file.write(new TextEncoder().encode(this.#pending.map((line) => `${JSON.stringify(line)}\n`).join("")));
-    this.#pending = [];
+    this.#write();
+    if (this.#isSynced) return;
     this.#file.sync();
+    this.#isSynced = true;
     for (const folder of this.#folders.splice(0)) disk.sync(folder);
   }
 
   [Symbol.dispose](): void {
     this.#file[Symbol.dispose]();
   }
+
+  /** A note that is written ahead of its sync is harmless: rolling back a path that has not changed leaves it alone. */
+  #write(): void {
+    if (this.#pending.length === 0) return;
+    this.#isSynced = false;
+    this.#file.write(new TextEncoder().encode(this.#pending.map((line) => `${JSON.stringify(line)}\n`).join("")));
+    this.#pending = [];
+  }
 }
 
-/** Reads the journal that was left behind, if any of it became durable. */
-export function readJournal(layout: Layout): { header: JournalHeader; notes: JournalRecord[] } | undefined {
+/**
+ * Reads the journal that was left behind, if any of it became durable. The notes on paths, which are nearly all of it,
+ * are left out where `hasCommitted` says that they are not needed.
+ */
+export function readJournal(
+  layout: Layout,
+  hasCommitted?: (header: JournalHeader) => boolean,
+): { header: JournalHeader; notes: JournalRecord[] } | undefined {
   const file = `${workFolder(layout)}/journal`;
   if (!exists(file)) return;
-  const [header, ...notes] = readJsonLines<JournalHeader & JournalRecord>(readBytes(file));
-  if (header === undefined) return;
+  let skipsPaths = false;
+  const lines = readJsonLines<JournalHeader & JournalRecord>(
+    file,
+    (line) => skipsPaths && line.startsWith('{"type":"touch"'),
+  );
+  using _closing = { [Symbol.dispose]: () => void lines.return(undefined) };
+  const { value: header, done } = lines.next();
+  if (done) return;
   if (header?.version > VERSION) throw newerFormat(file, header.version, VERSION);
-  if (areText(header?.id, header?.db, header?.pool) && notes.every(isNote)) return { header, notes };
+  if (areText(header?.id, header?.db, header?.pool)) {
+    skipsPaths = !!hasCommitted?.(header);
+    const notes = [...lines];
+    if (notes.every(isNote)) return { header, notes };
+  }
   throw new RsError("bad-input", `The journal ${file} is damaged, so its command cannot be finished or rolled back`, {
     hint: `Move ${workFolder(layout)} away (it may hold your files), and run rs verify --repair.`,
   });
@@ -100,13 +126,22 @@ function areText(...values: unknown[]): boolean {
   return values.every((value) => typeof value === "string");
 }
 
-/** Lines of JSON up to the first torn one, which was never synced, and so never acted on. */
-export function readJsonLines<Line>(bytes: Uint8Array): Line[] {
-  const lines: Line[] = [];
-  try {
-    for (const line of new TextDecoder().decode(bytes).split("\n").slice(0, -1)) lines.push(JSON.parse(line));
-  } catch {
-    // The rest is lost with it.
+/** A file's lines of JSON up to the first torn one, which was never synced, and so never acted on. */
+export function* readJsonLines<Line>(file: string, skips?: (line: string) => boolean): Generator<Line> {
+  const decoder = new TextDecoder();
+  let pending = "";
+  for (const chunk of readChunks(file)) {
+    const lines = (pending + decoder.decode(chunk, { stream: true })).split("\n");
+    pending = lines.pop()!;
+    for (const line of lines) {
+      if (skips?.(line)) continue;
+      let value: Line;
+      try {
+        value = JSON.parse(line);
+      } catch {
+        return;
+      }
+      yield value;
+    }
   }
-  return lines;
 }

@@ -2,7 +2,7 @@ import type { Context } from "../context.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import type { Outcome } from "../results.ts";
-import { coveredBy, type Move, planMove } from "./plan.ts";
+import { type Action, findCovered, type Move, planMove } from "./plan.ts";
 import { reading } from "./read.ts";
 import { transact, type Transaction, type TransactOptions } from "./transaction.ts";
 
@@ -51,18 +51,19 @@ export function summarize({ steps, saved, covered }: Transaction, built: string[
 export function dryRun(store: Store, move: Move): Outcome {
   const replaced = move.arriving.flatMap(({ oid }) => store.ledger.find(oid) ?? []);
   const plan = planMove(store, { ...move, leaving: [...move.leaving, ...replaced] });
-  const files = plan.actions.filter(({ found, put }) => (put ?? found)?.kind !== "folder");
+  const list = (test: (action: Action) => boolean): string[] =>
+    plan.changes.values().filter(({ action }) => action && test(action)).map(({ path }) => path).toArray();
   const installed = move.arriving.map((pkg) => pkg.oid);
   return {
     dry: true,
     installed,
     removed: move.leaving.map((pkg) => pkg.oid).filter((oid) => !installed.includes(oid)),
     built: [],
-    saved: plan.actions.filter((action) => action.rescue === "save").map(({ path }) => ({ path, copy: "" })),
-    covered: coveredBy(plan),
+    saved: list(({ rescue }) => rescue === "save").map((path) => ({ path, copy: "" })),
+    covered: plan.changes.values().flatMap(findCovered).toArray(),
     paths: {
-      write: files.filter((action) => action.put).map((action) => action.path),
-      delete: files.filter((action) => !action.put).map((action) => action.path),
+      write: list(({ put }) => put !== undefined && put.kind !== "folder"),
+      delete: list(({ put, found }) => !put && found?.kind !== "folder"),
     },
   };
 }

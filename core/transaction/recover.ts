@@ -18,12 +18,13 @@ export async function recover(context: Context, crashed: boolean): Promise<void>
   const { layout, emit } = context;
   const work = workFolder(layout);
   if (!exists(work)) return;
-  const journal = readJournal(layout);
+  let isCommitted = false;
+  const journal = readJournal(layout, (header) => isCommitted = hasCommitted(resolve(layout.state, header.db), header));
   const pool = resolve(layout.state, journal?.header.pool ?? layout.pool);
   if (journal) {
     const { header, notes } = journal;
     const db = resolve(layout.state, header.db);
-    if (hasCommitted(db, header)) rollForward(layout, header, notes, new Pool(pool).within(header.id));
+    if (isCommitted) rollForward(layout, header, notes, new Pool(pool).within(header.id));
     else {
       const saved = savedFolder(layout, `${header.id}-undone`);
       if (exists(`${work}/scan`)) {

@@ -14,7 +14,7 @@ export function findMissingPaths({ layout, ledger: { claims } }: Store, oid: str
     const top = claims.stack(path).at(-1)!;
     return !isNewDefault(top) && ancestorsOf(path).every((folder) => claims.stack(folder).at(-1)?.kind === "folder");
   };
-  return claims.listPaths(oid).filter((path) => !disk.lstat(childOf(layout.root, path)) && isShown(path));
+  return claims.listPaths(oid).filter((path) => !disk.lstat(childOf(layout.root, path)) && isShown(path)).toArray();
 }
 
 /** Whether the pool or the build cache has an undamaged file of a package. It reads all of it. */

@@ -1,7 +1,7 @@
 import type { Context } from "../context.ts";
 import { errnoOf, messageOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { hashFile, linkOrCopy, makeFolders, readBytes, removeTree, replaceFile } from "../fs/files.ts";
+import { hashFile, linkOrCopy, makeFolders, removeTree, replaceFile } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Stat } from "../fs/types.ts";
 import { DEATH_MARK, type Layout, scanFolder, workFolder } from "../layout.ts";
@@ -35,7 +35,7 @@ function listWrittenAfter({ layout, ignore }: Context, ended: number): Set<strin
     const later = [...scan(layout.root, ignore)].filter(([, { kind, ctime }]) => kind !== "folder" && ctime > ended);
     replaceFile(list, later.map(([path]) => `${JSON.stringify(path)}\n`).join(""));
   }
-  return new Set(readJsonLines<string>(readBytes(list)));
+  return new Set(readJsonLines<string>(list));
 }
 
 /** The install may have overwritten an unrecorded file before somebody wrote to it, so its old bytes are saved. */
@@ -68,7 +68,7 @@ export function hashIfOnlyUnlinked(
 export function restoreSnapshot(
   context: Context,
   snapshot: Snapshot,
-  packed: FileEntry[],
+  packed: Iterable<FileEntry>,
   id: string,
   later = new Set<string>(),
 ): void {
@@ -88,7 +88,7 @@ export function restoreSnapshot(
   for (const path of paths) if (snapshot.has(parentOf(path))) paths.add(parentOf(path));
 
   const previousStates = stagePreviousFiles(context, id, [...paths].flatMap((path) => snapshot.get(path) ?? []));
-  const writes = new Map(packed.map((entry) => [entry.path, entry.sha256 ?? entry.target]));
+  const writes = new Map(Iterator.from(packed).map((entry) => [entry.path, entry.sha256 ?? entry.target]));
   const notes = [...paths].flatMap((path): JournalRecord[] => {
     const previous = snapshot.has(path) ? previousStates.get(path) : { kind: "absent" as const };
     const found = writes.get(path) ?? hashIfOnlyUnlinked(layout, snapshot.get(path), now.get(path));

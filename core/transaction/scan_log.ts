@@ -6,7 +6,7 @@ import type { Stat } from "../fs/types.ts";
 import { type Layout, scanFolder } from "../layout.ts";
 import { childOf } from "../paths.ts";
 import { findWriters } from "../process/open_files.ts";
-import { findChanged, findCreated, readTrace } from "../process/trace.ts";
+import { type Access, findChanged, findCreated, readTrace } from "../process/trace.ts";
 import { differs, type Snapshot } from "./snapshot.ts";
 
 /** The trace of the install that is running in the root. Its mtime tells when rs was last running. */
@@ -41,10 +41,10 @@ export function findForeignChanges(layout: Layout, snapshot: Snapshot, now: Map<
   const mark = readCached(`${scanFolder(layout)}/traced`, (it: Coverage & { boot: string; root: string }) => it);
   // The trace is not synced, so a power cut may have taken its end.
   if (mark?.boot !== readBootId() || !mark.otherLogs.every(isFile)) return new Set(open);
-  const accesses = [scanLog(layout), ...mark.otherLogs].flatMap((log) => readTrace(log));
-  if (accesses.some(({ kind }) => kind === "unknown")) return new Set(open);
+  const readAll = (): IteratorObject<Access> => [scanLog(layout), ...mark.otherLogs].values().flatMap(readTrace);
+  if (readAll().some(({ kind }) => kind === "unknown")) return new Set(open);
 
-  const [isTraced, isCreated] = [findChanged(accesses), findCreated(accesses)];
+  const [isTraced, isCreated] = [findChanged(readAll()), findCreated(readAll())];
   const [hidden, revealed] = [new Set(mark.hidden), new Set(mark.revealed)];
   function isOwn(path: string): boolean {
     const file = childOf(mark!.root, path);

@@ -1,6 +1,6 @@
 import { errnoOf, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
-import { copyNode, createFile, makeFolders, readBytes, tempBeside, walk } from "../fs/files.ts";
+import { copyNode, createFile, makeFolders, tempBeside, walk } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Stat } from "../fs/types.ts";
 import { type Layout, scanFolder, workFolder } from "../layout.ts";
@@ -60,7 +60,7 @@ export async function takeSnapshot(transaction: Transaction, oid: string): Promi
 /** The snapshot that a crash left, if it was complete. If not, the install had not begun. */
 export function readSnapshot(layout: Layout): Snapshot | undefined {
   const file = `${scanFolder(layout)}/snapshot`;
-  return disk.lstat(file) && new Map(readJsonLines<SnapshotEntry>(readBytes(file)).map((item) => [item.path, item]));
+  return disk.lstat(file) && new Map(readJsonLines<SnapshotEntry>(file).map((item) => [item.path, item] as const));
 }
 
 /**

@@ -9,6 +9,7 @@ import { type Claim, type HistoryStep, NOBODY, type Package } from "../ledger/re
 import { registerLedger } from "../ledger/shared_pool.ts";
 import { writeSpareRecords } from "../ledger/spare_records.ts";
 import { Store } from "../ledger/store.ts";
+import { PathSet } from "../path_set.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
 import { Pool, type Revision } from "../pool/pool.ts";
@@ -21,7 +22,7 @@ import { protectEarlierRecords } from "./earlier_records.ts";
 import { Journal, type JournalRecord, poolMarks, type PreviousState, savedFolder } from "./journal.ts";
 import { reportLeftovers } from "./leftovers.ts";
 import { duplicate, saveCopy } from "./place.ts";
-import { type Action, coveredBy, type Move, type Plan, planMove } from "./plan.ts";
+import { type Action, findCovered, type Move, type PathChange, planMove } from "./plan.ts";
 import { recover } from "./recover.ts";
 import { holdReserve } from "./reserve.ts";
 import { findKeptFile } from "./unowned.ts";
@@ -135,7 +136,7 @@ export class Transaction implements Disposable {
   /** Whether it enters the history even though no package comes or goes. */
   alwaysInHistory = false;
   #journal?: Journal;
-  readonly #touched = new Set<string>();
+  readonly #touched = new PathSet();
   /** A folder on each file system that was written to. */
   readonly #devices = new Map<number, string>();
   readonly #intact = new Map<string, boolean>();
@@ -151,13 +152,16 @@ export class Transaction implements Disposable {
     const replaced = move.arriving.flatMap(({ oid }) => ledger.find(oid) ?? []).filter((pkg) => pkg.installed);
     const leaving = [...new Set([...move.leaving, ...replaced])];
     const plan = planMove(this.store, { ...move, leaving });
-    for (const action of plan.actions) if (action.intact && this.#isOnlyCopy(action.intact)) action.rescue = "save";
     for (const pkg of move.arriving) this.store.pool.protect(pkg);
-    this.leftFolders.push(...applyPlan(this, plan, move.arriving));
-    this.#writeStacks(plan);
-    this.#accountForUnowned(plan);
+    const hidden: string[] = [];
+    const left = applyPlan(this, plan, move.arriving, (change, put) => {
+      this.#writeStack(change, put);
+      this.covered.push(...findCovered(change));
+      if (change.action?.rescue === "keep" && !put) hidden.push(change.path);
+    });
+    for (const folder of left) this.leftFolders.push(folder);
+    this.#accountForUnowned(plan.stranded, hidden);
     for (const [path, offers] of plan.edited) this.edited.set(path, offers);
-    this.covered.push(...coveredBy(plan));
     for (const pkg of leaving) {
       this.#change(pkg.oid, { ...pkg, installed: false, direct: undefined, projects: undefined }, move.soft);
     }
@@ -177,7 +181,11 @@ export class Transaction implements Disposable {
 
   /** Whether a package file is there and whole, which takes reading all of it. */
   isIntact(revision: Revision): boolean {
-    const check = (): boolean => attempt(() => extract(this.store.pool.locate(revision).file)) !== undefined;
+    const check = (): boolean =>
+      attempt(() => {
+        const { file, manifest } = this.store.pool.locate(revision);
+        return extract(file, undefined, { known: manifest });
+      }) !== undefined;
     return this.#intact.getOrInsertComputed(`${revision.oid}@${revision.digest}`, check);
   }
 
@@ -194,15 +202,14 @@ export class Transaction implements Disposable {
   }
 
   /** Prepares the way back from an action, and rescues what it would destroy. */
-  touch({ path, found, put, rescue }: Action, bottom?: Claim): void {
+  touch(path: string, { found, put, rescue, intact, unowned }: Action): void {
     const { layout } = this.store;
     const [file, work] = [childOf(layout.root, path), workFolder(layout)];
     this.#opened();
-    if (rescue === "keep") duplicate(file, `${work}/kept/${bottom?.source}`);
-    if (rescue === "save") this.save(file, path);
+    if (rescue === "keep") duplicate(file, `${work}/kept/${unowned?.source}`);
+    if (rescue === "save" || found?.kind === "file" && this.#isOnlyCopy(intact)) this.save(file, path);
     let former: PreviousState | undefined;
-    if (!this.#touched.has(path)) {
-      this.#touched.add(path);
+    if (this.#touched.size === this.#touched.add(path)) {
       if (!found) former = { kind: "absent" };
       else if (found.kind === "folder") {
         former = { kind: "folder", mode: found.mode, uid: found.uid, gid: found.gid, mtime: found.mtime };
@@ -257,44 +264,40 @@ export class Transaction implements Disposable {
     if (device !== undefined && !this.#devices.has(device)) this.#devices.set(device, folder);
   }
 
-  #writeStacks({ stacks, actions }: Plan): void {
-    const { layout, ledger } = this.store;
-    const written = new Set(actions.map((action) => action.put));
-    for (const { before, after } of stacks.values()) {
-      for (const claim of before) if (!after.includes(claim)) ledger.claims.delete(claim);
-      for (const claim of after) if (!before.includes(claim) || written.has(claim)) ledger.claims.put(claim);
-    }
-    for (const { path, found, put, stays } of actions.toReversed()) {
-      if (stays) this.#wroteIn(childOf(layout.root, path), found?.device);
-      const top = stacks.get(path)!.after.at(-1);
-      // Back in its place and under no package, an unowned file needs no record; nor its folder, once none is left.
-      if (top?.owner !== NOBODY || !put && !stays || ledger.claims.topsIn(path).size > 0) continue;
-      ledger.claims.delete(top);
-      if (top.source) this.note({ type: "delete", file: `kept/${top.source}` });
-    }
+  /** What a folder holds has to be written before it. */
+  #writeStack({ path, dropped, added, action }: PathChange, put?: Claim): void {
+    const { layout, ledger: { claims } } = this.store;
+    for (const owner of dropped) claims.delete({ path, owner });
+    for (const claim of added) claims.put(claim);
+    if (put) claims.put(put);
+    const { found, stays, unowned } = action ?? {};
+    if (stays) this.#wroteIn(childOf(layout.root, path), found?.device);
+    // Back in its place and under no package, an unowned file needs no record; nor its folder, once none is left.
+    if (!unowned?.returns || !put && !stays || claims.namesIn(path).length > 0) return;
+    claims.delete({ path, owner: NOBODY });
+    if (unowned.source) this.note({ type: "delete", file: `kept/${unowned.source}` });
   }
 
   /** No unowned file leaves the root without a word, though no package covers its own path. */
-  #accountForUnowned({ actions, stranded }: Plan): void {
+  #accountForUnowned(stranded: Claim[], hidden: string[]): void {
     const { layout, context } = this.store;
     for (const claim of stranded) {
       this.note({ type: "delete", file: `kept/${claim.source}` });
       const kept = findKeptFile(layout, claim);
       if (kept) this.save(kept, claim.path);
     }
-    const hidden = actions.filter(({ rescue, put }) => rescue === "keep" && !put);
     if (hidden.length === 0) return;
     const more = hidden.length > 1 ? ` and ${hidden.length - 1} more` : "";
     context.emit({
       type: "warning",
-      message: `A file has taken the place of a folder that held the unowned ${hidden[0].path}${more}; ` +
+      message: `A file has taken the place of a folder that held the unowned ${hidden[0]}${more}; ` +
         `that is kept in ${layout.state}/kept, and comes back when the file's package is removed`,
     });
   }
 
   /** Whether a file about to go cannot be had again, neither by a build nor from its package. */
-  #isOnlyCopy({ owner, kind }: Claim): boolean {
-    const pkg = kind === "file" ? this.store.ledger.find(owner) : undefined;
+  #isOnlyCopy(owner?: string): boolean {
+    const pkg = owner === undefined ? undefined : this.store.ledger.find(owner);
     return pkg !== undefined && pkg.origin !== "install" && !this.isIntact(pkg);
   }
 

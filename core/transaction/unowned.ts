@@ -6,7 +6,7 @@ import { type Layout, workFolder } from "../layout.ts";
 import { type Claim, NOBODY } from "../ledger/records.ts";
 import { ancestorsOf } from "../paths.ts";
 import { describeFile } from "../pool/entry.ts";
-import type { Stack } from "./plan.ts";
+import type { Stack } from "./stacks.ts";
 
 /** The claim that remembers what lay at a path before any package did. */
 export function unownedClaim(path: string, found: Stat, file: string): Claim {

@@ -63,11 +63,7 @@ export function unpack(job: Job): boolean {
     const known = readManifest(file);
     if (known.digest !== digest) return false;
     makePrivate(folder);
-    const [wanted, modes] = [new Map<string, string>(), new Map<string, number>()];
-    for (const [index, { path, mode }] of known.entries.entries()) {
-      modes.set(wanted.getOrInsert(path, unpackedFile(folder, index)), mode & 0o777);
-    }
-    extract(file, wanted, { known, modes });
+    extract(file, { get: (_, index) => unpackedFile(folder, index) }, { known, withModes: true });
     return true;
   } catch {
     attempt(() => removeTree(folder));

@@ -113,7 +113,7 @@ export class Library implements AsyncDisposable {
   wasIn({ ledger, pool }: Store, name: string, module: string): boolean {
     const paths = this.folders.map((folder) => `${folder}/${toModuleFile(module)}`);
     return ledger.packages().filter((pkg) => !pkg.installed && pkg.name === name)
-      .some((pkg) => attempt(() => pool.locate(pkg))?.manifest.entries.some(({ path }) => paths.includes(path)));
+      .some((pkg) => paths.some((path) => attempt(() => pool.locate(pkg))?.manifest.entries.has(path)));
   }
 
   /** The copy in a given file. */

@@ -72,7 +72,7 @@ export async function selectNewest<T extends Release & { module: string }>(
 
 /** The modules of which a package has the file, the distribution's namesake first. */
 export function listPackageModules({ library }: Cpan, store: Store, pkg: Package): string[] {
-  const modules = (attempt(() => store.pool.locate(pkg))?.manifest.entries ?? []).flatMap(({ path }) => {
+  const modules = [...attempt(() => store.pool.locate(pkg))?.manifest.entries ?? []].flatMap(({ path }) => {
     const folder = library.folders.find((folder) => path.startsWith(`${folder}/`));
     return folder && path.endsWith(".pm") ? path.slice(folder.length + 1, -".pm".length).replaceAll("/", "::") : [];
   });

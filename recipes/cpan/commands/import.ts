@@ -22,10 +22,12 @@ export async function importForPerl(context: BuildContext, options: CallOptions,
   );
 }
 
-function findMismatch(perl: Perl, { build }: Package, entries: FileEntry[]): string | undefined {
+function findMismatch(perl: Perl, { build }: Package, entries: Iterable<FileEntry>): string | undefined {
   const { perl: version, archname, startperl } = build?.notes ?? {};
-  const native = entries.find(({ kind, path }) => kind === "file" && path.includes(`/perl5/${archname}/`));
-  const script = entries.find(({ kind, path }) => kind === "file" && /(^|\/)bin\/[^/]+$/.test(path));
+  const native = Iterator.from(entries).find(({ kind, path }) =>
+    kind === "file" && path.includes(`/perl5/${archname}/`)
+  );
+  const script = Iterator.from(entries).find(({ kind, path }) => kind === "file" && /(^|\/)bin\/[^/]+$/.test(path));
   const series = (text?: string): string | undefined => text?.replace(/\.\d+$/, "");
   if (native && (archname !== perl.archname || series(version) !== series(perl.version))) {
     return `was built for perl ${version} (${archname}), which ${native.path} needs, and this is ${perl.version} (${perl.archname})`;

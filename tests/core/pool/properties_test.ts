@@ -58,7 +58,7 @@ function manifestOf(entries: FileEntry[]): Uint8Array {
 function parse(bytes: Uint8Array, chunk = bytes.length): FileEntry[] {
   const parser = new ManifestParser("manifest");
   for (let at = 0; at < bytes.length; at += chunk) parser.write(bytes.subarray(at, at + chunk));
-  return parser.end().entries;
+  return [...parser.end().entries];
 }
 
 function pack(folder: string, list: { entry: FileEntry; bytes: Uint8Array }[]): Uint8Array {
@@ -76,7 +76,7 @@ function unpack(folder: string, bytes: Uint8Array, entries: FileEntry[]): FileEn
   const wanted = new Map(entries.map(({ path }, index) => [path, `${folder}/out-${index}`]));
   for (const file of wanted.values()) removeTree(file);
   Deno.writeFileSync(`${folder}/a.rs`, bytes);
-  const read = extract(`${folder}/a.rs`, wanted).entries;
+  const read = [...extract(`${folder}/a.rs`, wanted).entries];
   for (const it of read) if (it.sha256) assert.equal(sha256(Deno.readFileSync(wanted.get(it.path)!)), it.sha256);
   return read;
 }
