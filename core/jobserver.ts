@@ -41,16 +41,6 @@ export class Jobserver {
     } else this.#slots.release();
   }
 
-  /** Runs `work` in a slot. */
-  async run<T>(work: () => Promise<T>, priority?: () => number): Promise<T> {
-    await this.acquire(priority);
-    try {
-      return await work();
-    } finally {
-      this.release();
-    }
-  }
-
   /** Puts the FIFO at a new path for the length of one command. */
   open(path: string): Disposable {
     if (this.#pipe) disk.link(this.#pipe.paths.values().next().value!, path);

@@ -1,8 +1,9 @@
 import { compressFrame, decompressFrames } from "./archive/zstd.ts";
+import { limitGarbage } from "./garbage.ts";
 
-const PAGE_ITEMS = 512;
+const PAGE_ITEMS = 128;
 /** So many pages stay as they are, and ordinary work never pays for packing. */
-const PLAIN_PAGES = 32;
+const PLAIN_PAGES = 64;
 const OPEN_PAGES = 4;
 
 /**
@@ -35,6 +36,7 @@ export class Spool<T> implements Iterable<T> {
     const last = this.#pages.length - 1;
     if (last >= PLAIN_PAGES) {
       this.#pages[last] = compressFrame(new TextEncoder().encode(JSON.stringify(this.#pages[last])), 1);
+      limitGarbage();
     }
     this.#pages.push([]);
   }
@@ -44,6 +46,7 @@ export class Spool<T> implements Iterable<T> {
     if (Array.isArray(page)) return page;
     let items = this.#open.get(number);
     if (items) return items;
+    limitGarbage();
     const [bytes] = decompressFrames([page], 2 ** 31);
     this.#open.set(number, items = JSON.parse(new TextDecoder().decode(bytes)) as T[]);
     if (this.#open.size > OPEN_PAGES) this.#open.delete(this.#open.keys().next().value!);

@@ -122,7 +122,7 @@ export class RootQueries implements AsyncDisposable {
 
   /** The environment variables that make the root usable, each with its whole value. */
   async env(): Promise<Record<string, string>> {
-    const { rootEnvironment } = await import("../dsl/environment.ts");
+    const { rootEnvironment } = await import("../root_environment.ts");
     refuseColon(this.calls.layout);
     return rootEnvironment(this.calls.layout, Deno.env.toObject());
   }

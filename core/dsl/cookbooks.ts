@@ -35,6 +35,12 @@ export interface CookbookReader {
 /** A recipe of the bundled cookbook. Its steps are data and scripts, since it has no module that a build could load. */
 export type BundledRecipe = Recipe | ((options: RecipeOptions) => Recipe);
 
+/** Bundled recipes, which are loaded only once one of their names is asked for. */
+export interface BundledRecipes {
+  names: string[];
+  load(): Promise<BundledRecipe[]>;
+}
+
 /** Stands for the bundled cookbook where a package remembers its own. */
 export const BUNDLED = "bundled";
 
@@ -47,31 +53,30 @@ export class Cookbooks {
   readonly files = new Map<string, string[]>();
   readonly #pages = new Map<string, Definition[]>();
 
-  private constructor(readonly options: RecipeOptions) {}
+  #loadingBundled?: Promise<void>;
+
+  private constructor(readonly options: RecipeOptions, readonly bundled: BundledRecipes[] = []) {}
 
   /** Loads modules, folders of them, and tables. Earlier ones win. */
   static async load(
     given: (string | Cookbook)[],
-    bundled: BundledRecipe[],
+    bundled: BundledRecipes[],
     options: RecipeOptions,
     reader: CookbookReader,
   ): Promise<Cookbooks> {
-    const cookbooks = new Cookbooks(options);
+    const cookbooks = new Cookbooks(options, bundled);
     for (const [rank, item] of given.entries()) {
       if (typeof item === "string") await cookbooks.#addPath(item, rank, reader);
       else cookbooks.#add(item, findOrigin(item, "the cookbook given as build"), rank);
     }
-    const own = cookbooks.names();
-    const origin = { label: "the bundled cookbook", folder: "/", bundled: true, cookbook: BUNDLED };
-    for (const recipe of bundled) cookbooks.#add(recipe, origin, given.length);
     // A fault in a user's cookbook is told now, not on the day that entry is first needed.
-    for (const name of own) await cookbooks.find(name);
+    for (const name of [...cookbooks.#pages.keys()]) await cookbooks.find(name);
     return cookbooks;
   }
 
   /** The names of all entries. */
   names(): string[] {
-    return [...this.#pages.keys()];
+    return [...new Set([...this.#pages.keys(), ...this.bundled.flatMap(({ names }) => names)])];
   }
 
   /**
@@ -79,7 +84,7 @@ export class Cookbooks {
    * first that has that version or range. `cookbook` limits the search to one.
    */
   async find(name: string, version?: string, cookbook?: string): Promise<LoadedRecipe | undefined> {
-    const pages = this.#pages.get(name)?.filter(({ origin }) => !cookbook || origin.cookbook === cookbook) ?? [];
+    const pages = (await this.#findPages(name)).filter(({ origin }) => !cookbook || origin.cookbook === cookbook);
     for (const alike of Map.groupBy(pages, ({ rank }) => rank).values()) {
       const loaded = await Promise.all(alike.map((page) => this.#read(page, [name])));
       const [newest] = loaded
@@ -93,8 +98,19 @@ export class Cookbooks {
 
   /** The versions that all cookbooks have of a name. */
   async listVersions(name: string): Promise<string[]> {
-    const loaded = await Promise.all(this.#pages.get(name)?.map((page) => this.#read(page, [name])) ?? []);
+    const loaded = await Promise.all((await this.#findPages(name)).map((page) => this.#read(page, [name])));
     return [...new Set(loaded.flatMap(({ entry }) => entry.version ?? []))].sort(compareRecipeVersions);
+  }
+
+  async #findPages(name: string): Promise<Definition[]> {
+    if (this.bundled.some(({ names }) => names.includes(name))) await (this.#loadingBundled ??= this.#addBundled());
+    return this.#pages.get(name) ?? [];
+  }
+
+  async #addBundled(): Promise<void> {
+    const origin = { label: "the bundled cookbook", folder: "/", bundled: true, cookbook: BUNDLED };
+    const recipes = await Promise.all(this.bundled.map((it) => it.load()));
+    for (const recipe of recipes.flat()) this.#add(recipe, origin, Infinity);
   }
 
   async #addPath(given: string, rank: number, { loadFile, checkOut, onFault }: CookbookReader): Promise<void> {
@@ -133,7 +149,7 @@ export class Cookbooks {
     }
     const chain = [...trail, entry].join(" → ");
     if (trail.includes(entry)) throw new RsError("bad-input", `${origin.label}: the aliases go in a loop: ${chain}`);
-    const [target] = this.#pages.get(entry) ?? [];
+    const [target] = await this.#findPages(entry);
     if (!target) {
       throw new RsError("bad-input", `${origin.label}: the alias ${chain} leads to no entry`, {
         hint: didYouMean(entry, this.names().filter((other) => !trail.includes(other))),

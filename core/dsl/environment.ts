@@ -2,7 +2,8 @@ import { createChrootEnvironment } from "../capture/chroot.ts";
 import type { BuildEnvironment } from "../engine/build_environment.ts";
 import { isFolder } from "../fs/files.ts";
 import type { Layout } from "../layout.ts";
-import { LIBRARY_FOLDERS, listLibraryFolders, NODE_MODULES, PKG_CONFIG_FOLDERS, PYTHON_MODULES } from "../platform.ts";
+import { listLibraryFolders } from "../platform.ts";
+import { rootEnvironment } from "../root_environment.ts";
 import { findLoader, isApart } from "../toolchain/sysroot.ts";
 import { Toolchain } from "../toolchain/toolchain.ts";
 import { copyEnvironment } from "./step_host.ts";
@@ -14,27 +15,6 @@ const MISLEADING = [
   ...["PERL_INSTALL_ROOT", "PERL_LOCAL_LIB_ROOT", "PERL5OPT", "PERL5LIB", "PERLLIB", "PERL_MM_OPT", "PERL_MB_OPT"],
   "CCACHE_DIRECT",
 ];
-
-/** The variables that let programs, manuals and libraries in a root be found, added to those in `base`. */
-export function rootEnvironment({ place, destdir }: Layout, base: Record<string, string>): Record<string, string> {
-  const prepend = (name: string, ...folders: string[]): [string, string] => {
-    const own = place.includes(":") ? [] : folders.map((folder) => `${place === "/" ? "" : place}/${folder}`);
-    const rest = base[name]?.split(":").filter((folder) => !own.includes(folder));
-    // An empty part tells man and info to search their usual places too.
-    return [name, [...own, ...base[name] ? rest : /^(MAN|INFO)/.test(name) ? [""] : []].join(":")];
-  };
-  return Object.fromEntries([
-    prepend("PATH", "bin", "sbin"),
-    prepend("MANPATH", "share/man", "man"),
-    prepend("INFOPATH", "share/info"),
-    prepend("PKG_CONFIG_PATH", ...PKG_CONFIG_FOLDERS),
-    prepend("PERL5LIB", "lib/perl5"),
-    prepend("PYTHONPATH", PYTHON_MODULES),
-    prepend("NODE_PATH", NODE_MODULES),
-    // Under DESTDIR a program's rpath leads to the prefix, where its libraries are not yet.
-    ...destdir ? [prepend("LD_LIBRARY_PATH", ...LIBRARY_FOLDERS)] : [],
-  ]);
-}
 
 /**
  * Sets a build's environment, so that it finds its dependencies and installs where it should. `layout` is the root as

@@ -1,9 +1,11 @@
-import type { BuildEnvironment } from "../engine/build_environment.ts";
+import type { BuildEnvironment, Invocation } from "../engine/build_environment.ts";
 import { messageOf } from "../error.ts";
 import { createFile, removing, tempBeside } from "../fs/files.ts";
 import { isFound } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
 import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
+import { BASH } from "./shell.ts";
+import type { StyleContext } from "./styles/style.ts";
 
 const TOOLS = ["make", "gmake", "ninja", "meson", "cmake"];
 
@@ -34,4 +36,21 @@ export async function shareJobs<T>(
   createFile(file, `${settings}\n${FUNCTIONS}`);
   // On the same line, so that bash's line numbers stay those of the script.
   return await run(`. ${quote(buildEnv.translate(file))}; ${script}`);
+}
+
+/** Runs make or its like with a job flag among its arguments, within the slots of the jobserver. */
+export function runParallel(
+  { buildEnv, dir }: StyleContext,
+  [tool, ...args]: string[],
+  trace?: Invocation["trace"],
+): Promise<void> {
+  const script = `${tool} "$@"`;
+  const how = { cwd: dir, shown: [tool, ...args].map(quote).join(" "), trace };
+  const runPlainly = (): Promise<void> => buildEnv.run([tool, ...args], how);
+  if (!isFound("bash", { env: buildEnv.env })) return runPlainly();
+  return shareJobs(
+    buildEnv,
+    script,
+    (shared) => shared === script ? runPlainly() : buildEnv.run([...BASH, shared, tool, ...args], how),
+  );
 }

@@ -13,6 +13,7 @@ import { Job } from "./job.ts";
 import type { Keys } from "./keys.ts";
 import { requireLibc } from "./libc.ts";
 import { obtainPatch } from "./patches.ts";
+import { Slot } from "./slot.ts";
 
 /** Builds a blueprint, puts its package in the root, and tests it there. */
 export async function build(engine: Engine, node: GraphNode, blueprint: Blueprint, keys: Keys): Promise<Package> {
@@ -36,29 +37,30 @@ export async function build(engine: Engine, node: GraphNode, blueprint: Blueprin
     await demandChroot(context.layout, capturer.launcher);
     demandProgram(context.layout.root, "/bin/sh");
   }
-  const attempt = (mayRetry: boolean): Promise<Package | undefined> =>
-    context.jobserver.run(async () => {
-      checkAborted(context.signal);
-      const resumed = context.resume && mayRetry ? await resume(engine, node, blueprint, keys) : undefined;
-      await using job = await Job.start(engine, node, blueprint, capturer, resumed);
-      try {
-        const pkg = await job.run(keys);
-        context.emit({ type: "installed", oid: pkg.oid, from: "build" });
-        return pkg;
-      } catch (thrown) {
-        const lacked = mayRetry ? await job.findLatecomer(thrown) : undefined;
-        if (thrown instanceof WrapperInPackage) node.avoidsCcache = true;
-        const reason = thrown instanceof WrapperInPackage
-          ? thrown.message
-          : lacked && `an earlier request has brought ${lacked}`;
-        if (reason) return void context.emit({ type: "rebuild", oid: blueprint.oid, reason });
-        const error = job.blame(toRsError(thrown, `build ${blueprint.oid}`, "build"));
-        await job.leaveCheckpoint(error, keys).catch(() => {});
-        context.emit({ type: "stopped", oid: blueprint.oid });
-        await job.debug(error);
-        throw error;
-      }
-    }, () => node.priority);
+  async function attempt(mayRetry: boolean): Promise<Package | undefined> {
+    await using slot = new Slot(context.jobserver, () => node.priority);
+    await slot.take();
+    checkAborted(context.signal);
+    const resumed = context.resume && mayRetry ? await resume(engine, node, blueprint, keys) : undefined;
+    await using job = await Job.start(engine, node, blueprint, slot, capturer, resumed);
+    try {
+      const pkg = await job.run(keys);
+      context.emit({ type: "installed", oid: pkg.oid, from: "build" });
+      return pkg;
+    } catch (thrown) {
+      const lacked = mayRetry ? await job.findLatecomer(thrown) : undefined;
+      if (thrown instanceof WrapperInPackage) node.avoidsCcache = true;
+      const reason = thrown instanceof WrapperInPackage
+        ? thrown.message
+        : lacked && `an earlier request has brought ${lacked}`;
+      if (reason) return void context.emit({ type: "rebuild", oid: blueprint.oid, reason });
+      const error = job.blame(toRsError(thrown, `build ${blueprint.oid}`, "build"));
+      await job.leaveCheckpoint(error, keys).catch(() => {});
+      context.emit({ type: "stopped", oid: blueprint.oid });
+      await job.debug(error);
+      throw error;
+    }
+  }
   for (let isFirst = true;; isFirst = false) {
     const pkg = await attempt(isFirst);
     if (pkg) return pkg;

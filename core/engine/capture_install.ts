@@ -20,11 +20,15 @@ import { findDispensable, keepSkipped } from "./in_use.ts";
 import { pack, type Packed, strip } from "./pack.ts";
 import type { BuildSupervisor } from "./supervisor.ts";
 
-/** Runs a build's install steps, and makes a package of what they wrote. The root is left as it was. */
+/**
+ * Runs a build's install steps, and makes a package of what they wrote. The root is left as it was.
+ * `onLastCommand` is called once it has no program left to run.
+ */
 export async function captureInstall(
   supervisor: BuildSupervisor,
   buildEnv: BuildEnvironment,
   { install: steps, resident }: BuildSteps,
+  onLastCommand: () => void,
 ): Promise<Packed> {
   const { engine, engine: { store, context }, node, blueprint, blueprint: { oid } } = supervisor;
   const place = within(context.layout.root, context.layout.place) ?? "";
@@ -80,12 +84,14 @@ export async function captureInstall(
   /** A scan keeps its trace with its snapshot, for recovery, so that is read before both go. */
   async function runInstall(confinement: Confinement): Promise<void> {
     await buildEnv.runSteps(steps, { name: "install", confinement });
+    onLastCommand();
     if (confinement.traceLog) supervisor.addTrace(readTrace(confinement.traceLog));
   }
 
   supervisor.endHiding();
   const fill = steps.length === 1 && !context.chroot ? steps[0].stage?.() : undefined;
   if (fill) {
+    onLastCommand();
     const base = `${buildEnv.scratch}/stage`;
     makeFolders(join(base, place));
     for (const folder of place ? [...ancestorsOf(place), place] : []) disk.chmod(childOf(base, folder), 0o755);
@@ -106,7 +112,7 @@ export async function captureInstall(
       if (context.layout.root === "/") return createJob();
       if (context.chroot) return createJob(new PathSet(findDispensable(store, supervisor.listOwnPathsInUse())));
       const old = new Set([...store.ledger.named(blueprint.name), ...supervisor.findHiddenPackages()]);
-      return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met));
+      return createJob(findOldVersionPaths(store, [...old]), findIdenticalFiles(store, writable, node.met, old));
     };
     const options = {
       writable,

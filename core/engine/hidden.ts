@@ -28,16 +28,19 @@ export function findOldVersionPaths({ ledger: { claims } }: Store, old: Package[
 
 /**
  * Other packages' files of which the build has a copy under the same name. Those of its dependencies are left in
- * view, since the install may use them; so are those of a `diff`, which may be a whole system.
+ * view, since the install may use them; so are those of a `diff`, which may be a whole system. `hidden` packages are out of view already.
  */
 export function findIdenticalFiles(
   { ledger }: Store,
   folders: string[],
   dependencies: ReadonlyMap<string, unknown>,
+  hidden: ReadonlySet<Package>,
 ): string[] {
   const installed = ledger.installed();
   const used = reachable(installed, installed.filter(({ name }) => dependencies.has(name)));
-  const owners = installed.filter((pkg) => !used.has(pkg) && pkg.origin !== "diff").map(({ oid }) => oid);
+  const owners = installed.filter((pkg) => !used.has(pkg) && !hidden.has(pkg) && pkg.origin !== "diff").map(({ oid }) =>
+    oid
+  );
   if (owners.length === 0) return [];
   const [files, identical] = [folders.values().flatMap(listReadableFiles), new Set<string>()];
   for (let batch; (batch = takeBatch(files)).length > 0;) {

@@ -22,6 +22,7 @@ import type { PendingPackage } from "./install_queue.ts";
 import { type Keys, restoreSecrets } from "./keys.ts";
 import { addLinkEdges } from "./link_edges.ts";
 import { observeBuild } from "./observe_build.ts";
+import type { Slot } from "./slot.ts";
 import { BuildSupervisor } from "./supervisor.ts";
 
 /** A build that took fewer seconds than this is as soon done again. */
@@ -39,12 +40,13 @@ export class Job implements AsyncDisposable {
   #progress?: Omit<Checkpoint, "built">;
   #failed = false;
   #waits = 0;
-  #slot: Promise<void> = Promise.resolve();
+  #isPaused = false;
 
   private constructor(
     readonly engine: Engine,
     readonly node: GraphNode,
     readonly blueprint: Blueprint,
+    readonly slot: Slot,
     supervisor: BuildSupervisor,
     lock?: Disposable,
     readonly resumed?: Resumed,
@@ -65,6 +67,7 @@ export class Job implements AsyncDisposable {
     engine: Engine,
     node: GraphNode,
     blueprint: Blueprint,
+    slot: Slot,
     capturer: Capturer,
     resumed?: Resumed,
   ): Promise<Job> {
@@ -72,7 +75,7 @@ export class Job implements AsyncDisposable {
     const lock = resumed?.lock ?? tryLock(`${folder}/${BUILD_LOCK}`);
     makeFolders(`${folder}/tmp`);
     const supervisor = new BuildSupervisor(engine, node, blueprint, folder, capturer, await capturer.canTrace(folder));
-    return new Job(engine, node, blueprint, supervisor, lock, resumed);
+    return new Job(engine, node, blueprint, slot, supervisor, lock, resumed);
   }
 
   async run(keys: Keys): Promise<Package> {
@@ -118,7 +121,7 @@ export class Job implements AsyncDisposable {
     const { engine: { graph, store, transaction }, node } = this;
     if (!(failure instanceof RsError) || failure.code !== "build" || !this.#isOwn(failure)) return;
     const missed = this.#supervisor.findMissing(this.#log.tail);
-    if (missed.length === 0 || !await this.#withoutSlot(() => graph.awaitEarlier(node))) return;
+    if (missed.length === 0 || !await this.slot.without(() => graph.awaitEarlier(node))) return;
     return missed.find((path) => {
       const claim = store.ledger.claims.stack(path).at(-1);
       const owner = claim && store.ledger.find(claim.owner);
@@ -144,6 +147,13 @@ export class Job implements AsyncDisposable {
   /** Lets the user look at a failure of this build's own, before anything is rolled back. */
   async debug(error: RsError): Promise<void> {
     if (this.#isOwn(error)) await this.engine.context.debug?.(this.#buildEnv.workplace());
+  }
+
+  /** Packing and placing are rs's own work, beside which another build can run. With one slot, builds stay in turn. */
+  #makeWay(): void {
+    if (this.#isPaused || this.slot.jobserver.size === 1) return;
+    this.#isPaused = true;
+    this.slot.pause();
   }
 
   #isOwn(error: RsError): boolean {
@@ -192,7 +202,7 @@ export class Job implements AsyncDisposable {
     const { oid, name, version, provider, notes, hasTest, folder } = blueprint;
     const { layout: { prefix, root }, target, bootstrap } = engine.context;
     const origin = blueprint === engine.compiling ? "compile" : "install";
-    const packed = await captureInstall(this.#supervisor, this.#buildEnv, steps);
+    const packed = await captureInstall(this.#supervisor, this.#buildEnv, steps, () => this.#makeWay());
     const { digest, relocatable } = packed;
     const observed = await engine.installQueue.rootLock.run(() =>
       observeBuild(this.#supervisor, packed, steps.resident)
@@ -258,6 +268,7 @@ export class Job implements AsyncDisposable {
       context.emit({ type: "warning", message });
       return false;
     }
+    if (this.#isPaused) await this.slot.take();
     try {
       await withHooks(
         context,
@@ -295,24 +306,17 @@ export class Job implements AsyncDisposable {
     const { engine: { graph, context }, node } = this;
     if (requests.length === 0) return;
     context.emit({ type: "waiting", oid: this.blueprint.oid, requests });
-    await this.#withoutSlot(async () => {
-      await graph.require(node, requests, runtime);
-      if (this.#waits === 1) await keepOnlyDeclared(this.engine, node);
+    await this.slot.without(async () => {
+      this.#waits++;
+      try {
+        await graph.require(node, requests, runtime);
+        if (this.#waits === 1) await keepOnlyDeclared(this.engine, node);
+      } finally {
+        this.#waits--;
+      }
     });
     this.#supervisor.hide();
     this.#supervisor.pureRoot?.fill();
     if (this.#waits === 0) context.emit({ type: "step", oid: this.blueprint.oid, step: this.#buildEnv.step });
-  }
-
-  /** Gives up the job slot for as long as any call is waiting. */
-  async #withoutSlot<T>(wait: () => Promise<T>): Promise<T> {
-    const { engine: { context: { jobserver } }, node } = this;
-    if (this.#waits++ === 0) this.#slot = this.#slot.then(() => jobserver.release());
-    try {
-      return await wait();
-    } finally {
-      if (--this.#waits === 0) this.#slot = this.#slot.then(() => jobserver.acquire(() => node.priority));
-      await this.#slot;
-    }
   }
 }

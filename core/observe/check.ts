@@ -28,12 +28,9 @@ export async function findChange(observations: Observations, now: Circumstances)
   const { variables, names, tools } = observations;
   // An installed package is not built again for the sake of a build dependency, which would itself stay as it is.
   const inherited = now.isArriving ? observations.inherited : undefined;
-  const [programs, files] = (["programs", "files"] as const).map((key) => ({
-    ...inherited?.[key],
-    ...observations[key],
-  }));
+  const programs = { ...inherited?.programs, ...observations.programs };
   const filter = new NameFilter(names);
-  const added = Object.keys(Deno.env.toObject()).filter((name) => isConsulted(name, filter, tools));
+  const added = system.variables.filter((name) => isConsulted(name, filter, tools));
   const program = Object.keys(programs).find((name) =>
     system.describeProgram(name, findDepth(programs[name])) !== programs[name]
   );
@@ -41,7 +38,9 @@ export async function findChange(observations: Observations, now: Circumstances)
     await findVariableChange([...Object.keys(variables), ...added], observations, now) ??
     (program &&
       `the program ${program} ${describeChange(programs[program], system.describeProgram(program, "presence"))}`) ??
-    findFileChange(files, observations, now) ?? findRootChange(observations, now);
+    findFileChange(observations.files, observations, now) ??
+    (inherited && findFileChange(inherited.files, observations, now, observations.files)) ??
+    findRootChange(observations, now);
 }
 
 /** The same, for only what the recipe's own code read. */
@@ -80,13 +79,19 @@ async function findVariableChange(
   }
 }
 
+/** The paths in `outweighing` are passed over. */
 function findFileChange(
   files: Record<string, State>,
   { folders }: Observations,
   { view: { system }, folder }: Circumstances,
+  outweighing?: Record<string, State>,
 ): string | undefined {
-  const home = Deno.env.get("HOME");
-  for (const [path, state] of Object.entries(files)) {
+  const { home } = system;
+  const isSamePlace = (!home || !folders.home || home === folders.home) &&
+    (!folder || !folders.recipe || folder === folders.recipe);
+  for (const path in files) {
+    const state = files[path];
+    if (outweighing?.[path] !== undefined || isSamePlace && system.matches(path, state)) continue;
     // Nothing tells whether the build found a path by its full name, or from the recipe's folder or the home. So both
     // places count, as far as they exist. One that lay within such a folder has to be within the new one.
     const [from, to] = folder && folders.recipe && folder !== folders.recipe && sharesFolder(path, folders.recipe)

@@ -151,7 +151,9 @@ export class Recorder {
     const [missing, outside] = [new Set<string>(), new Set<string>()];
     for (const { kind, existed, path, real } of readAccesses()) {
       serves ||= kind === "listen";
-      if (CREATES.includes(kind) && this.#toRootPath(real) === undefined && !this.#isOwn(real)) this.#written.add(real);
+      // A cache marks what it serves as used.
+      const writes = CREATES.includes(kind) || kind === "modify" && TOOL_CACHE.test(real);
+      if (writes && this.#toRootPath(real) === undefined && !this.#isOwn(real)) this.#written.add(real);
       if (!existed && searchFolders.has(path)) missing.add(within(root, path)!);
       if (within(root, path) === undefined && !this.#isOwn(path)) outside.add(path);
     }

@@ -23,10 +23,15 @@ export function findDepth(state: State): Depth {
 
 /** The files and programs outside the root. Hashes are kept in `RS_HOME` by stamp, since a compiler is large. */
 export class SystemView implements Disposable {
+  readonly home = Deno.env.get("HOME");
+  /** The names of those that are set. */
+  readonly variables: string[] = Object.keys(Deno.env.toObject());
   readonly #file: string;
   readonly #path: string[];
   readonly #realFolders = new Map<string, string>();
-  readonly #states = new Map<string, State>();
+  readonly #states = { presence: new Map<string, State>(), content: new Map<string, State>() };
+  /** The last state that each path was found to match. */
+  readonly #matched = new Map<string, State>();
   readonly #programs = new Map<string, string | undefined>();
   #hashes?: Record<string, string>;
   #added = false;
@@ -40,12 +45,20 @@ export class SystemView implements Disposable {
 
   /** What a path leads to. One that this user may not look at is absent, as it would be for a build. */
   describe(path: string, depth: Depth): State {
-    return this.#states.getOrInsertComputed(`${depth} ${path}`, () => this.#look(path, depth));
+    return this.#states[depth].getOrInsertComputed(path, () => this.#look(path, depth));
+  }
+
+  /** Whether a path is still in a state. */
+  matches(path: string, state: State): boolean {
+    if (this.#matched.get(path) === state) return true;
+    if (this.describe(path, findDepth(state)) !== state) return false;
+    this.#matched.set(path, state);
+    return true;
   }
 
   /** Forgets what it has seen. Most builds consult the same files, so each is looked at only once until then. */
   refresh(): void {
-    this.#states.clear();
+    for (const known of [this.#states.presence, this.#states.content, this.#matched]) known.clear();
     this.#programs.clear();
   }
 
@@ -68,7 +81,7 @@ export class SystemView implements Disposable {
   }
 
   hash(file: string, { stamp, ctime }: Stat): State {
-    const hashes = this.#hashes ??= readCached(this.#file, (it: Record<string, string>) => ({ ...it })) ?? {};
+    const hashes = this.#hashes ??= readCached(this.#file, (it: Record<string, string>) => Object(it)) ?? {};
     const key = `${stamp.toString(36)} ${file}`;
     if (Object.hasOwn(hashes, key)) return hashes[key];
     const hash = attempt(() => hashFile(file).slice(0, 32)) ?? "file";

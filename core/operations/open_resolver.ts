@@ -1,7 +1,7 @@
 import { isPerl } from "../apprs/detect.ts";
 import type { BuildContext } from "../context.ts";
 import { cookbookProvider } from "../dsl/cookbook_provider.ts";
-import { type BundledRecipe, type CookbookReader, Cookbooks } from "../dsl/cookbooks.ts";
+import { type BundledRecipes, type CookbookReader, Cookbooks } from "../dsl/cookbooks.ts";
 import { ledgerProvider } from "../dsl/ledger_provider.ts";
 import { loadModule } from "../dsl/module.ts";
 import type { Provider } from "../dsl/provider.ts";
@@ -11,7 +11,7 @@ import type { Cookbook, Recipe, RecipeOptions } from "../dsl/types.ts";
 /** What a bundle has to install. */
 export interface BundledSource {
   /** Entries that come after those of the user's cookbooks. */
-  recipes?(): Promise<BundledRecipe[]>;
+  recipes?: BundledRecipes;
   /** Makes its provider for one command. */
   provider?(resolver: Resolver, options: ResolverOptions): Promise<AnyProvider>;
 }
@@ -56,8 +56,8 @@ export async function loadCookbooks(
   { build = [], bundles, commits, onFault }: ResolverOptions,
   options: RecipeOptions,
 ): Promise<Cookbooks> {
-  const bundled = await Promise.all(bundles.flatMap((bundle) => bundle.recipes?.() ?? []));
-  return await Cookbooks.load([build].flat(), bundled.flat(), options, {
+  const bundled = bundles.flatMap((bundle) => bundle.recipes ?? []);
+  return await Cookbooks.load([build].flat(), bundled, options, {
     loadFile: async (file) =>
       isPerl(file) ? (await import("../apprs/build_file.ts")).loadBuildFile(file, options, context) : loadModule(file),
     async checkOut(cookbook): Promise<string> {

@@ -137,6 +137,7 @@ my %OPERATIONS;
   },
   trace => sub { start_tracing(@_) },
   umask => sub { umask 022 },
+  set => sub { $ENV{ $_[0] } = $_[1] },
   unset => sub { delete @ENV{@_} },
 );
 

@@ -46,6 +46,7 @@ export type Operation =
   /** Forbids writing anywhere else. It needs no namespace. */
   | ["landlock", ...writable: string[]]
   | ["umask"]
+  | ["set", variable: string, value: string]
   | ["unset", ...variables: string[]];
 
 /** A command line, with the whole environment to run it in. */
@@ -63,13 +64,15 @@ export class Launcher {
   wrap(operations: Operation[], cwd: string, { argv, env }: CommandLine): CommandLine {
     if (operations.length === 0) return { argv, env };
     // Perl would complain of a missing locale before every command.
-    const all: Operation[] = "PERL_BADLANG" in env ? operations : [...operations, ["unset", "PERL_BADLANG"]];
+    const all: Operation[] = "PERL_BADLANG" in env ? [...operations] : [...operations, ["unset", "PERL_BADLANG"]];
+    // The build's switches are not for this perl. Taint mode would ignore them too, but slows every system call.
+    const { PERL5OPT, ...own } = env;
+    if (PERL5OPT !== undefined) all.push(["set", "PERL5OPT", PERL5OPT]);
     // The text goes on the command line, since the user who builds may not be able to read rs's own files.
     const program = (CONFINE + (operations[0][0] === "trace" ? TRACE : "")).replace(/^\s*(#.*\n)?/gm, "");
     const words = all.flatMap(([verb, ...args]) => [verb, String(args.length), ...args]);
-    // -t makes perl ignore the build's PERL5OPT and PERL5LIB, and -X silences the warnings that come with it.
-    const perl = [this.#perl!, "-t", "-X", "-C0", "-e", program, "--"];
-    return { argv: [...perl, Deno.build.arch, cwd, ...words, "--", ...argv], env: { PERL_BADLANG: "0", ...env } };
+    const perl = [this.#perl!, "-C0", "-e", program, "--"];
+    return { argv: [...perl, Deno.build.arch, cwd, ...words, "--", ...argv], env: { PERL_BADLANG: "0", ...own } };
   }
 
   /** Tries operations out, and says what went wrong if anything did. */

@@ -28,13 +28,14 @@ const WATCHDOG = `groups=" "
 while read -r verb id; do
   if [ "$verb" = + ]; then groups="$groups$id "; else groups="\${groups%% $id *} \${groups#* $id }"; fi
 done
-for id in $groups; do kill -s KILL -- "-$id"; done
+for id in $groups; do kill -s KILL -- "$id" "-$id"; done
 [ "$groups" = " " ] || sleep 0.02
 [ -z "$1" ] || : > "$1"`;
 
 // A step waits here until the watchdog knows of it. If rs dies first, the input closes and the step never runs.
 // The umask is fixed, since it would otherwise change the modes in a package.
 const GATE = ["/bin/sh", "-c", 'read -r rs_gate && umask 022 && exec "$@" </dev/null', "rs"];
+const SETSID = ["/usr/bin/setsid", "/bin/setsid"];
 
 /** Runs programs so that none outlives its command: not after Ctrl-C, a timeout, or the death of rs itself. */
 export class Processes implements AsyncDisposable {
@@ -59,9 +60,16 @@ export class Processes implements AsyncDisposable {
     this.watch();
     const gated = spawn.onBackgroundProcesses && !spawn.input && isFound(argv[0], spawn);
     const input = gated ? ReadableStream.from(["\n"]) : spawn.input;
-    const child = start(gated ? [...GATE, ...argv] : argv, { ...spawn, input });
+    // To start a session itself Deno forks, which costs ten times what this does once it has a large heap.
+    const setsid = gated && SETSID.find(isFile);
+    const child = start([...setsid ? [setsid] : [], ...gated ? GATE : [], ...argv], { ...spawn, input }, !setsid);
     const told = this.#tell(`+ ${child.pid}`);
-    const kill = (): void => void signalGroup(child.pid, "SIGKILL");
+    let hasEnded = false;
+    const kill = (): void => {
+      // It may not lead its group yet.
+      if (!hasEnded) sendSignal(child.pid, "SIGKILL");
+      sendSignal(-child.pid, "SIGKILL");
+    };
     spawn.signal.addEventListener("abort", kill);
     const readers = (["stdout", "stderr"] as const).map((name) => ({ name, reader: child[name].getReader() }));
     const drained = Promise.all(readers.map(({ name, reader }) => pump(reader, (text) => spawn.onOutput(text, name))));
@@ -77,7 +85,8 @@ export class Processes implements AsyncDisposable {
     // A program is free not to read its input.
     told.then(() => input?.pipeThrough(new TextEncoderStream()).pipeTo(child.stdin)).catch(() => {});
     const { code, signal } = await child.status;
-    if (spawn.onBackgroundProcesses && signalGroup(child.pid, "SIGCONT")) {
+    hasEnded = true;
+    if (spawn.onBackgroundProcesses && sendSignal(-child.pid, "SIGCONT")) {
       await within(50, drained);
       spawn.onBackgroundProcesses(() => (kill(), end()));
     } else {
@@ -113,21 +122,21 @@ export function isFound(program: string, { cwd = ".", env }: Pick<Spawn, "cwd" |
   return folders.some((folder) => isFile(resolve(cwd, folder, program)));
 }
 
-function start([program, ...args]: string[], { cwd, env, user, input }: Spawn): Deno.ChildProcess {
+function start([program, ...args]: string[], { cwd, env, user, input }: Spawn, detached: boolean): Deno.ChildProcess {
   try {
     const stdin = input === undefined ? "null" : "piped";
     const options = { args, cwd, env, clearEnv: !!env, ...user, stdin, stdout: "piped", stderr: "piped" } as const;
-    return new Deno.Command(program, { ...options, detached: true }).spawn();
+    return new Deno.Command(program, { ...options, detached }).spawn();
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound) || /cwd/.test(error.message)) throw toRsError(error, `run ${program}`);
     throw new RsError("missing-tool", `${program} is not installed, or not on the PATH`, {}, error);
   }
 }
 
-/** Says whether the group still had members. */
-function signalGroup(pid: number, signal: Deno.Signal): boolean {
+/** Says whether there was such a process or, for a negative number, such a group. */
+function sendSignal(pid: number, signal: Deno.Signal): boolean {
   try {
-    Deno.kill(-pid, signal);
+    Deno.kill(pid, signal);
     return true;
   } catch {
     return false;

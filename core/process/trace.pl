@@ -16,6 +16,7 @@ sub start_tracing {
   my ($CLONE, $SECCOMP, $IOCTL, $PPOLL, $READ_MEMORY, $WRITE_MEMORY, $GETDENTS, $SETSID, $NATIVE) = $ARM
     ? (220, 277, 29, 73, 270, 271, 61, 157, 0xc00000b7)
     : (56, 317, 16, 271, 310, 311, 217, 112, 0xc000003e);
+  my ($STAT, $OPEN, $ACCESS, $CLOSE) = $ARM ? (79, 56, -1, 57) : (262, 257, 21, 3);
   my ($ENOENT, $ENOSYS, $O_PATH, $O_NOFOLLOW) = (2, 38, 0x200000, $ARM ? 0x8000 : 0x20000);
 
   # By number: what the call does to each of its paths, and in which arguments the folder's descriptor and the path are.
@@ -110,6 +111,18 @@ sub start_tracing {
     my $target = readlink(($in_namespace ? "/proc/$pid/root" : "") . "$real/$name") // return ($real =~ s{/\z}{}r . "/$name", 0);
     $resolve->($target =~ m{\A/} ? $target : "$real/$target", 0, $_[2] + 1);
   };
+  # The same for a path with no symlink on its way, which most are, in a third of the calls. Nothing for any other.
+  my $without_symlinks = pack "Q3", $O_PATH, 0, 4;
+  my $resolve_plain = sub {
+    my $path = $_[0] =~ s{/\.(?=/)}{}gr;
+    return if $path =~ m{/\.{0,2}(?:/|\z)};
+    my $top = $in_namespace ? syscall($OPEN, -100, my $link = "/proc/$pid/root", $O_PATH) : -100;
+    return if $top == -1;
+    my $descriptor = syscall(437, $top, my $name = $in_namespace ? substr($path, 1) : $path, $without_symlinks, 24);
+    my $is_known = $descriptor >= 0 || $! == $ENOENT;
+    $_ >= 0 and syscall($CLOSE, $_) for $top, $descriptor;
+    $is_known ? ($path, $descriptor >= 0 ? 1 : 0, $path) : ();
+  };
   # A command whose accesses cannot be logged must not go on.
   my $record = sub {
     my ($access, $path, $real) = @_;
@@ -182,8 +195,11 @@ sub start_tracing {
       next if $repeated && !%hidden;
       # Forgetting only logs some paths twice.
       %seen = %answered = () if keys %seen > 100_000;
-      my ($real, $exists) = $resolve->($path, $access =~ /[dvtkc]/ ? $O_NOFOLLOW : 0);
-      my ($link) = %hidden && $reads || $access =~ /[wm]/ ? $resolve->($path, $O_NOFOLLOW) : $real;
+      my ($real, $exists, $link) = $resolve_plain->($path);
+      if (!defined $real) {
+        ($real, $exists) = $resolve->($path, $access =~ /[dvtkc]/ ? $O_NOFOLLOW : 0);
+        ($link) = %hidden && $reads || $access =~ /[wm]/ ? $resolve->($path, $O_NOFOLLOW) : $real;
+      }
       # rs deletes the list to end the hiding.
       if ($reads && ($hidden{$real} || $hidden{$link} || $hides_in{$real})) {
         -e $hidden_list or %hidden = %hides_in = ();
@@ -198,16 +214,16 @@ sub start_tracing {
   };
 
   # Most calls only look at a path that has been seen before, or that is of no interest. Those are answered at once.
-  my ($STAT, $OPEN) = $ARM ? (79, 56) : (262, 257);
   my ($notice, $here) = ("", pack "PQ", $buffer, 256);
   my $answer_call = sub {
     $notice = "\0" x 80;
     syscall($IOCTL, $listener, 0xc0502100, $notice) == 0 or return;
     (my $id, $pid, my ($number, $architecture, @arguments)) = unpack "Q L x4 l L x8 Q4", $notice;
-    my $is_known = $started && !$quiet{$pid} && !%hidden && ($number == $STAT || $number == $OPEN && !($arguments[2] & 0x643))
-      && syscall($READ_MEMORY, $pid, $here, 1, my $there = pack("QQ", $arguments[1], 256), 1, 0) == 256
+    my $is_known = $started && !$quiet{$pid} && !%hidden && $architecture == $NATIVE
+      && ($number == $STAT || $number == $ACCESS || $number == $OPEN && !($arguments[2] & 0x643))
+      && syscall($READ_MEMORY, $pid, $here, 1, my $there = pack("QQ", $arguments[$number != $ACCESS], 256), 1, 0) == 256
       && do {
-        my ($path, $kind) = (unpack("Z256", $buffer), $number == $STAT ? "" : $arguments[2] & 0x7fffffff);
+        my ($path, $kind) = (unpack("Z256", $buffer), $number == $OPEN ? $arguments[2] & 0x7fffffff : "");
         length $path < 256 && ord $path == 47 && ($answered{ $per_process ? "$pid $kind$path" : "$kind$path" }++ || $path =~ $ignored);
       };
     my @result = $is_known ? () : $architecture == $NATIVE ? $inspect->($number, @arguments) : $record->("?0") && ();

@@ -25,7 +25,7 @@ export class RelocationScanner {
     return this.mention === undefined && !this.compressed;
   }
 
-  readonly inspect: Inspector = ({ path }) => {
+  readonly inspect: Inspector = ({ path, size }) => {
     let seam: Buffer | undefined;
     return (chunk) => {
       const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
@@ -35,11 +35,11 @@ export class RelocationScanner {
         this.compressed ||= COMPRESSED.test(head);
         if (MACHINE_CODE.test(head)) this.compiled ??= path;
       }
-      const across = Buffer.concat([seam ?? Buffer.alloc(0), bytes.subarray(0, length)]);
-      if (this.mention === undefined && (bytes.includes(this.#needle) || across.includes(this.#needle))) {
+      const across = seam ? Buffer.concat([seam, bytes.subarray(0, length)]) : bytes;
+      if (this.mention === undefined && (bytes.includes(this.#needle) || seam && across.includes(this.#needle))) {
         this.mention = path;
       }
-      seam = Buffer.from((bytes.length > length ? bytes : across).subarray(-length));
+      if (bytes.length < size) seam = Buffer.from((bytes.length > length ? bytes : across).subarray(-length));
     };
   };
 

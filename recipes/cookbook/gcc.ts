@@ -2,7 +2,7 @@ import type { Recipe, RecipeOptions } from "../../core/dsl/types.ts";
 import { demandBootstrap } from "./demand_bootstrap.ts";
 import { listGnuUrls } from "./gnu.ts";
 
-const OMITTED = `bootstrap multilib nls shared lto plugin libcc1 gcov fixincludes decimal-float
+const OMITTED = `bootstrap multilib nls shared lto plugin libcc1 gcov decimal-float
   libatomic libgomp libitm libquadmath libsanitizer libssp libstdcxx libvtv`.split(/\s+/);
 
 /**
@@ -27,7 +27,9 @@ export default function gcc(options: RecipeOptions): Recipe {
     preConfigure: demandBootstrap(options) || `
       [ -n "$CC_FOR_BUILD" ] && [ "$PREFIX" = /usr ] || { echo "error: this needs --prefix /usr, and no --chroot" >&2; exit 1; }
       # Debian's repack has empty manuals, which the build would compare with the code.
-      sed -i 's/^s-tm-texi: build.*/s-tm-texi: ; touch $@\\ncheck-tm-texi:/' gcc/Makefile.in`,
+      sed -i 's/^s-tm-texi: build.*/s-tm-texi: ; touch $@\\ncheck-tm-texi:/' gcc/Makefile.in
+      # It would keep amended copies of the root's headers, which then hide those of a newer C library.
+      sed -i 's|\\./fixinc\\.sh|-c true|' gcc/Makefile.in`,
     configure: `
       env -u AR -u LD -u NM -u RANLIB CC="$CC_FOR_BUILD" CXX="$CXX_FOR_BUILD" LDFLAGS=-static \\
         "$SRCDIR/configure" --prefix=/usr --target="$CHOST" --program-prefix= --with-sysroot=/ --with-build-sysroot="$ROOT" \\

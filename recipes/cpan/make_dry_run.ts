@@ -12,7 +12,8 @@ const PIECE = /([ \t]|\\\n)|([;\n])|([\w./+,:=@%-]+)|'([^']*)'|"([^"$`\\]*)"|\\(
 
 /**
  * The commands, as words, that `make install` would run in a MakeMaker folder, after `make` if `withBuild` is set.
- * Undefined if they cannot be known without running them, or if one needs a shell for more than its quoting.
+ * Undefined if they cannot be known without running them. From one that needs a shell for more than its quoting, or at
+ * which the dry run fails, the rest is one command of no words.
  */
 export async function listMakeCommands(step: StyleContext, withBuild: boolean): Promise<string[][] | undefined> {
   const { buildEnv, dir } = step;
@@ -26,14 +27,14 @@ export async function listMakeCommands(step: StyleContext, withBuild: boolean): 
   const argv = ["make", "--dry-run", "--silent", "SHELL=false", ...destdirArgs(step), ...withBuild ? [goal] : []];
   try {
     const { code, stdout } = await buildEnv.capture([...argv, "install"], { cwd: dir, quiet: true, trace: "nothing" });
-    return code === 0 ? splitCommands(stdout) : undefined;
+    return splitCommands(stdout, code === 0);
   } catch (error) {
     // The real run will say that there is no make.
     if (!(error instanceof RsError && error.code === "missing-tool")) throw error;
   }
 }
 
-function splitCommands(script: string): string[][] | undefined {
+function splitCommands(script: string, isWhole: boolean): string[][] {
   const commands: string[][] = [[]];
   let inWord = false;
   let length = 0;
@@ -50,5 +51,6 @@ function splitCommands(script: string): string[][] | undefined {
       inWord = true;
     }
   }
-  return length === script.length ? commands.filter((words) => words.length > 0) : undefined;
+  const isKnown = isWhole && length === script.length;
+  return [...commands.slice(0, isKnown ? undefined : -1).filter((words) => words.length > 0), ...isKnown ? [] : [[]]];
 }

@@ -7,6 +7,8 @@ export type Action =
   | { kind: "folder"; path: string }
   /** Copies a module or data file into `blib`, unless the same bytes are there. */
   | { kind: "copy"; from: string; to: string }
+  /** Marks those copies as made, by touching `pm_to_blib`. */
+  | { kind: "stamp" }
   /** Copies a program into `blib`, and adapts its `#!` line. */
   | { kind: "script"; from: string; to: string }
   /** Copies a file into `blib` unless it is empty, as a `.bs` file nearly always is. */
@@ -25,7 +27,7 @@ const PERL = "\0perl";
 export function recognizeCommands(commands: string[][], perl: Perl): Action[] {
   const real = realPath(perl.path);
   const isPerl = new Map<string, boolean>();
-  const pending = commands.map(([program, ...args]) => [
+  const pending = commands.map(([program = "", ...args]) => [
     isPerl.getOrInsertComputed(program, () => program.startsWith("/") && realPath(program) === real) ? PERL : program,
     ...args,
   ]);
@@ -52,9 +54,10 @@ function takeActions(pending: string[][]): Action[] | undefined {
   const last = first.at(-1)!;
 
   if (
-    take(["true"]) || take(["echo", ...first.slice(1)]) || take(["touch", "pm_to_blib"]) ||
+    take(["true"]) || take(["echo", ...first.slice(1)]) ||
     take(["umask", "02"]) || take(["umask", "022"]) || take(call("Command::MM", "warn_if_old_packlist", last))
   ) return [];
+  if (take(["touch", "pm_to_blib"])) return [{ kind: "stamp" }];
   if (take(call("Command", "mkpath", last), ["chmod", "755", last], ["touch", `${last}/.exists`])) {
     return /^blib(\/\w[\w-]*)+$/.test(last) ? [{ kind: "folder", path: last }] : undefined;
   }

@@ -15,6 +15,9 @@ my $token = delete $ENV{RS_TOKEN};
 open STDERR, '>&', STDOUT;
 
 require POSIX;
+# Cwd would start `pwd` to learn the same.
+require Cwd;
+*Cwd::cwd = \&Cwd::getcwd if defined &Cwd::bsd_realpath;
 require ExtUtils::MakeMaker;
 eval "require $_"
   for qw(CPAN::Meta CPAN::Meta::Converter CPAN::Meta::Requirements CPAN::Meta::YAML JSON::PP B Encode File::Find);

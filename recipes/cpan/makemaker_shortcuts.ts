@@ -9,7 +9,7 @@ import type { StyleContext } from "../../core/dsl/styles/style.ts";
 import { disk } from "../../core/fs/disk.ts";
 import { createFile, isFile, makeFolders, readBytes } from "../../core/fs/files.ts";
 import { resolve } from "../../core/posix.ts";
-import { type BlibFile, listPlainFiles, mayAutoSplit, placeBlib, type Placement } from "./file_install.ts";
+import { type BlibFile, listPlainFiles, mayAutoSplit, placeBlib, placeFiles, type Placement } from "./file_install.ts";
 import { listMakeCommands } from "./make_dry_run.ts";
 import { type Action, recognizeCommands } from "./makemaker_commands.ts";
 import type { Perl } from "./perl.ts";
@@ -18,44 +18,61 @@ import type { Perl } from "./perl.ts";
 export interface MakePlan {
   /** Set if they only copy. It gives the files to install, and is called in place of `make`. */
   copy?(): Promise<Placement[]>;
-  /** The folders of `blib` that make would start with. */
-  folders: string[];
+  /** Does what make would start with, as far as that only makes folders and copies modules. Each is a perl less. */
+  start(): void;
 }
 
 /** Looks at a folder in which Makefile.PL has just ended. */
 export async function planMake(step: StyleContext, perl: Perl): Promise<MakePlan> {
   const commands = disk.lstat(`${step.dir}/blib`) ? undefined : await listMakeCommands(step, true);
   const actions = recognizeCommands(commands ?? [], perl);
-  const folders = actions.values().take(Math.max(0, actions.findIndex(({ kind }) => kind !== "folder")))
-    .flatMap((action) => action.kind === "folder" ? [action.path] : []).toArray();
-  if (!isStockInstall(step, perl, actions.pop())) return { folders };
+  const start = (): void => startBlib(step, actions);
+  if (!isStockInstall(step, perl, actions.at(-1))) return { start };
 
   const blib: BlibFile[] = [];
   const scripts = new Map<string, string>();
-  for (const action of actions) {
-    if (action.kind === "folder") continue;
-    if (action.kind !== "copy" && action.kind !== "script") return { folders };
-    const [from, path] = [resolve(step.dir, action.from), findInBlib(action.to)];
-    const stat = disk.lstat(from);
-    if (path === undefined || stat?.kind !== "file" || !from.startsWith(`${step.dir}/`)) return { folders };
-    if (action.from.split("/").includes("..") || action.kind === "copy" && mayAutoSplit(from)) return { folders };
-    if (action.kind === "copy") blib.push({ from, path, executable: (stat.mode & 0o111) !== 0 });
+  for (const action of actions.slice(0, -1)) {
+    if (action.kind === "folder" || action.kind === "stamp") continue;
+    const file = planCopy(step, action);
+    if (!file) return { start };
+    if (action.kind === "copy") blib.push(file);
     else {
       const adapted = `${step.buildEnv.scratch}/script-${scripts.size}`;
-      scripts.set(adapted, from);
-      blib.push({ from: adapted, path, executable: true });
+      scripts.set(adapted, file.from);
+      blib.push({ from: adapted, path: file.path, executable: true });
     }
   }
   const placements = placeBlib(perl, blib);
-  return { folders, copy: placements && (() => adaptScripts(step, perl, scripts).then(() => placements)) };
+  return { start, copy: placements && (() => adaptScripts(step, perl, scripts).then(() => placements)) };
 }
 
-/** Makes the folders of a plan, for each of which make would start a perl and two more programs. */
-export function makeBlibFolders({ dir }: StyleContext, { folders }: MakePlan): void {
-  for (const folder of folders) {
-    makeFolders(`${dir}/${folder}`);
-    disk.chmod(`${dir}/${folder}`, 0o755);
-    if (!isFile(`${dir}/${folder}/.exists`)) createFile(`${dir}/${folder}/.exists`, "");
+/** The file that an action puts in `blib`, if rs can do the same. */
+function planCopy({ dir }: StyleContext, action: Action): BlibFile | undefined {
+  if (action.kind !== "copy" && action.kind !== "script") return;
+  const [from, path] = [resolve(dir, action.from), findInBlib(action.to)];
+  const stat = disk.lstat(from);
+  if (path === undefined || stat?.kind !== "file" || !from.startsWith(`${dir}/`)) return;
+  if (action.from.split("/").includes("..") || action.kind === "copy" && mayAutoSplit(from)) return;
+  return { from, path, executable: (stat.mode & 0o111) !== 0 };
+}
+
+function startBlib(step: StyleContext, actions: Action[]): void {
+  const { dir } = step;
+  const copies = new Map<string, Placement>();
+  for (const action of actions) {
+    if (action.kind === "folder") {
+      makeFolders(`${dir}/${action.path}`);
+      disk.chmod(`${dir}/${action.path}`, 0o755);
+      if (!isFile(`${dir}/${action.path}/.exists`)) createFile(`${dir}/${action.path}/.exists`, "");
+      continue;
+    }
+    if (action.kind === "stamp" && !disk.lstat(`${dir}/pm_to_blib`)) {
+      placeFiles([...copies.values()], `${dir}/blib`);
+      createFile(`${dir}/pm_to_blib`, "");
+    }
+    const file = action.kind === "copy" ? planCopy(step, action) : undefined;
+    if (!file || copies.has(file.path) || disk.lstat(`${dir}/blib/${file.path}`)) return;
+    copies.set(file.path, { from: file.from, to: file.path, executable: file.executable });
   }
 }
 
@@ -69,7 +86,7 @@ export async function planInstall(step: StyleContext, perl: Perl): Promise<Place
 
 /** Whether an action would leave `blib` as it is. make repeats some on every run. */
 function isDone({ dir }: StyleContext, action: Action): boolean {
-  if (action.kind !== "copy" && action.kind !== "bootstrap") return false;
+  if (action.kind !== "copy" && action.kind !== "bootstrap") return action.kind === "stamp";
   const [from, to] = [resolve(dir, action.from), resolve(dir, action.to)];
   if (action.kind === "bootstrap") return disk.lstat(from)?.size === 0 && !disk.lstat(to);
   return isFile(from) && isFile(to) && readBytes(from).toBase64() === readBytes(to).toBase64();

@@ -1,11 +1,5 @@
-import {
-  destdirArgs,
-  firstFile,
-  jobsFlag,
-  runParallel,
-  type Style,
-  type StyleContext,
-} from "../../core/dsl/styles/style.ts";
+import { runParallel } from "../../core/dsl/share_jobs.ts";
+import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "../../core/dsl/styles/style.ts";
 import type { Entry } from "../../core/dsl/types.ts";
 import { RsError } from "../../core/error.ts";
 import { disk } from "../../core/fs/disk.ts";
@@ -15,7 +9,7 @@ import { setBuildVariables } from "./build_variables.ts";
 import type { Cpan } from "./cpan.ts";
 import { makeBlib, placeFiles, type Placement } from "./file_install.ts";
 import { peek } from "./inspect.ts";
-import { makeBlibFolders, type MakePlan, planInstall, planMake } from "./makemaker_shortcuts.ts";
+import { type MakePlan, planInstall, planMake } from "./makemaker_shortcuts.ts";
 import { type Meta, type Phase, type Prereqs, prerequisitesOf, readMeta } from "./meta.ts";
 import { explainMissingCore, type Perl } from "./perl.ts";
 import { PERL } from "./planned_perl.ts";
@@ -144,7 +138,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
     async make(step, args): Promise<void> {
       if (plan?.copy) files = await plan.copy();
       if (skipsMake()) return;
-      if (plan) makeBlibFolders(step, plan);
+      plan?.start();
       const how = { cwd: step.dir, trace: chooseMakeTrace(step, plan !== undefined) };
       const run = (...argv: string[]): Promise<void> => how.trace ? step.buildEnv.run(argv, how) : step.run(...argv);
       if (usesBuild(step) || step.buildEnv.context.jobs === 1) await run(...builder(step), ...args);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { COOKBOOK } from "../../recipes/cookbook/bundle.ts";
 import { RECIPES } from "../../recipes/cookbook/index.ts";
 import { sandbox } from "../support/sandbox.ts";
 
@@ -17,6 +18,12 @@ Deno.test("every bundled recipe says what it is, has a test, and has no function
     }
     assert(Object.values(recipe).every((value) => typeof value !== "function"), recipe.name);
   }
+});
+
+Deno.test("the bundle lists the name of every recipe, and no other", () => {
+  const options = { root: "/", prefix: "/", jobs: 1, bootstrap: false };
+  const names = RECIPES.map((it) => (typeof it === "function" ? it(options) : it).name);
+  assert.deepEqual(COOKBOOK.recipes!.names, [...new Set(names)].sort());
 });
 
 Deno.test("the versions that an earlier cookbook had can still be asked for", async () => {

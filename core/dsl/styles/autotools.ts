@@ -1,6 +1,7 @@
+import { runParallel } from "../share_jobs.ts";
 import { disk } from "../../fs/disk.ts";
 import { canRun, HOST_TRIPLET } from "../../toolchain/triplet.ts";
-import { destdirArgs, firstFile, jobsFlag, runParallel, type Style } from "./style.ts";
+import { destdirArgs, firstFile, jobsFlag, type Style } from "./style.ts";
 
 /** `./configure && make && make install`. */
 export const autotools: Style = {

@@ -1,5 +1,6 @@
+import { runParallel } from "../share_jobs.ts";
 import { listLibraryFolders } from "../../platform.ts";
-import { firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
+import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 /** CMake, with its default generator. */
 export const cmake: Style = {

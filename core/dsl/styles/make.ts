@@ -1,8 +1,9 @@
+import { runParallel } from "../share_jobs.ts";
 import { RsError } from "../../error.ts";
 import { readBytes, walk } from "../../fs/files.ts";
 import { canRun } from "../../toolchain/triplet.ts";
 import type { Entry } from "../types.ts";
-import { destdirArgs, firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
+import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 const CROSS_TOOLS = ["CC", "CXX", "RANLIB", "STRIP"];
 

@@ -1,6 +1,7 @@
+import { runParallel } from "../share_jobs.ts";
 import { listLibraryFolders } from "../../platform.ts";
 import { quote } from "../../process/quote.ts";
-import { firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
+import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 /** Meson, which never builds in the source itself. */
 export const meson: Style = {

@@ -1,4 +1,5 @@
-import { destdirArgs, firstFile, jobsFlag, runParallel, type Style, type StyleContext } from "./style.ts";
+import { runParallel } from "../share_jobs.ts";
+import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 /** `Makefile.PL` or `Build.PL`, with dependencies left to the recipe. The prefix comes from the environment. */
 export const perl: Style = {

@@ -1,12 +1,8 @@
-import type { BuildEnvironment, Invocation } from "../../engine/build_environment.ts";
+import type { BuildEnvironment } from "../../engine/build_environment.ts";
 import { RsError } from "../../error.ts";
 import { isFile, isFolder, makeFolders } from "../../fs/files.ts";
 import type { Layout } from "../../layout.ts";
-import { isFound } from "../../process/processes.ts";
-import { quote } from "../../process/quote.ts";
 import type { Toolchain } from "../../toolchain/toolchain.ts";
-import { shareJobs } from "../share_jobs.ts";
-import { BASH } from "../shell.ts";
 import type { Entry } from "../types.ts";
 
 /** Where a style works. */
@@ -60,23 +56,6 @@ export function firstFile(folder: string, ...names: string[]): string | undefine
 /** make's flag for parallel jobs. */
 export function jobsFlag({ buildEnv }: StyleContext): string {
   return `-j${buildEnv.context.jobs}`;
-}
-
-/** Runs make or its like with a `jobsFlag` among its arguments, within the slots of the jobserver. */
-export function runParallel(
-  { buildEnv, dir }: StyleContext,
-  [tool, ...args]: string[],
-  trace?: Invocation["trace"],
-): Promise<void> {
-  const script = `${tool} "$@"`;
-  const how = { cwd: dir, shown: [tool, ...args].map(quote).join(" "), trace };
-  const runPlainly = (): Promise<void> => buildEnv.run([tool, ...args], how);
-  if (!isFound("bash", { env: buildEnv.env })) return runPlainly();
-  return shareJobs(
-    buildEnv,
-    script,
-    (shared) => shared === script ? runPlainly() : buildEnv.run([...BASH, shared, tool, ...args], how),
-  );
 }
 
 /** make's argument for a DESTDIR install, if this is one. */
