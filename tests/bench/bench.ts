@@ -1,14 +1,20 @@
-// deno task bench [reference|lookup|tree|graph|scale|unpack|fleet]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
+// deno task bench [NAME]... [--cpm PATH] [--apprs PATH] [--runs N] [--long-runs N]
 import { parseArgs } from "node:util";
 import { resolve } from "node:path";
 import { CHECKOUT, DENO_DIR } from "../support/sandbox.ts";
 import { tempFolder } from "../support/tools.ts";
 import { fleet } from "./fleet.ts";
-import { graph, lookup, reference } from "./installs.ts";
+import { graph, latency, lookup, reference, tested } from "./installs.ts";
+import { measureLargePackage } from "./large_package.ts";
+import { ccache, stack } from "./native.ts";
 import { scale, tree } from "./trees.ts";
 import { unpack } from "./unpack.ts";
 
-const BENCHMARKS = { reference, lookup, tree, graph, scale, unpack, fleet };
+const BENCHMARKS = {
+  ...{ reference, latency, tested, lookup, graph, stack, ccache, tree, scale, unpack, fleet },
+  package: measureLargePackage(200_000),
+  "package-scale": measureLargePackage(2_000_000),
+};
 const text = { type: "string" } as const;
 const { values, positionals } = parseArgs({
   args: Deno.args,

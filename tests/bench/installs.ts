@@ -1,36 +1,56 @@
 import { gzipSync } from "node:zlib";
 import { corpus } from "../support/corpus.ts";
 import { type Dist, publish } from "../support/cpan.ts";
-import { compare, sh, show, wipe } from "./measure.ts";
+import { type Candidate, compare, sh, show, wipe } from "./measure.ts";
 import type { BenchmarkContext } from "./context.ts";
 
 const REFERENCE = "Moo Moose Plack DateTime Mojolicious DBI JSON::XS Path::Tiny XML::SAX LWP::UserAgent Template".split(
   " ",
 );
 
+/** rs and its peer, each about to install modules with empty caches. The peer is cpm, or else cpanm. */
+function startCold({ dir, rs, cpm }: BenchmarkContext, mirror: string, modules: string[], tests = false): Candidate[] {
+  const [library, home] = [`${dir}/peer`, `${dir}/peer-home`];
+  const peer = cpm
+    ? ["perl", cpm, "install", "-L", library, "--home", home, "--resolver", `02packages,${mirror}`]
+      .concat("--no-default-resolvers", tests ? "--test" : "--no-test")
+    : ["env", `PERL_CPANM_HOME=${home}`, "cpanm", "--no-man-pages", "-L", library, "--mirror", mirror, "--mirror-only"]
+      .concat(tests ? [] : "--notest");
+  const install = ["install", ...tests ? [] : ["--no-test"], "--mirror", mirror, ...modules];
+  return [
+    {
+      name: "rs",
+      argv: rs(`${dir}/home`, `${dir}/root`, ...install),
+      prepare: () => wipe(`${dir}/home`, `${dir}/root`),
+    },
+    { name: cpm ? "cpm" : "cpanm", argv: [...peer, ...modules], prepare: () => wipe(library, home) },
+  ];
+}
+
+/** The reference set from a mirror that takes 100 ms for each request. */
+export async function latency(context: BenchmarkContext): Promise<void> {
+  const urlFile = `${context.dir}/url`;
+  const args = ["run", "-A", `${import.meta.dirname}/slow_mirror.ts`, `${corpus()}/cpan`, urlFile];
+  await using _server = new Deno.Command(Deno.execPath(), { args, stdin: "piped" }).spawn();
+  const url = sh("sh", "-c", 'until [ -s "$0" ]; do sleep 0.1; done; cat "$0"', urlFile);
+  show("The reference set, cold, from a slow mirror", compare(context.longRuns, startCold(context, url, REFERENCE)));
+}
+
+/** Three modules with their tests, and those of all that they need. */
+export function tested(context: BenchmarkContext): void {
+  const candidates = startCold(context, `file://${corpus()}/cpan`, ["Moo", "Path::Tiny", "JSON::XS"], true);
+  show("Moo, Path::Tiny and JSON::XS with tests, cold", compare(context.longRuns, candidates));
+}
+
 /** The reference set: cold, from the cache, with nothing to do, and from a shared cache. */
-export function reference({ dir, rs, runs, longRuns, cpm }: BenchmarkContext): void {
+export function reference(context: BenchmarkContext): void {
+  const { dir, rs, runs, longRuns, cpm } = context;
   const mirror = `file://${corpus()}/cpan`;
   const install = ["install", "--no-test", "--mirror", mirror, ...REFERENCE];
-  const ours = rs(`${dir}/home`, `${dir}/root`, ...install);
-  const theirs = cpm && ["perl", cpm, "install", "-L", `${dir}/cpm`, "--home", `${dir}/cpm-home`]
-    .concat("--resolver", `02packages,${mirror}`, "--no-default-resolvers", "--no-test", ...REFERENCE);
-  const cpanm = [
-    "env",
-    `PERL_CPANM_HOME=${dir}/cpanm-home`,
-    "cpanm",
-    "--notest",
-    "--no-man-pages",
-    "-L",
-    `${dir}/cpanm`,
-  ]
-    .concat("--mirror", mirror, "--mirror-only", ...REFERENCE);
-
-  const cold = compare(longRuns, [
-    { name: "rs", argv: ours, prepare: () => wipe(`${dir}/home`, `${dir}/root`) },
-    theirs && { name: "cpm", argv: theirs, prepare: () => wipe(`${dir}/cpm`, `${dir}/cpm-home`) },
-    { name: "cpanm", argv: cpanm, prepare: () => wipe(`${dir}/cpanm`, `${dir}/cpanm-home`) },
-  ]);
+  const candidates = startCold(context, mirror, REFERENCE);
+  // cpanm has no cache of builds.
+  const [ours, theirs] = [candidates[0].argv, cpm && candidates[1].argv];
+  const cold = compare(longRuns, candidates);
   show("The reference set, cold", cold);
 
   const [, key] = /"publicKey": "(.*)"/.exec(sh(...rs(`${dir}/home`, `${dir}/root`, "cache", "keygen", "--json")))!;
@@ -41,7 +61,7 @@ export function reference({ dir, rs, runs, longRuns, cpm }: BenchmarkContext): v
     "From the cache, into the emptied root",
     compare(runs, [
       { name: "rs", argv: ours, prepare: () => wipe(`${dir}/root`) },
-      theirs && { name: "cpm", argv: theirs, prepare: () => wipe(`${dir}/cpm`) },
+      theirs && { name: "cpm", argv: theirs, prepare: () => wipe(`${dir}/peer`) },
       {
         name: "tar x",
         argv: ["tar", "-xf", `${dir}/tree.tar`, "--one-top-level=tar", "-C", dir],
