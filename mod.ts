@@ -22,8 +22,6 @@ import { COOKBOOK } from "./recipes/cookbook/bundle.ts";
 import { CPAN } from "./recipes/cpan/bundle.ts";
 
 export type { Fetched } from "./core/operations/fetch.ts";
-export type { Verification } from "./core/operations/verify.ts";
-export type { FleetStatus } from "./core/operations/worker.ts";
 export type { Info } from "./core/operations/info.ts";
 export { didYouMean } from "./core/suggest.ts";
 export type { CommandOptions, Options } from "./core/api/options.ts";
@@ -36,7 +34,6 @@ export type {
   Difference,
   FileInfo,
   Freed,
-  Match,
   Matches,
   Outcome,
   Outdated,
@@ -51,11 +48,10 @@ export type {
 export type { IgnoreTree } from "./core/ignore.ts";
 export type { CpanRelease } from "./recipes/cpan/catalog/types.ts";
 export type { Listing } from "./recipes/cpan/project/take_snapshot.ts";
-export type { RecipeUpdate } from "./core/operations/recipe_update.ts";
 export { cookbook, recipe } from "./core/dsl/define.ts";
 export { factType } from "./core/facts/fact_type.ts";
 export type { Fact, FactType } from "./core/facts/types.ts";
-export type { FetchedArchive, ProvidedPackage, Provider, ProviderContext } from "./core/dsl/provider.ts";
+export type { Provider, ProviderContext } from "./core/dsl/provider.ts";
 export type { Assertion, TestCell, TestFile, TestReport } from "./core/testing/types.ts";
 export type { Cookbook, Entry, Recipe, RecipeOptions, StepContext } from "./core/dsl/types.ts";
 

@@ -1,16 +1,17 @@
 import assert from "node:assert/strict";
+import { parseObservations } from "../../core/observe/observations.ts";
 import { extract } from "../../core/pool/package_reader.ts";
 import { parseBuild } from "../../core/share/build_cache.ts";
 import { isSigned } from "../../core/share/keys.ts";
 import { readListing } from "../../core/share/listing.ts";
 import { Remote } from "../../core/share/remote.ts";
 import { factType } from "../../mod.ts";
-import { run, sandbox } from "../support/sandbox.ts";
+import { readFiles, run, sandbox } from "../support/sandbox.ts";
 
-// version_1.tar.gz is what the first release stored. It is never made again: a new format gets a new file beside it.
-async function released() {
+// version_1.tar.gz is what the first release stored, and release_2.tar.gz what the second did. Neither is ever made again.
+async function released(file = "version_1") {
   const box = await sandbox();
-  const { code } = await run(["tar", "-xpzf", `${import.meta.dirname}/version_1.tar.gz`, "-C", box.dir]);
+  const { code } = await run(["tar", "-xpzf", `${import.meta.dirname}/${file}.tar.gz`, "-C", box.dir]);
   assert.equal(code, 0);
   return box;
 }
@@ -37,8 +38,9 @@ Deno.test("an export of format 1 is imported", async () => {
   assert.deepEqual((await other.root.direct()).map(({ oid }) => oid), ["top-1"]);
 });
 
-Deno.test("a shared cache of format 1 is read, and its signatures hold", async () => {
-  await using box = await released();
+/** The oids in a released shared cache, each checked against its signature and its package. */
+async function readSharedCache(file: string): Promise<string[]> {
+  await using box = await released(file);
   const remote = new Remote({ emit() {}, signal: new AbortController().signal, offline: true }, `${box.dir}/shared`);
   const keys = [...Deno.readDirSync(`${box.dir}/shared`)].flatMap(({ name }) => name.match(/^\w+(?=\.json$)/) ?? []);
   const oids = [];
@@ -49,7 +51,12 @@ Deno.test("a shared cache of format 1 is read, and its signatures hold", async (
     assert.equal(extract(`${box.dir}/shared/${digest}.rs`).digest, digest);
     oids.push(oid);
   }
-  assert.deepEqual(oids.sort(), ["base-1", "gone-1", "top-1"]);
+  return oids.sort();
+}
+
+Deno.test("the shared caches of both releases are read, and their signatures hold", async () => {
+  assert.deepEqual(await readSharedCache("version_1"), ["base-1", "gone-1", "top-1"]);
+  assert.deepEqual(await readSharedCache("release_2"), ["base-1", "top-1"]);
 });
 
 Deno.test("facts of format 1 are found", async () => {
@@ -59,4 +66,37 @@ Deno.test("facts of format 1 are found", async () => {
   await using root = await box.open({ home: `${box.dir}/home`, factTypes: [type] });
   const facts = await root.facts.search(["resource.dist_name=Example", "content.count>2"]);
   assert.deepEqual(facts.map(({ content }) => content), [{ count: 3 }]);
+});
+
+const SECOND = { "bin/link": "-> top", "bin/top": "top\n", "bin/twin": "top\n", ...SHARE, "etc/base.conf": "edited\n" };
+
+Deno.test("a project of the second release opens whole: its lock file, records of builds, config and kept files", async () => {
+  await using box = await released("release_2");
+  const local = `${box.dir}/project/local`;
+  const records = Object.values(readFiles(`${local}/.rs/observations`)).map(parseObservations);
+  assert.deepEqual(records.map((it) => it?.dependencies.names.join()).sort(), ["", "base"]);
+  await using root = await box.open({ root: local });
+  assert.deepEqual((await root.list()).map(({ oid, license }) => [oid, license]), [["top-1", undefined], [
+    "base-1",
+    "MIT",
+  ]]);
+  const lock = Deno.readTextFileSync(`${box.dir}/project/rs.lock`);
+  const { code, stderr } = await box.rs("sync", "--frozen", "--dry", "--root", local, "project");
+  assert.equal(code, 0, stderr);
+  assert.equal(Deno.readTextFileSync(`${box.dir}/project/rs.lock`), lock);
+  await root.remove(["top", "base"]);
+  assert.deepEqual(readFiles(local), { "etc/base.conf": "edited\n", "share/motto": "mine\n" });
+});
+
+Deno.test("an install that the second release left unfinished is rolled back", async () => {
+  await using box = await released("release_2");
+  await using root = await box.open({ root: `${box.dir}/crashed` });
+  assert.deepEqual((await root.list()).map(({ oid }) => oid), ["top-1", "base-1"]);
+  assert.deepEqual(readFiles(root.path), SECOND);
+});
+
+Deno.test("an export of the second release is imported", async () => {
+  await using box = await released("release_2");
+  await box.root.import(`${box.dir}/export.tar`);
+  assert.deepEqual(box.files(), { ...SECOND, "etc/base.conf": "default\n" });
 });
