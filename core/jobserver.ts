@@ -1,5 +1,3 @@
-import { attempt } from "./error.ts";
-import { disk } from "./fs/disk.ts";
 import { Semaphore } from "./semaphore.ts";
 
 const TOKEN = Uint8Array.of(0x2b);
@@ -41,14 +39,13 @@ export class Jobserver {
     } else this.#slots.release();
   }
 
-  /** Puts the FIFO at a new path for the length of one command. */
+  /** Puts the FIFO at a new path for the length of one command. The caller then removes that path. */
   open(path: string): Disposable {
-    if (this.#pipe) disk.link(this.#pipe.paths.values().next().value!, path);
+    if (this.#pipe) Deno.linkSync(this.#pipe.paths.values().next().value!, path);
     const pipe = this.#pipe ??= this.#create(path);
     pipe.paths.add(path);
     return {
       [Symbol.dispose]: () => {
-        attempt(() => disk.unlink(path));
         if (pipe.paths.delete(path) && pipe.paths.size === 0) this.#close(pipe);
       },
     };

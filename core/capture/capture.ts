@@ -1,4 +1,4 @@
-import type { PathSet } from "../path_set.ts";
+import type { PathSet } from "../collections/path_set.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import type { Operation } from "../process/launch.ts";
 

@@ -1,10 +1,10 @@
+import { PathSet } from "../collections/path_set.ts";
 import { attempt, RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFile, makeFolders, readChunks } from "../fs/files.ts";
 import { resolveInside } from "../fs/resolve_inside.ts";
 import { type Layout, STATE } from "../layout.ts";
 import { readElf } from "../observe/elf.ts";
-import { PathSet } from "../path_set.ts";
 import { within } from "../paths.ts";
 import { join } from "../posix.ts";
 import type { Launcher, Operation } from "../process/launch.ts";

@@ -1,3 +1,4 @@
+import { PathSet } from "../collections/path_set.ts";
 import type { Context } from "../context.ts";
 import { disk } from "../fs/disk.ts";
 import { copyNode, copyTree, makeFolders } from "../fs/files.ts";
@@ -5,7 +6,6 @@ import type { Stat } from "../fs/types.ts";
 import { descend, type IgnoreTree } from "../ignore.ts";
 import { STATE } from "../layout.ts";
 import type { Store } from "../ledger/store.ts";
-import { PathSet } from "../path_set.ts";
 import { childOf, parentOf, within } from "../paths.ts";
 import type { Operation } from "../process/launch.ts";
 import type { CapturedFiles, Confinement, InstallJob } from "./capture.ts";

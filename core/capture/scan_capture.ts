@@ -2,6 +2,7 @@
 // changed, but not who changed it. The trace of the install's system calls tells: what it never named is another
 // program's work, and is left alone. Only where the trace is incomplete does a change count as the install's on trust.
 
+import { PathSet } from "../collections/path_set.ts";
 import type { Context } from "../context.ts";
 import { attempt, errnoOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
@@ -9,7 +10,6 @@ import { copyNode, hashFile } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Stat } from "../fs/types.ts";
 import { NOBODY } from "../ledger/records.ts";
-import { PathSet } from "../path_set.ts";
 import { childOf, parentOf } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { findChanged, readTrace } from "../process/trace.ts";

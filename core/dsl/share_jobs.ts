@@ -3,9 +3,9 @@ import { messageOf } from "../error.ts";
 import { createFile, removing, tempBeside } from "../fs/files.ts";
 import { isFound } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
-import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
 import { BASH } from "./shell.ts";
 import type { StyleContext } from "./styles/style.ts";
+import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
 
 const TOOLS = ["make", "gmake", "ninja", "meson", "cmake"];
 
@@ -23,7 +23,7 @@ export async function shareJobs<T>(
   if (tools.length === 0 || chroot || previewed) return await run(script);
   const [fifo, file] = [0, 1].map(() => tempBeside(`${scratch}/jobs`));
   using opened = new DisposableStack();
-  opened.use(removing(file));
+  for (const path of [file, fifo]) opened.use(removing(path));
   try {
     opened.use(jobserver.open(fifo));
     buildEnv.share(fifo);

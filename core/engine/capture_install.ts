@@ -1,10 +1,10 @@
 import type { CapturedFiles, Confinement, InstallJob } from "../capture/capture.ts";
+import { PathSet } from "../collections/path_set.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { makeFolders } from "../fs/files.ts";
 import { scan } from "../fs/scan.ts";
 import type { Store } from "../ledger/store.ts";
-import { PathSet } from "../path_set.ts";
 import { ancestorsOf, childOf, within } from "../paths.ts";
 import { join } from "../posix.ts";
 import { findWriters } from "../process/open_files.ts";

@@ -1,10 +1,10 @@
+import { PathSet } from "../collections/path_set.ts";
 import { errnoOf } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { hashFile, walk } from "../fs/files.ts";
 import { reachable } from "../ledger/liveness.ts";
 import { NOBODY, type Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import { PathSet } from "../path_set.ts";
 import { nameOf } from "../paths.ts";
 import { findKeptFile } from "../transaction/unowned.ts";
 

@@ -1,5 +1,6 @@
 import type { Confinement, InstallJob } from "../capture/capture.ts";
 import { PURE_FOLDER, unshare } from "../capture/namespaces.ts";
+import { PathSet } from "../collections/path_set.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder, makeFolders, removeTree } from "../fs/files.ts";
@@ -9,7 +10,6 @@ import { realPath } from "../layout.ts";
 import { topRank } from "../ledger/ledger.ts";
 import type { Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
-import { PathSet } from "../path_set.ts";
 import { within } from "../paths.ts";
 import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";

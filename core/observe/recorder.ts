@@ -4,13 +4,13 @@
 // - the files of its build dependencies, which count by their recipes;
 // - whether the root has the folders that rs puts on search paths, since it is what lies in them that matters.
 
+import { PathSet } from "../collections/path_set.ts";
 import { attempt } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder, readBytes } from "../fs/files.ts";
 import { ignores } from "../ignore.ts";
 import { exists, realPath } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
-import { PathSet } from "../path_set.ts";
 import { ancestorsOf, childOf, nameOf, parentOf, within } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import { dirname } from "../posix.ts";

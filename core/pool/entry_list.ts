@@ -1,5 +1,5 @@
-import { PathSet } from "../path_set.ts";
-import { Spool } from "../spool.ts";
+import { PathSet } from "../collections/path_set.ts";
+import { Spool } from "../collections/spool.ts";
 import type { FileEntry } from "./entry.ts";
 
 /** The entries of a package, which can be found by path. */

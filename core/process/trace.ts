@@ -1,6 +1,6 @@
+import { PathSet } from "../collections/path_set.ts";
 import { disk } from "../fs/disk.ts";
 import { decodeName } from "../fs/names.ts";
-import { PathSet } from "../path_set.ts";
 import { ancestorsOf } from "../paths.ts";
 import { normalize } from "../posix.ts";
 

@@ -1,3 +1,4 @@
+import { PathSet } from "../collections/path_set.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
@@ -5,7 +6,6 @@ import { realPath } from "../layout.ts";
 import type { Claim, Layer, Package } from "../ledger/records.ts";
 import type { Store } from "../ledger/store.ts";
 import { LIMITS } from "../limits.ts";
-import { PathSet } from "../path_set.ts";
 import { ancestorsOf, childOf, nameOf, parentOf, within } from "../paths.ts";
 import type { FileEntry } from "../pool/entry.ts";
 import type { EntryList } from "../pool/entry_list.ts";

@@ -9,6 +9,7 @@
 // Only the folders on the way down are held, and what is done goes into a spool, so a plan takes about 60 bytes for
 // each path. Nothing is written here, so the same code serves `--dry`. apply_plan.ts carries a plan out.
 
+import { Spool } from "../collections/spool.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { isFolder } from "../fs/files.ts";
@@ -18,7 +19,6 @@ import type { Store } from "../ledger/store.ts";
 import { childOf } from "../paths.ts";
 import { hasContent } from "../pool/entry.ts";
 import type { Outcome } from "../results.ts";
-import { Spool } from "../spool.ts";
 import { findBytecode } from "./bytecode.ts";
 import { leaveEditedConfig } from "./edited_config.ts";
 import { type Stack, Stacks } from "./stacks.ts";

@@ -1,3 +1,4 @@
+import type { Spool } from "../collections/spool.ts";
 import { RsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
 import { createFile, linkOrCopy, readBytes, removeTree, setAttributes } from "../fs/files.ts";
@@ -10,7 +11,6 @@ import { childOf } from "../paths.ts";
 import { applyMetadata } from "../pool/entry.ts";
 import { extract } from "../pool/package_reader.ts";
 import type { Located, Revision } from "../pool/pool.ts";
-import type { Spool } from "../spool.ts";
 import { listSome } from "../text.ts";
 import type { PathChange } from "./plan.ts";
 import { mergeFragments } from "./shared_file.ts";

@@ -1,3 +1,4 @@
+import { PathSet } from "../collections/path_set.ts";
 import type { Context } from "../context.ts";
 import { attempt, checkAborted, RsError, toRsError } from "../error.ts";
 import { disk } from "../fs/disk.ts";
@@ -9,7 +10,6 @@ import { type Claim, type HistoryStep, NOBODY, type Package } from "../ledger/re
 import { registerLedger } from "../ledger/shared_pool.ts";
 import { writeSpareRecords } from "../ledger/spare_records.ts";
 import { Store } from "../ledger/store.ts";
-import { PathSet } from "../path_set.ts";
 import { childOf } from "../paths.ts";
 import { extract } from "../pool/package_reader.ts";
 import { Pool, type Revision } from "../pool/pool.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { PathSet } from "../../core/path_set.ts";
+import { PathSet } from "../../core/collections/path_set.ts";
+import { Spool } from "../../core/collections/spool.ts";
 import { ancestorsOf, nameOf, parentOf } from "../../core/paths.ts";
-import { Spool } from "../../core/spool.ts";
 import { fc } from "../support/property.ts";
 
 const name = fc.string({

@@ -1,4 +1,4 @@
-import { compressFrame, decompressFrames } from "./archive/zstd.ts";
+import { compressFrame, decompressFrames } from "../archive/zstd.ts";
 import { limitGarbage } from "./garbage.ts";
 
 const PAGE_ITEMS = 128;
