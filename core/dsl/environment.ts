@@ -52,6 +52,8 @@ export function prepareEnvironment(
     // Otherwise a ccache that the build finds by itself skips the preprocessor, and no trace shows the headers.
     CCACHE_NODIRECT: "1",
   });
+  // In a sandbox such a ccache would fail, since it cannot write in its folder.
+  if (context.sandbox && !supervisor?.ccache) env.CCACHE_DISABLE = "1";
   if (toolsRoot) {
     const { PKG_CONFIG_PATH: _, ...found } = rootEnvironment({ ...layout, place: toolsRoot, destdir: undefined }, env);
     Object.assign(env, found, {

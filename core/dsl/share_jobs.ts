@@ -20,7 +20,9 @@ export async function shareJobs<T>(
 ): Promise<T> {
   const { context: { jobserver, chroot }, env, scratch, previewed } = buildEnv;
   const tools = TOOLS.filter((tool) => script.toLowerCase().includes(tool) && isFound(tool, { env }));
-  if (tools.length === 0 || chroot || previewed) return await run(script);
+  // A script that asks where a program is would be told of the function.
+  const asksForPath = /\b(command|type)\s+-/.test(script);
+  if (tools.length === 0 || asksForPath || chroot || previewed) return await run(script);
   const [fifo, file] = [0, 1].map(() => tempBeside(`${scratch}/jobs`));
   using opened = new DisposableStack();
   for (const path of [file, fifo]) opened.use(removing(path));

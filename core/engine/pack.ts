@@ -88,7 +88,7 @@ export function pack(
     if (entry.kind === "file" && shared.has(path) && entry.size < LIMITS.recordBytes / 8) {
       entry.fragment = decodeName(readBytes(file));
     }
-    if (entry.target) search.inspectLink(path, entry.target);
+    if (entry.target) { for (const it of [search, wrapperSearch]) it?.inspectLink(path, entry.target); }
     writer.add(entry, file, stat);
   }
   if (wrapperSearch?.mention !== undefined) {

@@ -12,7 +12,7 @@ import { ignores } from "../ignore.ts";
 import { exists, realPath } from "../layout.ts";
 import type { Package } from "../ledger/records.ts";
 import { ancestorsOf, childOf, nameOf, parentOf, within } from "../paths.ts";
-import type { FileEntry } from "../pool/entry.ts";
+import type { EntryList } from "../pool/entry_list.ts";
 import { dirname } from "../posix.ts";
 import { type Access, isChange } from "../process/trace.ts";
 import { NameFilter } from "./name_filter.ts";
@@ -30,7 +30,7 @@ const RUNTIME = /\/(ld-|lib(c|m|dl|rt|pthread|util|crypt|resolv|nss_\w+|selinux|
 const TOOL_CACHE = /\/(\.cache|\.npm|\.ccache|ccache|\.cargo|\.m2|\.gradle)\//;
 /** Larger files of a source are data, in which no variable is looked for. */
 const MOST_SCRIPT_BYTES = 8 * 2 ** 20;
-/** Beyond so many paths that were not there, the absence of their folders is recorded in their place. */
+/** Beyond so many of its own files that a build looked for, their folders are recorded in their place. */
 const MOST_PROBES = 20_000;
 
 /** What is known of a build before its trace is read. */
@@ -46,7 +46,7 @@ export interface BuildFacts {
   /** The names of the packages that it was built against. */
   dependencies: Set<string>;
   /** What it installed. */
-  entries: Iterable<FileEntry>;
+  entries: EntryList;
   /** The folders in the root that its tools were told to search, relative to the root. */
   searched: string[];
   /** Whether a path is one that rs hid from it, or that counts through the key. */
@@ -77,7 +77,7 @@ export class Recorder {
   readonly #made = new PathSet();
   /** Those outside the root that it wrote at any time, such as a tool's cache or a log. */
   readonly #written = new Set<string>();
-  /** The paths of the root that it looked for in vain in folders that were not there. */
+  /** Its own files that it looked for before it wrote them, in folders that were not there. */
   readonly #probed = new PathSet();
   readonly #absentFolders = new Map<string, boolean>();
   #allNames = false;
@@ -151,8 +151,8 @@ export class Recorder {
     const [missing, outside] = [new Set<string>(), new Set<string>()];
     for (const { kind, existed, path, real } of readAccesses()) {
       serves ||= kind === "listen";
-      // A cache marks what it serves as used.
-      const writes = CREATES.includes(kind) || kind === "modify" && TOOL_CACHE.test(real);
+      // ccache marks what it serves as used.
+      const writes = CREATES.includes(kind) || kind === "modify" && /\/\.?ccache\/[\da-f]\//.test(real);
       if (writes && this.#toRootPath(real) === undefined && !this.#isOwn(real)) this.#written.add(real);
       if (!existed && searchFolders.has(path)) missing.add(within(root, path)!);
       if (within(root, path) === undefined && !this.#isOwn(path)) outside.add(path);
@@ -285,8 +285,8 @@ export class Recorder {
   #addInRoot(path: string, { kind, existed }: Pick<Access, "kind" | "existed">): void {
     const { view, skips, pure } = this.facts;
     if (skips(childOf(view.store.layout.root, path)) || ["write", "delete", "move-to"].includes(kind)) return;
-    if (!existed && kind !== "list" && !pure && this.#isInAbsentFolder(path)) {
-      if (!this.#folders.has(path) && !this.#searched.has(path)) this.#probed.add(path);
+    if (!existed && kind !== "list" && !pure && this.facts.entries.has(path) && this.#isInAbsentFolder(path)) {
+      if (!this.#folders.has(path)) this.#probed.add(path);
       return;
     }
     if (kind === "list" && !pure) {
@@ -320,10 +320,11 @@ export class Recorder {
     return this.#absentFolders.getOrInsertComputed(parentOf(path), isAbsent);
   }
 
-  /** An installer looks at each path before it writes there. A folder's absence says as much, and is only stricter. */
+  /** To have listed a folder and found it empty says as much as all the looks into it, and is only stricter. */
   #addProbed(): void {
-    const isMany = this.#probed.size > MOST_PROBES;
-    for (const path of this.#probed) this.#observations.root[isMany ? parentOf(path) : path] ??= "absent";
+    const observations = this.#observations;
+    if (this.#probed.size <= MOST_PROBES) { for (const path of this.#probed) observations.root[path] ??= "absent"; }
+    else observations.listed = [...new Set(observations.listed).union(new Set(this.#probed.values().map(parentOf)))];
   }
 
   /** A compiler drops a search folder that does not exist, so what it would have looked for there is inferred. */

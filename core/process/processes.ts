@@ -28,7 +28,7 @@ const WATCHDOG = `groups=" "
 while read -r verb id; do
   if [ "$verb" = + ]; then groups="$groups$id "; else groups="\${groups%% $id *} \${groups#* $id }"; fi
 done
-for id in $groups; do kill -s KILL -- "$id" "-$id"; done
+for id in $groups; do kill -s KILL -- "$id"; done
 [ "$groups" = " " ] || sleep 0.02
 [ -z "$1" ] || : > "$1"`;
 
@@ -63,10 +63,10 @@ export class Processes implements AsyncDisposable {
     // To start a session itself Deno forks, which costs ten times what this does once it has a large heap.
     const setsid = gated && SETSID.find(isFile);
     const child = start([...setsid ? [setsid] : [], ...gated ? GATE : [], ...argv], { ...spawn, input }, !setsid);
-    const told = this.#tell(`+ ${child.pid}`);
+    // By its own number too, until it has ended, since it may not lead its group yet.
+    const told = this.#tell(`+ ${child.pid}\n+ -${child.pid}`);
     let hasEnded = false;
     const kill = (): void => {
-      // It may not lead its group yet.
       if (!hasEnded) sendSignal(child.pid, "SIGKILL");
       sendSignal(-child.pid, "SIGKILL");
     };
@@ -77,7 +77,7 @@ export class Processes implements AsyncDisposable {
     drained.catch(kill);
     const end = async (): Promise<void> => {
       spawn.signal.removeEventListener("abort", kill);
-      this.#tell(`- ${child.pid}`);
+      this.#tell(`- -${child.pid}`);
       // A daemon that left the group may hold the pipes for ever.
       await within(1000, drained);
       await Promise.all(readers.map(({ reader }) => reader.cancel()));
@@ -86,6 +86,7 @@ export class Processes implements AsyncDisposable {
     told.then(() => input?.pipeThrough(new TextEncoderStream()).pipeTo(child.stdin)).catch(() => {});
     const { code, signal } = await child.status;
     hasEnded = true;
+    this.#tell(`- ${child.pid}`);
     if (spawn.onBackgroundProcesses && sendSignal(-child.pid, "SIGCONT")) {
       await within(50, drained);
       spawn.onBackgroundProcesses(() => (kill(), end()));

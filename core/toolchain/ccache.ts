@@ -10,6 +10,7 @@ import { isFound } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
 import type { Builder } from "../process/user.ts";
 import WRAPPER from "./ccache.sh" with { type: "text" };
+import PREPROCESS from "./ccache_preprocess.sh" with { type: "text" };
 
 const COMPILERS = ["cc", "gcc", "c++", "g++", "clang", "clang++"];
 
@@ -50,13 +51,17 @@ export class Ccache {
   configure(env: Record<string, string>, seen: (text: string) => string): void {
     const { folder, program, cache } = this;
     removeTree(folder);
-    makeFolders(folder);
-    const settings = `folder=${quote(seen(folder))} ccache=${quote(program)} cache=${quote(cache)}`;
+    for (const name of [".helpers", ".temporary"]) makeFolders(`${folder}/${name}`);
+    createFile(`${folder}/.helpers/rs-preprocess`, PREPROCESS, 0o755);
+    const values = { folder: seen(folder), search: seen(env.PATH ?? ""), ccache: program, cache };
+    const settings = Object.entries(values).map(([name, value]) => `rs_${name}=${quote(value)}`).join(" ");
     createFile(`${folder}/ccache`, `#!/bin/sh\n${settings}\n${WRAPPER}`, 0o755);
     const named = [env.CC, env.CXX].flatMap((command) => /^[\w.+-]+(?= |$)/.exec(command ?? "") ?? []);
     for (const name of new Set([...COMPILERS, ...named])) {
       if (name !== "ccache" && isFound(name, { env })) disk.symlink("ccache", `${folder}/${name}`);
     }
     env.PATH = `${folder}:${env.PATH}`;
+    // A toolchain file names its compilers by their paths.
+    for (const language of ["C", "CXX"]) env[`CMAKE_${language}_COMPILER_LAUNCHER`] ??= `${folder}/ccache`;
   }
 }

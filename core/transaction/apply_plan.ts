@@ -30,9 +30,10 @@ export function applyPlan(
 
   const locked: [file: string, mode: number][] = [];
   let removes = false;
-  for (const { path, action } of changes) {
+  for (let number = 0; number < changes.length; number++) {
+    const { path, action } = changes.at(number);
     if (!isWork(action)) continue;
-    transaction.touch(path, action);
+    transaction.touch(path, action.parts ? { ...action, put: stage.merged.get(number) } : action);
     if (action.opens) locked.push([childOf(root, path), action.found!.mode]);
     removes ||= isRemoval(action);
   }

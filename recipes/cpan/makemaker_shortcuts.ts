@@ -10,7 +10,7 @@ import { disk } from "../../core/fs/disk.ts";
 import { createFile, isFile, makeFolders, readBytes } from "../../core/fs/files.ts";
 import { resolve } from "../../core/posix.ts";
 import { type BlibFile, listPlainFiles, mayAutoSplit, placeBlib, placeFiles, type Placement } from "./file_install.ts";
-import { listMakeCommands } from "./make_dry_run.ts";
+import { DEFAULT_GOAL, listMakeCommands } from "./make_dry_run.ts";
 import { type Action, recognizeCommands } from "./makemaker_commands.ts";
 import type { Perl } from "./perl.ts";
 
@@ -19,14 +19,14 @@ export interface MakePlan {
   /** Set if they only copy. It gives the files to install, and is called in place of `make`. */
   copy?(): Promise<Placement[]>;
   /** Does what make would start with, as far as that only makes folders and copies modules. Each is a perl less. */
-  start(): void;
+  start(): Promise<void>;
 }
 
 /** Looks at a folder in which Makefile.PL has just ended. */
 export async function planMake(step: StyleContext, perl: Perl): Promise<MakePlan> {
-  const commands = disk.lstat(`${step.dir}/blib`) ? undefined : await listMakeCommands(step, true);
+  const commands = disk.lstat(`${step.dir}/blib`) ? undefined : await listMakeCommands(step, DEFAULT_GOAL, "install");
   const actions = recognizeCommands(commands ?? [], perl);
-  const start = (): void => startBlib(step, actions);
+  const start = (): Promise<void> => startBlib(step, perl, actions);
   if (!isStockInstall(step, perl, actions.at(-1))) return { start };
 
   const blib: BlibFile[] = [];
@@ -56,7 +56,7 @@ function planCopy({ dir }: StyleContext, action: Action): BlibFile | undefined {
   return { from, path, executable: (stat.mode & 0o111) !== 0 };
 }
 
-function startBlib(step: StyleContext, actions: Action[]): void {
+async function startBlib(step: StyleContext, perl: Perl, actions: Action[]): Promise<void> {
   const { dir } = step;
   const copies = new Map<string, Placement>();
   for (const action of actions) {
@@ -67,6 +67,11 @@ function startBlib(step: StyleContext, actions: Action[]): void {
       continue;
     }
     if (action.kind === "stamp" && !disk.lstat(`${dir}/pm_to_blib`)) {
+      // With the stamp there, make skips the whole rule, so that has to be these copies and nothing more.
+      const rule = recognizeCommands(await listMakeCommands(step, "pm_to_blib") ?? [], perl);
+      if (rule.pop()?.kind !== "stamp" || rule.length !== copies.size || rule.some(({ kind }) => kind !== "copy")) {
+        return;
+      }
       placeFiles([...copies.values()], `${dir}/blib`);
       createFile(`${dir}/pm_to_blib`, "");
     }
@@ -78,7 +83,7 @@ function startBlib(step: StyleContext, actions: Action[]): void {
 
 /** Looks at a folder in which make has just ended. Gives the files to install, if `make install` only copies `blib`. */
 export async function planInstall(step: StyleContext, perl: Perl): Promise<Placement[] | undefined> {
-  const actions = recognizeCommands(await listMakeCommands(step, false) ?? [], perl);
+  const actions = recognizeCommands(await listMakeCommands(step, "install") ?? [], perl);
   if (!isStockInstall(step, perl, actions.pop()) || !actions.every((action) => isDone(step, action))) return;
   const blib = listPlainFiles(`${step.dir}/blib`);
   return blib && placeBlib(perl, blib.map((file) => ({ ...file, from: `${step.dir}/blib/${file.path}` })));

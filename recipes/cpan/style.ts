@@ -138,7 +138,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
     async make(step, args): Promise<void> {
       if (plan?.copy) files = await plan.copy();
       if (skipsMake()) return;
-      plan?.start();
+      await plan?.start();
       const how = { cwd: step.dir, trace: chooseMakeTrace(step, plan !== undefined) };
       const run = (...argv: string[]): Promise<void> => how.trace ? step.buildEnv.run(argv, how) : step.run(...argv);
       if (usesBuild(step) || step.buildEnv.context.jobs === 1) await run(...builder(step), ...args);

@@ -73,3 +73,11 @@ Deno.test({ name: "ninja keeps to the slots too", ignore: !has("ninja") }, async
   await box.root.install(steps.map((make, index) => project(box, `p${index}`, work(box, 3), { make })));
   assert.equal(takePeak(box), 3);
 });
+
+Deno.test("a parallel make gets the build's own variables, and a script can still ask where it is", async () => {
+  await using box = await sandbox({ jobs: 2 });
+  const env = { version: "1.2", flags: "-O2", tool: "gcc", count: "7" };
+  const command = `echo $(version) $(flags) $(tool) $(count) > ${box.dir}/seen`;
+  await box.root.install(project(box, "p", command, { env, postMake: 'test -x "$(command -v make)"' }));
+  assert.equal(Deno.readTextFileSync(`${box.dir}/seen`), "1.2 -O2 gcc 7\n");
+});

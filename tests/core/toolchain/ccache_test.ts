@@ -48,5 +48,36 @@ Deno.test(
     await using box = await sandbox({ ccache: true });
     await box.root.install(library(box, 1, { postMake: "command -v cc > used", makeInstall: 'cp used "$PREFIX"' }));
     assert.equal(box.files().used, (await run(["sh", "-c", "command -v cc"])).stdout);
+    await box.root.install(library(box, 1, { makeInstall: 'ln -s "$(command -v cc)" "$PREFIX/used"' }));
+    assert.equal(box.files().used, `-> ${(await run(["sh", "-c", "command -v cc"])).stdout.trim()}`);
   },
 );
+
+Deno.test(
+  { name: "a file that the assembler includes, and a compiler's hidden flags, count", ignore: !has("ccache") },
+  async () => {
+    await using box = await sandbox({ ccache: true });
+    const make = 'ccache "$PWD/a/cc" -c two.c; ccache "$PWD/b/cc" -c two.c; cc -c main.c; cc main.o two.o -o main';
+    const compiler = (flag: string) => `#!/bin/sh\nexec gcc ${flag} "$@"`;
+    for (const value of [1, 2]) {
+      const recipe = library(box, 0, { make });
+      box.write({
+        "src/main.c": 'asm(".include \\"v.inc\\"");\nextern char v, two;\nint main(void) { return v + two; }\n',
+        "src/v.inc": `.pushsection .data\n.globl v\nv: .byte ${value}\n.popsection\n`,
+        "src/two.c": "char two = sizeof(enum { A }) * 10;\n",
+        "src/a/cc": compiler(""),
+        "src/b/cc": compiler("-fshort-enums"),
+      });
+      await box.root.install(recipe);
+      assert.equal((await run([`${box.root.path}/main`])).code, 10 + value);
+    }
+  },
+);
+
+Deno.test({ name: "a build's own wrapper around the compiler does not loop", ignore: !has("ccache") }, async () => {
+  await using box = await sandbox({ ccache: true, timeout: 60 });
+  const make = `mkdir w; printf '#!/bin/sh\\n[ -z "$IN" ] && IN=1 exec %s "$@"' "$(command -v cc)" > w/cc; chmod +x w/cc
+    PATH=$PWD/w:$PATH make`;
+  await box.root.install(library(box, 1, { make }));
+  assert.equal((await run([`${box.root.path}/main`])).code, 2);
+});

@@ -79,3 +79,10 @@ Deno.test("a line that a diff recorded in an index goes with that package", asyn
   await box.root.remove("mine");
   assert.deepEqual(box.files(), { list: "a\nb\n" });
 });
+
+Deno.test("rolling back a merged file saves nothing, since rs wrote it", async () => {
+  await using box = await sandbox();
+  await box.root.install(box.recipe("a-1", { list: "a\n" }, { shared: ["list"] }));
+  await assert.rejects(box.root.install(box.recipe("b-1", { list: "b\n" }, { shared: ["list"], test: "false" })));
+  assert.deepEqual([box.files(), box.warnings()], [{ list: "a\n" }, []]);
+});

@@ -104,6 +104,11 @@ const ODDITIES: Record<string, Oddity & { gives: string; holding?: RegExp }> = {
     after: String.raw`open my $out, '>>', 'Makefile'; print $out "install ::\n\ttouch \$(INSTALL_BASE)/edited\n";`,
     gives: "edited",
   },
+  AfterStamp: {
+    after: String.raw`local ($^I, @ARGV) = ("", "Makefile");
+      print s/(TOUCH\) pm_to_blib\n)/$1\techo late > blib\/lib\/late\n/r while <>;`,
+    gives: "lib/perl5/late",
+  },
   Patched: {
     before: String.raw`require ExtUtils::MakeMaker; my $old = MM->can('install');
       *ExtUtils::MM_Unix::install = sub { &$old . "\ninstall ::\n\ttouch \$(INSTALL_BASE)/patched\n" };`,
