@@ -3,7 +3,15 @@ import { OPTIONS, type Options } from "../mod.ts";
 /** The library's options that have a flag. The others are code, or come from the environment. */
 export type OptionFlags = Omit<
   Options,
-  `on${Capitalize<string>}` | "providers" | "plugins" | "factTypes" | "trustedKeys" | "queueWait" | "signal" | "home"
+  | `on${Capitalize<string>}`
+  | "providers"
+  | "plugins"
+  | "factTypes"
+  | "trustedKeys"
+  | "queueWait"
+  | "signal"
+  | "home"
+  | "baseProfile"
 >;
 
 /** Flags that the library never sees. */

@@ -8,11 +8,17 @@ const PATH_VALUES = ["DIR", "FILE", "PATH"];
 export function toOptions(flags: FlagValues, env: Terminal["env"]): Options {
   const home = env("HOME");
   const { dot: _dot, failed: _failed, json: _json, help: _help, ...options } = home ? expandHome(flags, home) : flags;
-  const profile = options.profile ?? (env("RS_PROFILE") || findDefaultProfile(home));
+  const own = env("RS_PROFILE") || findDefaultProfile(home);
+  const profile = options.profile ?? own;
   // Naming a project's profile is a way of naming its root.
   const isProject = /(^|\/)rs\.config\.ts$/.test(options.profile ?? "");
   const root = options.root ?? (!isProject && env("RS_ROOT") || undefined);
-  return { ...options, ...(root && { root }), ...(profile && { profile }) };
+  return {
+    ...options,
+    ...(root && { root }),
+    ...(profile && { profile }),
+    ...(isProject && own && { baseProfile: own }),
+  };
 }
 
 /** Shells leave the tilde of `--root=~/x` alone, which would make a folder named `~`. */

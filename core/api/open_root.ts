@@ -18,7 +18,8 @@ export async function openRootWith(bundles: Bundle[], options: Options): Promise
   try {
     const table = collectOptions(bundles);
     const given = readOptions(table, options);
-    const profile = given.profile ? await readProfile(table, given.profile, given.signal) : {};
+    const own = given.baseProfile ?? given.profile;
+    const profile = own ? await readProfile(table, own, given.signal) : {};
 
     // A project's profile lies over the user's, of which it does not take what says where things are.
     const openProject = async (file: string): Promise<Calls> => {
@@ -28,10 +29,11 @@ export async function openRootWith(bundles: Bundle[], options: Options): Promise
       const { root: _root, prefix: _prefix, db: _db, pool: _pool, build: _build, packages: _packages, ...general } =
         profile;
       const project = override(general, await readProfile(table, file, given.signal));
-      return await openCalls(bundles, override(project, { ...given, profile: file }));
+      return await openCalls(bundles, override(project, { ...given, profile: file }), openProject);
     };
 
     const ExtendedRoot = bundles.reduce((Base, bundle) => bundle.extendRoot?.(Base) ?? Base, Root);
+    if (given.baseProfile && given.profile) return new ExtendedRoot(await openProject(given.profile));
     return new ExtendedRoot(await openCalls(bundles, override(profile, given), openProject));
   } catch (error) {
     throw toRsError(error, "open the root");

@@ -193,6 +193,8 @@ export const CORE_OPTIONS = {
   noPager: { type: SWITCH, general, help: "Never start a pager" },
   /** Downloads, build folders, logs and the build cache. Default: `$RS_HOME`, else `~/.rs`. */
   home: { type: PATH, fixed },
+  /** The user's own profile, where `profile` is a project's. It supplies all but where things are. */
+  baseProfile: { type: PATH, fixed },
   /** The public keys whose signatures count in a shared cache. It is no flag: it belongs in a profile. */
   trustedKeys: { type: PUBLIC_KEYS },
   /** In a project's profile: what `sync` installs. It makes `local`, beside the profile, the default root. */

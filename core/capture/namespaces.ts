@@ -27,7 +27,9 @@ export class Namespaces {
   async demandSandbox(): Promise<void> {
     const obstacle = await this.launcher.attempt([unshare(true), ["freeze", "/"], ["disarm"]]);
     if (obstacle) {
-      throw new RsError("unsupported", `There can be no sandbox here: ${obstacle}`, { hint: NAMESPACE_REMEDY });
+      throw new RsError("unsupported", `There can be no sandbox here: ${obstacle}`, {
+        hint: `--sandbox and pure builds need one. ${NAMESPACE_REMEDY}`,
+      });
     }
   }
 }
@@ -37,7 +39,7 @@ export const PURE_FOLDER = "/dev/shm/build";
 
 /** How to get namespaces where they are usually refused. */
 export const NAMESPACE_REMEDY: string = "Allow user namespaces: in Docker with --security-opt seccomp=unconfined, " +
-  "and on Ubuntu with sysctl kernel.apparmor_restrict_unprivileged_userns=0.";
+  "on Ubuntu with sysctl kernel.apparmor_restrict_unprivileged_userns=0, and elsewhere with sysctl user.max_user_namespaces.";
 
 /** Enters a namespace, which for a sandbox has no network. */
 export function unshare(sandbox: boolean): Operation {

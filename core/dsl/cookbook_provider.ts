@@ -74,9 +74,10 @@ function isSameCookbook(own: string, other = ""): boolean {
   return isGitCookbook(own) ? own.split("#")[0] === other.split("#")[0] : own === other;
 }
 
-/** A cookbook's entry as users see it. */
-export async function describeRecipe(cookbooks: Cookbooks, name: string): Promise<RecipeInfo | undefined> {
-  const loaded = await cookbooks.find(name);
+/** A cookbook's entry as users see it, by `name` or `name@version`. */
+export async function describeRecipe(cookbooks: Cookbooks, request: string): Promise<RecipeInfo | undefined> {
+  const [, name, range] = /^(.+)@(.+)$/.exec(cookbooks.names().includes(request) ? "" : request) ?? ["", request];
+  const loaded = await cookbooks.find(name, range);
   if (!loaded) return;
   const { version = "", depends = [], buildDepends = [] } = loaded.entry;
   const [source] = listSources(loaded.entry);

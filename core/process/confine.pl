@@ -34,7 +34,7 @@ my %OPERATIONS;
     my $kinds = $NEWNS | (shift eq "offline" ? $NEWNET : 0) | shift;
     if ($kinds & $NEWUSER || !call(unshare => $kinds)) {
       my ($uid, $gid) = ($>, 0 + $));
-      call(unshare => $kinds | $NEWUSER) or fail "enter a namespace";
+      call(unshare => $kinds | $NEWUSER) or fail($! == 28 ? "enter a namespace, since the limit on them is reached" : "enter a namespace");
       $in_user_namespace = 1;
       for ([setgroups => "deny"], [uid_map => "$uid $uid 1"], [gid_map => "$gid $gid 1"]) {
         my $file;

@@ -95,7 +95,9 @@ export class Broker implements AsyncDisposable {
       redis.disconnect();
       const isCertificate = /certificate|issuer/i.test(messageOf(error));
       throw new RsError("download", `Cannot reach the queue ${label}: ${messageOf(error)}`, {
-        hint: isCertificate ? "Name the certificate of its authority in SSL_CERT_FILE." : undefined,
+        hint: isCertificate
+          ? "Name the certificate of its authority in SSL_CERT_FILE."
+          : "rediss:// is for a Redis with TLS, and redis:// for one without. With no queue in the profile, rs builds here.",
       });
     }
     return new Broker(label, bullmq, redis);

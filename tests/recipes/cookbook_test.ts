@@ -28,6 +28,7 @@ Deno.test("the bundle lists the name of every recipe, and no other", () => {
 
 Deno.test("the versions that an earlier cookbook had can still be asked for", async () => {
   await using box = await sandbox({ offline: true });
+  assert.equal((await box.root.info("json-c@0.16")).recipe?.version, "0.16");
   // With nothing downloaded, a request gets as far as its source.
   for (const request of RELEASED) {
     await assert.rejects(box.root.fetch(request), /\.tar\.\w+ is not in the cache/, request);

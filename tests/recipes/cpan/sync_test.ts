@@ -228,3 +228,11 @@ Deno.test("a URL with no hash is pinned until --latest, and outdated sees the pr
   await using root = await box.open({ root: undefined, profile: `${box.dir}/project/rs.config.ts` });
   assert.deepEqual((await root.outdated()).map(({ latest }) => latest), ["2"]);
 });
+
+Deno.test("a command on a project's root has the user's own profile beneath the project's", async () => {
+  await using box = await cpanSandbox({ "Own-1": {} });
+  box.write({ "rs.config.ts": "export default { packages: [] };" });
+  const { code, stderr } = await box.rs("--profile", "rs.config.ts", "install", "--offline", "--no-test", "Own");
+  assert.equal(code, 0, stderr);
+  assert(Deno.statSync(`${box.dir}/local/lib/perl5/Own.pm`).isFile);
+});
