@@ -33,6 +33,8 @@ interface Stale {
   linked?: boolean;
   /** The recipe that this command has for it is itself out of date. */
   displaced?: boolean;
+  /** What has changed is only another build of the same recipe. */
+  renewed?: boolean;
 }
 
 /** Builds again what has gone stale during a command. `requested` are the names that met its requests, in order. */
@@ -62,7 +64,15 @@ export async function converge(
       });
     }
     const targets: { blueprint: Blueprint; perspective?: Perspective }[] = [];
-    for (const { pkg, reason, perspective, inherited, linked, displaced } of stale) {
+    for (const { pkg, reason, perspective, inherited, linked, displaced, renewed } of stale) {
+      // Such a package, a compiler above all, may need the machine's tools.
+      if (renewed && context.chroot && !findBuild(pkg)?.chroot) {
+        tolerated.add(pkg.oid);
+        const message = `${pkg.oid} stays as it was built outside the root, though ${reason}. ` +
+          `To renew it, run rs install --rebuild ${pkg.name}`;
+        context.emit({ type: "warning", message });
+        continue;
+      }
       const own = graph.nodes.get(pkg.name)?.target;
       const blueprint = own && !("digest" in own) && own !== engine.compiling && !displaced
         ? own
@@ -118,11 +128,15 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
     arrived.has(old.name) && ledger.find(old.oid)?.digest !== old.digest || !ledger.find(old.oid)?.installed
   );
   const libraries = findChangedLibraries(engine, gone);
+  const isRenewed = ({ name }: Package): boolean => {
+    const recipe = arrived.get(name)?.build?.recipe;
+    return recipe !== undefined && before.some((old) => old.name === name && old.build?.recipe === recipe);
+  };
   return installed.flatMap((pkg): Stale[] => {
     const link = libraries.size > 0 && pkg.batch !== transaction.id ? findLink(engine, pkg, libraries) : undefined;
     if (link) {
       const reason = `its ${link.path} needs ${link.library}, which ${link.found ? "has changed" : "is gone"}`;
-      return [{ pkg, reason, linked: true }];
+      return [{ pkg, reason, linked: true, renewed: !!link.found && gone.every(isRenewed) }];
     }
     const build = findBuild(pkg);
     const changed = pkg.needs.flatMap(({ name, request }) => {
@@ -133,8 +147,9 @@ function findStaleDependents(engine: Engine, providers: RequestResolver, before:
       if (topRank(dependency) <= topRank(pkg) && !engine.graph.superseded.has(name)) return [];
       const isOther = input.identity !== packageIdentity(dependency) && !providers.bindsLate(pkg, dependency);
       return isOther || engine.freshness.findChangedDependencyFile({ ...pkg, build: build! }) ? dependency : [];
-    })[0];
-    return changed ? [{ pkg, reason: `its dependency ${changed.name} has changed` }] : [];
+    });
+    const renewed = changed.every(isRenewed);
+    return changed.slice(0, 1).map(({ name }) => ({ pkg, reason: `its dependency ${name} has changed`, renewed }));
   });
 }
 
@@ -169,8 +184,9 @@ function findLink(
     const path = within(layout.root, found);
     return (origin !== "diff" || !!base) && path !== undefined && ledger.claims.stack(path).at(-1)?.owner !== oid;
   };
-  return new LinkChecker(layout).check(ledger.claims.each(oid)).find(({ found, library }) =>
-    libraries.has(library) && (!found || isFromRoot(found))
+  return new LinkChecker(layout).check(ledger.claims.each(oid)).find(({ path, found, library }) =>
+    // What is read at a covered path is another package's file.
+    libraries.has(library) && (!found || isFromRoot(found)) && ledger.claims.stack(path).at(-1)?.owner === oid
   );
 }
 

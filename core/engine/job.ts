@@ -200,7 +200,7 @@ export class Job implements AsyncDisposable {
   async #install(steps: BuildSteps, { recipe, key, parts }: Keys): Promise<Package> {
     const { engine, node, blueprint } = this;
     const { oid, name, version, provider, notes, hasTest, folder } = blueprint;
-    const { layout: { prefix, root }, target, bootstrap } = engine.context;
+    const { layout: { prefix, root }, target, bootstrap, chroot } = engine.context;
     const origin = blueprint === engine.compiling ? "compile" : "install";
     const packed = await captureInstall(this.#supervisor, this.#buildEnv, steps, () => this.#makeWay());
     const { digest, relocatable } = packed;
@@ -221,6 +221,7 @@ export class Job implements AsyncDisposable {
       relocatable,
       pure: blueprint.pure && true,
       ...target && { target, bootstrap },
+      ...chroot && { chroot },
     };
     const build: Build = { provider, ...keys, parts, against, ...settings, notes, ...observed };
     const reason = build.unrepeatable ?? build.local;

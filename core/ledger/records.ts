@@ -77,6 +77,8 @@ export interface Build {
   target?: string;
   /** With `target`: it was built against the root's own C library. */
   bootstrap?: boolean;
+  /** It ran inside the root. */
+  chroot?: boolean;
   /** Why it has no key, though its recipe has. */
   unrepeatable?: string;
   /** Why it must never leave this root: it may hold bytes of the user's. */

@@ -70,3 +70,16 @@ Deno.test("exec --chroot runs a program inside the root, or says what that lacks
   await fails(box.root.exec(["script"], { chroot: true }), "not-found", /lacks \/usr\/bin\/perl/);
   await fails(box.root.exec(["perl"], { chroot: true }), "not-found", /perl is not in the root/);
 });
+
+Deno.test("what was built outside stays when its dependency is built again inside the root", CONFINED, async () => {
+  await using box = await sandbox({ prefix: "/usr" });
+  await furnish(box.root.path);
+  const write = (name: string, makeInstall: string, depends: string[] = []) =>
+    box.write({ [`${name}.json`]: JSON.stringify({ name, version: "1", depends, makeInstall }) });
+  const base = write("base", "echo > $DESTDIR$PREFIX/share/base");
+  await box.root.install(write("tool", "perl -e 1; echo > $DESTDIR$PREFIX/share/tool", [base]));
+  assert.deepEqual((await box.root.install(base, { chroot: true, rebuild: true })).built, ["base-1"]);
+  assert.match(box.warnings().join(), /tool-1 stays as it was built outside the root/);
+  write("base", "echo other > $DESTDIR$PREFIX/share/base");
+  await fails(box.root.install(base, { chroot: true }), "build", /Cannot build tool-1/);
+});
