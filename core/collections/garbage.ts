@@ -1,8 +1,8 @@
-const SLACK_BYTES = 100 * 2 ** 20;
+const SLACK_BYTES = 72 * 2 ** 20;
 const CALLS_PER_LOOK = 16;
 
 let collect: (() => void) | undefined;
-let [calls, ceiling] = [0, 2 * SLACK_BYTES];
+let [calls, ceiling] = [0, 3 * SLACK_BYTES];
 
 /**
  * To be called often by work that goes through a very long list. On a machine with much memory V8 lets some 250 MB of

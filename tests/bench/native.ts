@@ -41,21 +41,23 @@ export function stack({ dir, rs, longRuns }: BenchmarkContext): void {
   );
 }
 
-/** A pure build of a library, after one line of it has changed. */
+/** Pure builds of two libraries after one line has changed: one that is mostly compiling, and one that is half configuring. */
 export function ccache({ dir, rs, longRuns }: BenchmarkContext): void {
-  sh("tar", "-xf", fetchTarball("oniguruma"), "-C", dir, "--one-top-level=source", "--strip-components=1");
-  let patches = 0;
-  const prepare = () =>
-    Deno.writeTextFileSync(`${dir}/source/src/regerror.c`, `int patch${++patches};\n`, { append: true });
-  const install = (...flags: string[]) =>
-    rs(`${dir}/home`, `${dir}/root`, "install", "--pure", `--source=oniguruma=${dir}/source`, ...flags, "oniguruma");
-  sh(...install("--ccache"));
-  show(
-    "Oniguruma after a one-line patch, pure",
-    compare(longRuns, [{ name: "--ccache", argv: install("--ccache"), prepare }, {
-      name: "without",
-      argv: install(),
-      prepare,
-    }]),
-  );
+  for (const [name, file] of [["zstd", "lib/common/zstd_common.c"], ["oniguruma", "src/regerror.c"]]) {
+    sh("tar", "-xf", fetchTarball(name), "-C", dir, `--one-top-level=${name}`, "--strip-components=1");
+    let patches = 0;
+    const prepare = () =>
+      Deno.writeTextFileSync(`${dir}/${name}/${file}`, `int patch${++patches};\n`, { append: true });
+    const install = (...flags: string[]) =>
+      rs(`${dir}/home`, `${dir}/root`, "install", "--pure", `--source=${name}=${dir}/${name}`, ...flags, name);
+    sh(...install("--ccache"));
+    show(
+      `${name} after a one-line patch, pure`,
+      compare(longRuns, [{ name: "--ccache", argv: install("--ccache"), prepare }, {
+        name: "without",
+        argv: install(),
+        prepare,
+      }]),
+    );
+  }
 }
