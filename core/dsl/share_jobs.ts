@@ -4,7 +4,6 @@ import { createFile, removing, tempBeside } from "../fs/files.ts";
 import { isFound } from "../process/processes.ts";
 import { quote } from "../process/quote.ts";
 import { BASH } from "./shell.ts";
-import type { StyleContext } from "./styles/style.ts";
 import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
 
 const TOOLS = ["make", "gmake", "ninja", "meson", "cmake"];
@@ -42,12 +41,12 @@ export async function shareJobs<T>(
 
 /** Runs make or its like with a job flag among its arguments, within the slots of the jobserver. */
 export function runParallel(
-  { buildEnv, dir }: StyleContext,
+  buildEnv: BuildEnvironment,
   [tool, ...args]: string[],
-  trace?: Invocation["trace"],
+  invocation: Invocation,
 ): Promise<void> {
   const script = `${tool} "$@"`;
-  const how = { cwd: dir, shown: [tool, ...args].map(quote).join(" "), trace };
+  const how = { ...invocation, shown: [tool, ...args].map(quote).join(" ") };
   const runPlainly = (): Promise<void> => buildEnv.run([tool, ...args], how);
   if (!isFound("bash", { env: buildEnv.env })) return runPlainly();
   return shareJobs(

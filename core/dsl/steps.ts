@@ -10,7 +10,7 @@ import { type LoadedRecipe, locateRequest, type RecipeOrigin } from "./loaded_re
 import { findLoaded } from "./module.ts";
 import { RecipeProcess } from "./recipe_process.ts";
 import { warnOfStrayBytes, warnOfVariables } from "./recipe_warnings.ts";
-import { shareJobs } from "./share_jobs.ts";
+import { runParallel, shareJobs } from "./share_jobs.ts";
 import { BASH, POSIX_SHELL } from "./shell.ts";
 import { callStep, type StepHost } from "./step_host.ts";
 import { detectStyle, STYLES } from "./styles/detect.ts";
@@ -42,6 +42,7 @@ export function planSteps(buildEnv: BuildEnvironment, { entry, origin }: LoadedR
       return buildEnv.dir;
     },
     run: (...argv) => buildEnv.run(argv, { cwd: styleContext.dir }),
+    runParallel: (argv, trace) => runParallel(buildEnv, argv, { cwd: styleContext.dir, trace }),
   };
   buildEnv.dir = source;
   const toolchain = styleContext.toolchain = prepareEnvironment(

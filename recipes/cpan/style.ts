@@ -1,4 +1,3 @@
-import { runParallel } from "../../core/dsl/share_jobs.ts";
 import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "../../core/dsl/styles/style.ts";
 import type { Entry } from "../../core/dsl/types.ts";
 import { RsError } from "../../core/error.ts";
@@ -144,7 +143,7 @@ export function cpanStyle(cpan: Cpan, entry: Entry, preference?: { installer?: s
       if (usesBuild(step) || step.buildEnv.context.jobs === 1) await run(...builder(step), ...args);
       else {
         // Not every distribution's rules are safe in parallel.
-        await runParallel(step, ["make", jobsFlag(step), ...args], how.trace).catch((error) =>
+        await step.runParallel(["make", jobsFlag(step), ...args], how.trace).catch((error) =>
           error instanceof CommandFailed ? run("make", ...args) : Promise.reject(error)
         );
       }

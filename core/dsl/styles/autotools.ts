@@ -1,4 +1,3 @@
-import { runParallel } from "../share_jobs.ts";
 import { disk } from "../../fs/disk.ts";
 import { canRun, HOST_TRIPLET } from "../../toolchain/triplet.ts";
 import { destdirArgs, firstFile, jobsFlag, type Style } from "./style.ts";
@@ -19,6 +18,6 @@ export const autotools: Style = {
     const systems = takesHost ? [`--host=${triplet}`, ...canRun(triplet) ? [] : [`--build=${HOST_TRIPLET}`]] : [];
     await run(...argv, `--prefix=${layout.prefix}`, ...systems, ...args);
   },
-  make: (step, args) => runParallel(step, ["make", jobsFlag(step), ...args]),
+  make: (step, args) => step.runParallel(["make", jobsFlag(step), ...args]),
   makeInstall: (step, args) => step.run("make", "install", ...destdirArgs(step), ...args),
 };

@@ -1,4 +1,3 @@
-import { runParallel } from "../share_jobs.ts";
 import { listLibraryFolders } from "../../platform.ts";
 import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
@@ -15,7 +14,7 @@ export const cmake: Style = {
       ],
     ),
   make: (step, args) =>
-    runParallel(step, ["cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []]),
+    step.runParallel(["cmake", "--build", findBuildTree(step), jobsFlag(step), ...args.length ? ["--", ...args] : []]),
   makeInstall: (step, args) => step.run("cmake", "--install", findBuildTree(step), ...args),
 };
 

@@ -1,4 +1,3 @@
-import { runParallel } from "../share_jobs.ts";
 import { RsError } from "../../error.ts";
 import { readBytes, walk } from "../../fs/files.ts";
 import { canRun } from "../../toolchain/triplet.ts";
@@ -11,7 +10,7 @@ const CROSS_TOOLS = ["CC", "CXX", "RANLIB", "STRIP"];
 export const make: Style = {
   async make(step, args, entry): Promise<void> {
     if (hasMakefile(step, args, entry)) {
-      await runParallel(step, ["make", jobsFlag(step), ...variables(step, step.layout.prefix), ...args]);
+      await step.runParallel(["make", jobsFlag(step), ...variables(step, step.layout.prefix), ...args]);
     }
   },
   async makeInstall(step, args, entry): Promise<void> {

@@ -1,4 +1,3 @@
-import { runParallel } from "../share_jobs.ts";
 import { listLibraryFolders } from "../../platform.ts";
 import { quote } from "../../process/quote.ts";
 import { firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
@@ -20,7 +19,7 @@ export const meson: Style = {
     );
     env.LDFLAGS = LDFLAGS;
   },
-  make: (step, args) => runParallel(step, ["meson", "compile", "-C", findBuildTree(step), jobsFlag(step), ...args]),
+  make: (step, args) => step.runParallel(["meson", "compile", "-C", findBuildTree(step), jobsFlag(step), ...args]),
   makeInstall: (step, args) => step.run("meson", "install", "-C", findBuildTree(step), "--no-rebuild", ...args),
 };
 

@@ -1,4 +1,3 @@
-import { runParallel } from "../share_jobs.ts";
 import { destdirArgs, firstFile, jobsFlag, type Style, type StyleContext } from "./style.ts";
 
 /** `Makefile.PL` or `Build.PL`, with dependencies left to the recipe. The prefix comes from the environment. */
@@ -8,7 +7,7 @@ export const perl: Style = {
     return run("perl", firstFile(dir, "Makefile.PL") ?? "Build.PL", ...args);
   },
   make: (step, args) =>
-    usesBuild(step) ? step.run("perl", "./Build", ...args) : runParallel(step, ["make", jobsFlag(step), ...args]),
+    usesBuild(step) ? step.run("perl", "./Build", ...args) : step.runParallel(["make", jobsFlag(step), ...args]),
   makeInstall(step, args): Promise<void> {
     const { destdir } = step.layout;
     if (!usesBuild(step)) return step.run("make", "install", ...destdirArgs(step), ...args);

@@ -1,4 +1,4 @@
-import type { BuildEnvironment } from "../../engine/build_environment.ts";
+import type { BuildEnvironment, Invocation } from "../../engine/build_environment.ts";
 import { RsError } from "../../error.ts";
 import { isFile, isFolder, makeFolders } from "../../fs/files.ts";
 import type { Layout } from "../../layout.ts";
@@ -18,6 +18,8 @@ export interface StyleContext {
   readonly dir: string;
   /** Runs a program in `dir`. */
   run(...argv: string[]): Promise<void>;
+  /** The same for make or its like with a `jobsFlag`, which then keeps to the slots of the jobserver. */
+  runParallel(argv: string[], trace?: Invocation["trace"]): Promise<void>;
 }
 
 /** A default step. `args` are those that the recipe adds. */

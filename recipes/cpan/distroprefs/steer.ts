@@ -46,7 +46,10 @@ export function steer(cpan: Cpan, style: Style, settings: Settings, label: strin
         const line = [other ?? quote(program), ...rest.map(quote), more ?? []].flat().join(" ");
         return step.buildEnv.run(["sh", "-c", line], { cwd: step.dir, shown: line });
       }
-      return style[name]!({ ...step, run }, args, entry);
+      const runParallel: StyleContext["runParallel"] = make || more
+        ? ([program, ...rest]) => run(program, ...rest)
+        : step.runParallel;
+      return style[name]!({ ...step, run, runParallel }, args, entry);
     };
   }
 
