@@ -2,9 +2,9 @@ import type { BuildEnvironment, Invocation } from "../engine/build_environment.t
 import { messageOf } from "../error.ts";
 import { createFile, removing, tempBeside } from "../fs/files.ts";
 import { isFound } from "../process/processes.ts";
-import { quote } from "../process/quote.ts";
-import { BASH } from "./shell.ts";
+import { assignVariables, quote } from "../process/quote.ts";
 import FUNCTIONS from "../process/share_jobs.sh" with { type: "text" };
+import { BASH } from "./shell.ts";
 
 const TOOLS = ["make", "gmake", "ninja", "meson", "cmake"];
 
@@ -31,10 +31,8 @@ export async function shareJobs<T>(
   } catch (error) {
     buildEnv.warn(`Builds do not share their jobs, so more than --jobs may run: ${messageOf(error)}`);
   }
-  const settings = `rs_fifo=${quote(buildEnv.translate(fifo))} rs_slots=${jobserver.size} rs_tools='${
-    tools.join(" ")
-  }'`;
-  createFile(file, `${settings}\n${FUNCTIONS}`);
+  const settings = { fifo: buildEnv.translate(fifo), slots: String(jobserver.size), tools: tools.join(" ") };
+  createFile(file, assignVariables(settings) + FUNCTIONS);
   // On the same line, so that bash's line numbers stay those of the script.
   return await run(`. ${quote(buildEnv.translate(file))}; ${script}`);
 }

@@ -1,5 +1,5 @@
 # Bash functions by which a step's own calls of make, ninja, meson and cmake keep to the slots of the jobserver.
-# $rs_fifo is its FIFO, and $rs_slots its size. A make that was not asked to be parallel stays serial.
+# $rs_fifo is its FIFO, $rs_slots its size, and $rs_tools the names to define. A make that was not asked to be parallel stays serial.
 # Each variable has a prefix, since a change to one that the build exports would reach its Makefile.
 
 rs_share_jobs() (

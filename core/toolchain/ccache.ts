@@ -7,7 +7,7 @@ import { sha256 } from "../hash.ts";
 import { realPath } from "../layout.ts";
 import { withoutRoot } from "../observe/variables.ts";
 import { isFound } from "../process/processes.ts";
-import { quote } from "../process/quote.ts";
+import { assignVariables } from "../process/quote.ts";
 import type { Builder } from "../process/user.ts";
 import WRAPPER from "./ccache.sh" with { type: "text" };
 import PREPROCESS from "./ccache_preprocess.sh" with { type: "text" };
@@ -53,9 +53,8 @@ export class Ccache {
     removeTree(folder);
     for (const name of [".helpers", ".temporary"]) makeFolders(`${folder}/${name}`);
     createFile(`${folder}/.helpers/rs-preprocess`, PREPROCESS, 0o755);
-    const values = { folder: seen(folder), search: seen(env.PATH ?? ""), ccache: program, cache };
-    const settings = Object.entries(values).map(([name, value]) => `rs_${name}=${quote(value)}`).join(" ");
-    createFile(`${folder}/ccache`, `#!/bin/sh\n${settings}\n${WRAPPER}`, 0o755);
+    const settings = assignVariables({ folder: seen(folder), search: seen(env.PATH ?? ""), ccache: program, cache });
+    createFile(`${folder}/ccache`, `#!/bin/sh\n${settings}${WRAPPER}`, 0o755);
     const named = [env.CC, env.CXX].flatMap((command) => /^[\w.+-]+(?= |$)/.exec(command ?? "") ?? []);
     for (const name of new Set([...COMPILERS, ...named])) {
       if (name !== "ccache" && isFound(name, { env })) disk.symlink("ccache", `${folder}/${name}`);

@@ -81,3 +81,16 @@ Deno.test("a parallel make gets the build's own variables, and a script can stil
   await box.root.install(project(box, "p", command, { env, postMake: 'test -x "$(command -v make)"' }));
   assert.equal(Deno.readTextFileSync(`${box.dir}/seen`), "1.2 -O2 gcc 7\n");
 });
+
+Deno.test("a ninja that can join the jobserver is given its path, and no count of its own", async () => {
+  await using box = await sandbox({ jobs: 3 });
+  box.write({
+    "bin/make": "#!/bin/sh\necho GNU Make 4.4",
+    "bin/ninja": `#!/bin/sh
+      [ "$1" != --version ] || exec echo 1.13.0
+      echo "$*" $(head -c 2 "\${MAKEFLAGS#*fifo:}") > ${box.dir}/seen`,
+  });
+  const env = { PATH: `${box.dir}/bin:${Deno.env.get("PATH")}` };
+  await box.root.install(project(box, "p", "true", { env, make: "ninja -j8 all", makeInstall: false }));
+  assert.equal(Deno.readTextFileSync(`${box.dir}/seen`), "all ++\n");
+});
